@@ -1,0 +1,51 @@
+"""The names by which users choose a method, with their titles. Light enough for `--help` to import."""
+
+from collections.abc import Iterable
+
+from relapp.errors import InputError
+from relapp.wording import listed
+
+DEFAULT_SOLVER = "adaptive-homotopy"
+SOLVERS = {
+    DEFAULT_SOLVER: "Adaptive homotopy",
+    "newton-homotopy": "Newton homotopy",
+    "fixed-point-homotopy": "Fixed-point homotopy",
+    "newton": "Newton",
+}
+LIFE_MODELS = {
+    "weibull": "Weibull",
+    "weibull3": "Three-parameter Weibull",
+    "bathtub": "Bathtub (two Weibull hazards)",
+    "exponential": "Exponential",
+    "lognormal": "Lognormal",
+    "gamma": "Gamma",
+}
+LIFE_METHODS = {
+    "mle": "Maximum likelihood",
+    "rry": "Rank regression on Y",
+    "rrx": "Rank regression on X",
+    "grey": "Grey GM(1,1)",
+    "pwm": "Probability-weighted moments",
+}
+CLOCKS = {"age": "Age since commissioning", "restart": "Time since the last maintenance"}
+RATE_MODELS = {
+    "weibull": "One Weibull hazard",
+    "piecewise": "Two stages: random failures, then wear-out",
+    "bathtub": "Bathtub (a sum of Weibull hazards)",
+}
+LOSSES = {"log": "Least squares on the log of the rate", "absolute": "Least squares on the rate"}
+TABLE_KINDS = {
+    "devices": "Devices",
+    "events": "Events",
+    "inspections": "Inspections",
+    "lifetimes": "Lifetimes",
+    "rates": "Failure rates",
+    "gas": "Gas samples",
+    "fault-cases": "Fault cases",
+}
+
+
+def require_choice(what: str, name: str, known: Iterable[str]) -> None:
+    known = list(known)
+    if name not in known:
+        raise InputError(f"There is no {what} called '{name}'. Choose {listed(known, 20, 'or')}.")

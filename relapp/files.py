@@ -1,0 +1,52 @@
+"""Writing files so that a crash or a full disk leaves the old file or the new one, never half of one."""
+
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from relapp.errors import InputError
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write '{path}': {error.strerror or error}. Check that the disk has room, that you may write "
+        "to that folder, and that no other program has the file open."
+    )
+
+
+@contextmanager
+def replacing(path: Path, project: bool = False) -> Iterator[Path]:
+    """Gives a temporary file beside `path`, which takes its place only if the block ends well."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        if path.suffix.casefold() == ".relapp" and path.exists() and not project:
+            raise InputError(f"'{path}' is a project, and will not be overwritten. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def replacing_all(paths: list[Path]) -> Iterator[list[Path]]:
+    """As `replacing`, but no file is put in place until all have been written."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(replacing(path)) for path in paths]
+
+
+def safe_name(text: str) -> str:
+    """Users' text as one file name that is valid on Windows and cannot leave its folder."""
+    name = re.sub(r"[^\w]+", "-", text).strip("-")[:60].casefold() or "untitled"
+    return f"{name}-file" if _RESERVED.fullmatch(name) else name

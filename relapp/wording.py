@@ -1,0 +1,40 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+MISSING = "–"
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """A value to about `digits` significant figures, with an exponent only where it is very large or small."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    size = math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
+    if not -5 < size < 10:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(0, digits - 1 - size)}f}"
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """A share as a percentage that never rounds up to a certainty."""
+    while share < 1 and digits < 9 and float(f"{share:.{digits}g}") >= 1:
+        digits += 1
+    return f"{number(100 * share, digits)} %"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """'1 failure', '1,200 failures'."""
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
