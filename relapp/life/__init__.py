@@ -1,0 +1,1 @@
+"""Lifetime and hazard models: pure functions from frozen inputs to frozen results."""

@@ -1,0 +1,208 @@
+"""From a fleet's dated records to episodes of constant covariates.
+
+Dates are whole days since 1970. An episode covers (start, end] and takes its covariates from the records
+dated up to its start, so what is written on the day of a failure never predicts that failure.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relapp.arrays import Flags, Floats, Ints
+from relapp.life.lifetimes import Categories, Covariate, Lifetimes
+
+YEAR = 365.25
+BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
+_SPAN = 2.0**21
+"""Days set aside for each device on the one axis that orders all records. Quarter days stay exact on it."""
+
+
+@dataclass(frozen=True)
+class Dated:
+    """Records of many devices in order of device and day, searched all at once."""
+
+    keys: Floats
+    values: Covariate | None = None
+
+    @staticmethod
+    def of(device: Ints, day: Floats, values: Covariate | None = None) -> "Dated":
+        keys = _key(device, day)
+        order = np.argsort(keys, kind="stable")
+        return Dated(keys[order], None if values is None else values[order])
+
+    @property
+    def device(self) -> Ints:
+        return _split(self.keys)[0]
+
+    @property
+    def day(self) -> Floats:
+        return _split(self.keys)[1]
+
+    def up_to(self, device: Ints, day: Floats) -> tuple[Ints, Ints]:
+        """For each device and day: how many records it has up to that day, and the place of the last."""
+        devices = np.arange(int(device.max(initial=0)) + 1)
+        first = np.searchsorted(self.keys, devices * _SPAN)[device]
+        after = np.searchsorted(self.keys, _key(device, day), side="right")
+        return after - first, np.maximum(after - 1, 0)
+
+    def last_day(self, device: Ints, day: Floats, otherwise: Floats) -> Floats:
+        count, place = self.up_to(device, day)
+        return np.where(count > 0, self.day[place], otherwise) if len(self.keys) else otherwise
+
+
+def _key(device: Ints, day: Floats) -> Floats:
+    return device * _SPAN + (day + _SPAN / 2)
+
+
+def _split(keys: Floats) -> tuple[Ints, Floats]:
+    device = np.floor(keys / _SPAN)
+    return device.astype(np.int64), keys - device * _SPAN - _SPAN / 2
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Devices, each watched over (start, end], and their records."""
+
+    commissioned: Floats
+    start: Floats
+    end: Floats
+    failures: Dated
+    """Its values, if any, are the failure modes."""
+    preventive: Dated
+    readings: Mapping[str, Dated] = field(default_factory=dict)
+    attributes: Mapping[str, Covariate] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    covariates: Sequence[str] = ()
+    refresh: str = "always"
+    """When age and readings are taken anew: "always", or only at "corrective" or "preventive" maintenance."""
+    restart: bool = False
+    """Whether the clock restarts at each maintenance."""
+
+
+def paper_models(recipe: Recipe) -> dict[str, Recipe]:
+    """Zheng's Models I to IV, each within the covariates chosen."""
+
+    def without(name: str) -> list[str]:
+        return [covariate for covariate in recipe.covariates if covariate != name]
+
+    counts = [name for name in recipe.covariates if name in BUILT_IN[:2]]
+    return {
+        "I": Recipe(counts, restart=recipe.restart),
+        "II": Recipe(without("preventive_count"), "corrective", recipe.restart),
+        "III": Recipe(without("corrective_count"), "preventive", recipe.restart),
+        "IV": recipe,
+    }
+
+
+def clock_origin(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> Floats:
+    """The day from which the baseline's clock runs."""
+    born = fleet.commissioned[device]
+    if not recipe.restart:
+        return born
+    return np.maximum(
+        fleet.failures.last_day(device, day, born), fleet.preventive.last_day(device, day, born)
+    )
+
+
+def covariates_on(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> dict[str, Covariate]:
+    """As they stand once the records of `day` have taken effect. A number not yet read is NaN; health is 0."""
+    born = fleet.commissioned[device]
+    refreshing = {"corrective": fleet.failures, "preventive": fleet.preventive}.get(recipe.refresh)
+    seen = day if refreshing is None else refreshing.last_day(device, day, born)
+    found: dict[str, Covariate] = {}
+    for name in recipe.covariates:
+        if name in BUILT_IN[:2]:
+            records = fleet.preventive if name == "preventive_count" else fleet.failures
+            found[name] = records.up_to(device, day)[0].astype(float)
+        elif name == "age":
+            found[name] = np.floor(
+                (np.minimum(seen, clock_origin(fleet, recipe, device, day)) - born) / YEAR
+                if recipe.restart
+                else (seen - born) / YEAR
+            )
+        elif name in fleet.attributes:
+            found[name] = fleet.attributes[name][device]
+        else:
+            found[name] = _reading(fleet.readings[name], device, seen, 0.0 if name == "health" else np.nan)
+    return found
+
+
+def _reading(records: Dated, device: Ints, day: Floats, unread: float) -> Covariate:
+    count, place = records.up_to(device, day)
+    values = records.values
+    if values is None or not len(records.keys):
+        return np.full(len(device), unread)
+    if isinstance(values, Categories):
+        codes = np.where(count > 0, values.codes[place], len(values.levels))
+        return Categories(codes, (*values.levels, "(not yet inspected)"))
+    return np.where(count > 0, values[place], unread)
+
+
+def stretches(fleet: Fleet, recipe: Recipe) -> tuple[Ints, Floats, Floats]:
+    """(device, first day, last day) of each stretch over which nothing in the recipe changes."""
+    watched = np.flatnonzero(fleet.end > fleet.start)
+    cuts = [fleet.failures.keys]
+    if recipe.restart or recipe.refresh == "preventive" or "preventive_count" in recipe.covariates:
+        cuts.append(fleet.preventive.keys)
+    if recipe.refresh == "always":
+        cuts += [fleet.readings[name].keys for name in recipe.covariates if name in fleet.readings]
+        if "age" in recipe.covariates and not recipe.restart:
+            cuts.append(_anniversaries(fleet, watched))
+    inner = np.concatenate(cuts)
+    device, day = _split(inner)
+    inner = inner[(day > fleet.start[device]) & (day < fleet.end[device])]
+    keys = np.sort(
+        np.concatenate([inner, _key(watched, fleet.start[watched]), _key(watched, fleet.end[watched])])
+    )
+    device, day = _split(keys)
+    opens = np.flatnonzero((device[1:] == device[:-1]) & (day[1:] > day[:-1]))
+    return device[opens], day[opens], day[opens + 1]
+
+
+def _anniversaries(fleet: Fleet, watched: Ints) -> Floats:
+    born = fleet.commissioned[watched]
+    first = np.floor((fleet.start[watched] - born) / YEAR) + 1
+    counts = (np.floor((fleet.end[watched] - born) / YEAR) - first + 1).astype(np.int64)
+    years = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+    return _key(np.repeat(watched, counts), np.repeat(born, counts) + years * YEAR)
+
+
+def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
+    """Ages in years. Stretches in which a chosen number is unknown are left out: see `unknown`."""
+    device, first, last = stretches(fleet, recipe)
+    ends = _key(device, last)
+    place = np.searchsorted(fleet.failures.keys, ends, side="left")
+    failures = np.searchsorted(fleet.failures.keys, ends, side="right") - place
+    # A second failure on one day is a row of no length, with the covariates of the first.
+    rows = np.repeat(np.arange(len(device)), np.maximum(failures, 1))
+    nth = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    device, first, last, event = device[rows], first[rows], last[rows], failures[rows] > 0
+    origin = clock_origin(fleet, recipe, device, first)
+    modes = fleet.failures.values
+    mode = None
+    if isinstance(modes, Categories) and len(modes.codes):
+        mode = modes[np.where(event, place[rows] + nth, 0)]
+    data = Lifetimes(
+        time=(last - origin) / YEAR,
+        event=event,
+        entry=(np.where(nth > 0, last, first) - origin) / YEAR,
+        count=np.ones(len(rows)),
+        covariates=covariates_on(fleet, recipe, device, first),
+        unit=device,
+        mode=mode,
+    )
+    missing = unknown(data.covariates, len(data))
+    return data.take(~missing) if missing.any() else data
+
+
+def unknown(covariates: Mapping[str, Covariate], rows: int) -> Flags:
+    """The rows in which some number has no value."""
+    missing = np.zeros(rows, dtype=bool)
+    for values in covariates.values():
+        if not isinstance(values, Categories):
+            missing |= np.isnan(values)
+    return missing
