@@ -1,0 +1,1 @@
+"""Table kinds, and the one reader that turns a file into a typed table and a list of findings."""

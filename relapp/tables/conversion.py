@@ -1,0 +1,79 @@
+"""Bringing columns to one unit, within a table and where two tables meet."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relapp import units
+from relapp.errors import InputError
+from relapp.tables.schema import KINDS
+from relapp.tables.table import Column, Table, Values
+
+_FIXED = {"downtime_hours": "h", "day": "days", "voltage_kv": "kV"}
+_AGES = {"lifetimes": ("time", "lower", "upper", "entry"), "rates": ("age",)}
+
+
+def _scaled(table: Table, column: Column, factor: float, unit: str) -> Table:
+    values: Values = table[column.name]
+    if factor != 1:
+        # Fourteen digits: 0.07 % is then 700 and not 700.0000000000001.
+        values = np.array([float(f"{value:.14g}") for value in (values * factor).tolist()])
+    return table.with_column(replace(column, unit=unit), values)
+
+
+def age_unit(table: Table) -> str:
+    """The unit of a lifetimes or rates table's ages, as its file gave it."""
+    return next((unit for name in _AGES.get(table.kind, ()) if (unit := table.column(name).unit)), "")
+
+
+def with_age_unit(table: Table, unit: str) -> Table:
+    """Ages with no unit of their own are taken to be in `unit` already."""
+    for name in _AGES.get(table.kind, ()):
+        column = table.column(name)
+        if name not in table or not column.unit or column.unit.casefold() == unit.casefold():
+            continue
+        have, want = units.size("time", column.unit), units.size("time", unit)
+        if have is None or want is None:
+            raise InputError(
+                f"{table.origin}: '{name}' is in {column.unit}, which cannot be converted to {unit}. Use one unit."
+            )
+        table = _scaled(table, column, have / want, unit)
+        if "rate" in table and table.kind == "rates":
+            table = _scaled(table, table.column("rate"), want / have, "")
+    return table
+
+
+def harmonised(table: Table) -> tuple[Table, list[str]]:
+    """Gases in µL/L, all ages in one unit, and rates per that unit; with a note of each conversion."""
+    before = table
+    table = with_age_unit(table, age_unit(table))
+    for column in table.columns:
+        field = KINDS[table.kind].field(column.name)
+        if field is None or not column.unit:
+            continue
+        if field.quantity == "rate":
+            factor, per = units.rate_parts(column.unit)
+            if per and not age_unit(table):
+                table = table.with_column(Column("age", "number", per), table["age"])
+            factor *= (
+                (units.size("time", age_unit(table)) or units.HOURS[per]) / units.HOURS[per] if per else 1
+            )
+            table = (
+                table
+                if factor == 1
+                else _scaled(table, column, factor, f"1/{units.singular(age_unit(table))}")
+            )
+        elif field.type == "gas" or column.name in _FIXED:
+            target = _FIXED.get(column.name, "ppm")
+            have, want = units.size(field.quantity, column.unit), units.size(field.quantity, target)
+            if have is None or want is None:
+                raise InputError(
+                    f"{table.origin}: column '{column.name}' is in '{column.unit}', which is not known. Give it in {target}."
+                )
+            table = table if have == want else _scaled(table, column, have / want, target)
+    changed = [
+        (old, table.column(old.name)) for old in before.columns if table[old.name] is not before[old.name]
+    ]
+    return table, [
+        f"Column '{old.name}' was converted from {old.unit} to {new.unit}." for old, new in changed
+    ]

@@ -1,0 +1,157 @@
+"""A typed table: named NumPy columns that are never changed in place."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relapp.arrays import Flags, Ints
+from relapp.tables.schema import KINDS, NUMBER_TYPES
+
+Values = NDArray[Any]
+"""Text is an object array with None for empty, numbers are floats with NaN, and dates are datetime64[s] with NaT.
+
+A gas below its detection limit is held as minus that limit, or as minus infinity where the limit is not given.
+Gas values are never negative, so nothing else looks like that.
+"""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    unit: str = ""
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+def empty_values(type: str, size: int) -> Values:
+    if type == "date":
+        return np.full(size, np.datetime64("NaT", "s"))
+    return np.full(size, np.nan) if type in NUMBER_TYPES else np.full(size, None, dtype=object)
+
+
+def is_empty(values: Values) -> Flags:
+    empty: Flags = np.equal(values, None) if values.dtype == object else np.isnan(values)  # type: ignore[call-overload]
+    return empty
+
+
+def same(one: Values, other: Values) -> Flags:
+    equal: Flags = (one == other) | (is_empty(one) & is_empty(other))
+    return equal
+
+
+def factorize(values: Values) -> tuple[Ints, Values]:
+    """Codes into the distinct values, in order of appearance; an empty cell is -1."""
+    import pandas as pd
+
+    codes, distinct = pd.factorize(values)
+    return codes.astype(np.int64), np.asarray(distinct)
+
+
+def row_codes(columns: Iterable[Values], size: int) -> Ints:
+    """Equal codes for rows that are equal in every one of these columns, numbered in order of appearance."""
+    combined = np.zeros(size, dtype=np.int64)
+    for values in columns:
+        codes, distinct = factorize(values)
+        combined = factorize(combined * (len(distinct) + 1) + codes + 1)[0]
+    return combined
+
+
+def occurrence(codes: Ints) -> Ints:
+    """For each row, how many earlier rows have its code."""
+    order = np.argsort(codes, kind="stable")
+    found = np.empty(len(codes), dtype=np.int64)
+    found[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
+    return found
+
+
+def places(wanted: Values, among: Values) -> Ints:
+    """Where each wanted value stands among distinct values, or -1."""
+    import pandas as pd
+
+    index = pd.Index(among, dtype=among.dtype)
+    return np.asarray(index.get_indexer(pd.Index(wanted, dtype=wanted.dtype)), dtype=np.int64)
+
+
+def in_order(kind: str, columns: Iterable[Column]) -> tuple[Column, ...]:
+    """The kind's own columns in their fixed order, then the others alphabetically."""
+    rank = {field.name: i for i, field in enumerate(KINDS[kind].fields)}
+    return tuple(
+        sorted(columns, key=lambda column: (rank.get(column.name, len(rank)), column.name.casefold()))
+    )
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: str
+    columns: tuple[Column, ...]
+    data: Mapping[str, Values]
+    keys: Ints
+    """In a project, each row's lasting number. In a file, the row as a spreadsheet numbers it."""
+    origin: str = ""
+    """The file and sheet, if the table came straight from one."""
+
+    @staticmethod
+    def blank(kind: str, size: int = 0) -> "Table":
+        return Table(kind, (), {}, np.zeros(size, dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.data
+
+    def __getitem__(self, name: str) -> Values:
+        """One of the kind's own columns that the table lacks is all empty."""
+        return self.data[name] if name in self.data else empty_values(self.column(name).type, len(self))
+
+    def column(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        field = KINDS[self.kind].field(name)
+        if field is None:
+            raise KeyError(name)
+        return Column(name, field.type)
+
+    def has(self, name: str) -> bool:
+        """Whether the column exists and holds anything."""
+        return name in self.data and not is_empty(self.data[name]).all()
+
+    @property
+    def extra(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if KINDS[self.kind].field(column.name) is None)
+
+    def take(self, rows: Flags | Ints | slice) -> "Table":
+        return replace(
+            self, data={name: values[rows] for name, values in self.data.items()}, keys=self.keys[rows]
+        )
+
+    def with_column(self, column: Column, values: Values) -> "Table":
+        others = [old for old in self.columns if old.name != column.name]
+        return replace(
+            self, columns=in_order(self.kind, [*others, column]), data={**self.data, column.name: values}
+        )
+
+    def conformed(self, columns: Sequence[Column]) -> "Table":
+        """With exactly these columns; those it lacks are empty."""
+        data = {
+            c.name: self.data[c.name] if c.name in self.data else empty_values(c.type, len(self))
+            for c in columns
+        }
+        return replace(self, columns=tuple(columns), data=data)
+
+    def joined(self, other: "Table") -> "Table":
+        """This table's rows, then those of one with the same columns."""
+        data = {name: np.concatenate([values, other.data[name]]) for name, values in self.data.items()}
+        return replace(self, data=data, keys=np.concatenate([self.keys, other.keys]))
+
+    def name_row(self, place: int) -> str:
+        if self.origin:
+            return f"{self.origin}, row {self.keys[place]}"
+        return f"row {place + 1} of the {self.kind} table"

@@ -1,0 +1,107 @@
+"""CSV and xlsx output in which users' text stays text."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from relapp.errors import InputError
+from relapp.files import replacing, replacing_all
+from relapp.progress import SILENT, Progress
+from relapp.tables.cells import FORMULA_START, as_text
+from relapp.tables.reader import GUIDE_SHEET
+from relapp.tables.schema import KINDS
+from relapp.tables.table import Table
+from relapp.tables.vocabulary import CHOICES
+
+Cell = str | float | int | None
+Rows = Iterable[Sequence[Cell]]
+
+CHUNK = 5000
+XLSX_ROWS = 1_048_576
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?").fullmatch
+
+
+def csv_cell(cell: Cell) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    if isinstance(cell, str):
+        return f"'{cell}" if FORMULA_START.match(cell) and not _NUMBER(cell) else cell
+    return "" if cell is None or math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+
+
+def table_rows(table: Table, progress: Progress = SILENT) -> Iterator[Sequence[str]]:
+    yield [column.header for column in table.columns]
+    for start in range(0, len(table), CHUNK):
+        progress.check()
+        rows = table.take(slice(start, start + CHUNK))
+        yield from zip(*(as_text(rows[column.name], column.type) for column in table.columns), strict=True)
+
+
+def print_csv(rows: Rows, stream: TextIO, line_end: str = "\n", separator: str = ",") -> None:
+    csv.writer(stream, lineterminator=line_end, delimiter=separator).writerows(
+        map(csv_cell, row) for row in rows
+    )
+
+
+def write_csv(files: Mapping[Path, Rows]) -> None:
+    """All of the files or none, in UTF-8 with the mark by which Excel knows it."""
+    with replacing_all(list(files)) as drafts:
+        for draft, rows in zip(drafts, files.values(), strict=True):
+            with draft.open("w", encoding="utf-8-sig", newline="") as stream:
+                print_csv(rows, stream, "\r\n")
+
+
+def write_xlsx(path: Path, sheets: Mapping[str, Rows], template: bool = False) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with replacing(path) as draft:
+        book = Workbook(str(draft), {"in_memory": True})
+        bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:31])
+            for number, row in enumerate(rows):
+                if number >= XLSX_ROWS:
+                    raise InputError(
+                        f"A sheet holds {XLSX_ROWS:,} rows, and this table has more. Save it as CSV."
+                    )
+                for place, cell in enumerate(row):
+                    if isinstance(cell, str):
+                        sheet.write_string(number, place, cell, None if number else bold)
+                    elif cell is not None and math.isfinite(cell):
+                        sheet.write_number(number, place, cell)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+            if template and name in KINDS:
+                for place, field in enumerate(KINDS[name].fields):
+                    sheet.set_column(place, place, 17, text if field.type == "id" else None)
+                    if field.type in CHOICES:
+                        choices = list(dict.fromkeys(CHOICES[field.type].values()))
+                        sheet.data_validation(1, place, 9999, place, {"validate": "list", "source": choices})
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def write_rows(path: Path, name: str, rows: Rows) -> None:
+    """As xlsx or CSV, by the file's ending."""
+    if path.suffix.casefold() == ".xlsx":
+        write_xlsx(path, {name: rows})
+    else:
+        write_csv({path: rows})
+
+
+def write_template(path: Path, kinds: Sequence[str]) -> None:
+    """An empty workbook with a sheet for each kind, and one that explains the columns."""
+    guide: list[list[Cell]] = [["Sheet", "Column", "Needed", "Meaning"]]
+    for name in kinds:
+        kind = KINDS[name]
+        guide += [
+            [name, f.name, "required" if f.name in kind.required else "optional", f.meaning]
+            for f in kind.fields
+        ]
+    sheets: dict[str, Rows] = {name: [[field.name for field in KINDS[name].fields]] for name in kinds}
+    write_xlsx(path, sheets | {GUIDE_SHEET: guide}, template=True)
