@@ -1,0 +1,1 @@
+"""The project file, its migrations, and edits that can be undone."""

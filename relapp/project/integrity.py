@@ -1,0 +1,57 @@
+"""The rules between tables: records belong to known devices, and none precedes its device."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from relapp.arrays import Ints
+from relapp.project.state import Snapshot
+from relapp.tables.rules import Breach
+from relapp.tables.table import Table, Values, factorize, places
+
+RECORDS = ("events", "inspections")
+LINKED = (*RECORDS, "gas")
+"""Gas samples may name units that are not in the register: a laboratory sheet is useful by itself."""
+
+
+def device_places(records: Table, devices: Table) -> Ints:
+    """For each record, its device's row, or -1."""
+    codes, names = factorize(records["device_id"])
+    return np.append(places(names, devices["device_id"]), -1)[codes]
+
+
+def _day(dates: Values) -> Values:
+    return dates.astype("datetime64[D]")
+
+
+def cross_breaches(rows: Table, snapshot: Snapshot) -> Iterator[Breach]:
+    """What is wrong with putting these rows into the project."""
+    found = []
+    devices = snapshot.table("devices")
+    if rows.kind in RECORDS:
+        place = device_places(rows, devices)
+        remedy = (
+            "Add it to the devices, or correct the identifier."
+            if len(devices)
+            else "Import the devices first, or with this file."
+        )
+        found.append(Breach(place < 0, "device_id", f"is an unknown device. {remedy}"))
+        if rows.kind == "events" and len(devices):
+            early = (place >= 0) & (_day(rows["date"]) < _day(devices["commissioned"])[place])
+            found.append(
+                Breach(
+                    early,
+                    "date",
+                    "is before the device was commissioned. Correct this date, or the device's.",
+                )
+            )
+    elif rows.kind == "devices" and len(events := snapshot.table("events")) and len(rows):
+        place = device_places(events, rows)
+        early = np.zeros(len(rows), dtype=bool)
+        early[place[(place >= 0) & (_day(events["date"]) < _day(rows["commissioned"])[place])]] = True
+        found.append(
+            Breach(
+                early, "commissioned", "is after an event of this device. Correct this date, or the event's."
+            )
+        )
+    return (breach for breach in found if breach.rows.any())
