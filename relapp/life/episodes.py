@@ -5,12 +5,13 @@ dated up to its start, so what is written on the day of a failure never predicts
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
+from relapp.life.model import History, LifeModel
 
 YEAR = 365.25
 BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
@@ -119,11 +120,8 @@ def covariates_on(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> di
             records = fleet.preventive if name == "preventive_count" else fleet.failures
             found[name] = records.up_to(device, day)[0].astype(float)
         elif name == "age":
-            found[name] = np.floor(
-                (np.minimum(seen, clock_origin(fleet, recipe, device, day)) - born) / YEAR
-                if recipe.restart
-                else (seen - born) / YEAR
-            )
+            aged_to = np.minimum(seen, clock_origin(fleet, recipe, device, day)) if recipe.restart else seen
+            found[name] = np.floor((aged_to - born) / YEAR)
         elif name in fleet.attributes:
             found[name] = fleet.attributes[name][device]
         else:
@@ -206,3 +204,18 @@ def unknown(covariates: Mapping[str, Covariate], rows: int) -> Flags:
         if not isinstance(values, Categories):
             missing |= np.isnan(values)
     return missing
+
+
+def device_history(fleet: Fleet, recipe: Recipe, model: LifeModel, device: int, until: float) -> History:
+    """One device's covariates from commissioning; after its last record only `age` moves, up to the day `until`.
+
+    A number that has not been read stands at the fleet's mean.
+    """
+    end = fleet.commissioned.copy()
+    end[device] = max(until, end[device] + 1)
+    devices, first, _ = stretches(replace(fleet, start=fleet.commissioned, end=end), recipe)
+    values = model.encode(covariates_on(fleet, recipe, devices, first), len(first))
+    born = fleet.commissioned[device]
+    origin = (clock_origin(fleet, recipe, devices, first) - born) / YEAR
+    known = np.where(np.isnan(values), model.centre[:, None], values)
+    return History((first - born) / YEAR, known, np.zeros(len(first)), origin)

@@ -150,6 +150,8 @@ def as_numbers(name: str, values: ArrayLike, size: int | None, name_row: RowName
 
 
 def _as_covariate(name: str, values: Any, size: int, name_row: RowNamer) -> Covariate:
+    if isinstance(values, Categories):
+        return values
     array = values if hasattr(values, "dtype") else np.asarray(values)
     if array.dtype.kind in "biufmM":
         return as_numbers(name, array, size, name_row)

@@ -111,7 +111,7 @@ class LifeModel:
 def typed_model(
     shape: float, scale: float, location: float = 0.0, coefficients: Mapping[str, float] | None = None
 ) -> LifeModel:
-    """A Weibull model from a datasheet or a paper. It has no bounds."""
+    """A Weibull model from a datasheet or a paper. It has no bounds. A term 'maker=Birch' is a level."""
     coefficients = coefficients or {}
     if not (0 < shape < math.inf and 0 < scale < math.inf):
         raise InputError("The shape and the scale must be numbers above 0.")
@@ -121,6 +121,6 @@ def typed_model(
     return LifeModel(
         "weibull3" if location else "weibull",
         np.array([*own, *coefficients.values()]),
-        tuple(Term(name) for name in coefficients),
+        tuple(Term(*name.split("=", 1)) for name in coefficients),  # type: ignore[arg-type]
         np.zeros(len(coefficients)),
     )

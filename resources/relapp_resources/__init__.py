@@ -1,0 +1,1 @@
+"""Data that ships with relapp. Read it through `importlib.resources`."""

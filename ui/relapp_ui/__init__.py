@@ -1,0 +1,1 @@
+"""Everything Qt: the window, the charts and the PDF."""

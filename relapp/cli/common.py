@@ -1,0 +1,130 @@
+"""What the commands share: reading their source, and putting out a result."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, is_dataclass
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relapp.errors import InputError
+from relapp.project.opening import is_project
+from relapp.project.project import read_project
+from relapp.project.state import Snapshot
+from relapp.tables.findings import ReadOptions
+from relapp.tables.reader import read_file
+from relapp.tables.reading import Reading
+from relapp.tables.table import Table
+from relapp.tables.writer import write_rows
+from relapp.wording import listed
+
+if TYPE_CHECKING:
+    from relapp.report.document import Report, Section
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+
+
+def read_options(args: Namespace, kind: str | None) -> ReadOptions:
+    given = (
+        args.sheet,
+        args.encoding,
+        args.separator,
+        args.header_row,
+        args.decimal,
+        args.dates,
+        args.swapped_dates,
+        args.date_system,
+    )
+    return ReadOptions(kind, *given, dict(args.map))
+
+
+def settle(readings: Sequence[Reading], args: Namespace) -> list[Table]:
+    """Report the findings, and give the tables unless something stands in the way."""
+    for reading in readings:
+        warn(f"{reading.origin}: {warning}" for warning in reading.warnings)
+    if args.rejected and (flawed := [reading for reading in readings if reading.rejected]):
+        write_rows(
+            args.rejected, "rejected", chain.from_iterable(reading.rejected_sheet() for reading in flawed)
+        )
+    tables = [reading.settled(args.skip_rejected) for reading in readings]
+    for reading in readings:
+        warn(f"{reading.origin}, skipped {rejection}" for rejection in reading.rejections()[:20])
+        if len(reading.rejected_rows) > 20:
+            warn([f"{reading.origin}: {len(reading.rejected_rows):,} rows were skipped in all."])
+    return tables
+
+
+def read_one(path: Path, args: Namespace, kind: str | None) -> tuple[Reading, Table]:
+    readings = read_file(path, read_options(args, kind))
+    if len(readings) > 1:
+        sheets = listed((f"'{reading.grid.name}' ({reading.kind})" for reading in readings), 12)
+        raise InputError(f"{path.name} holds several tables: {sheets}. Choose one with --sheet.")
+    return readings[0], settle(readings, args)[0]
+
+
+def names_project(path: Path) -> bool:
+    return path.suffix.casefold() == ".relapp" or is_project(path)
+
+
+def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
+    """A project, or one file's table as if it were a project's."""
+    if names_project(path):
+        return read_project(path)
+    return Snapshot({kind: read_one(path, args, kind)[1]})
+
+
+def strict(value: Any) -> Any:
+    """For JSON: null for whatever is not a finite number."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, str | int | None):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return strict(value.tolist())
+    if is_dataclass(value) and not isinstance(value, type):
+        return strict(asdict(value))
+    return (
+        {key: strict(item) for key, item in value.items()}
+        if isinstance(value, Mapping)
+        else [strict(item) for item in value]
+    )
+
+
+def write_documents(report: "Report", args: Namespace) -> None:
+    from relapp.report.export import write_report_csv
+
+    if args.pdf:
+        warn(args.write_pdf(report, args.pdf))
+    if args.csv:
+        write_report_csv(report, args.csv)
+
+
+def put_out(
+    args: Namespace,
+    source: str,
+    sections: "Sequence[Section]",
+    data: Mapping[str, Any] | None,
+    about: str = "",
+) -> None:
+    """Write the documents asked for; then print `data` as JSON or, without it, the first section as text."""
+    from relapp.report.assemble import ReportOptions, make_report
+    from relapp.report.export import section_text
+
+    if args.pdf or args.csv:
+        write_documents(
+            make_report(source, sections, ReportOptions(author=args.author, paper=args.paper), about=about),
+            args,
+        )
+    print(
+        section_text(sections[0])
+        if data is None
+        else json.dumps(strict(data), allow_nan=False, ensure_ascii=False)
+    )

@@ -1,0 +1,66 @@
+"""read, import, export and template."""
+
+import sys
+from argparse import Namespace
+from contextlib import ExitStack
+
+from relapp.choices import TABLE_KINDS
+from relapp.cli.common import read_one, read_options, settle
+from relapp.errors import InputError
+from relapp.project.importing import as_remembered, plan_import
+from relapp.project.project import Project, read_project
+from relapp.project.state import Snapshot
+from relapp.tables.reader import read_file
+from relapp.tables.writer import print_csv, table_rows, write_csv, write_template
+from relapp.wording import counted
+
+
+def run_read(args: Namespace) -> int:
+    reading, table = read_one(args.file, args, args.kind)
+    print(f"{reading.origin}: {counted(len(table), 'row')} of {table.kind}", file=sys.stderr)
+    print_csv(table_rows(table), sys.stdout)
+    return 0
+
+
+def run_import(args: Namespace) -> int:
+    with ExitStack() as stack:
+        project = stack.enter_context(Project(args.project)) if args.project.exists() else None
+        snapshot = project.snapshot if project else Snapshot()
+        options = read_options(args, args.kind)
+        readings = [
+            as_remembered(reading, snapshot) for path in args.files for reading in read_file(path, options)
+        ]
+        plan = plan_import(snapshot, readings)
+        try:
+            settle([outcome.reading for outcome in plan.outcomes], args)
+        except InputError as error:
+            raise InputError(f"{error}\nNothing was imported.") from None
+        if project is None:
+            Project.create(args.project, plan.edit).close()
+        elif plan.edit is not None:
+            project.apply(plan.edit)
+    for outcome in plan.outcomes:
+        print(f"{outcome.reading.origin} -> {outcome.reading.kind}: {outcome}")
+    return 0
+
+
+def run_export(args: Namespace) -> int:
+    tables = {
+        args.folder / f"{kind}.csv": table
+        for kind, table in read_project(args.project).tables.items()
+        if len(table)
+    }
+    write_csv({path: table_rows(table) for path, table in tables.items()})
+    print(
+        "\n".join(f"{path}: {counted(len(table), 'row')}" for path, table in tables.items())
+        or "The project has no tables."
+    )
+    return 0
+
+
+def run_template(args: Namespace) -> int:
+    if args.file.suffix.casefold() != ".xlsx":
+        raise InputError(f"A template is a workbook. Give a name that ends in .xlsx, not '{args.file.name}'.")
+    write_template(args.file, list(dict.fromkeys(args.kind or TABLE_KINDS)))
+    print(f"Wrote {args.file}")
+    return 0

@@ -1,0 +1,145 @@
+"""A whole report from a project."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from relapp import __version__
+from relapp.choices import TABLE_KINDS
+from relapp.errors import InputError
+from relapp.progress import SILENT, Progress
+from relapp.project.state import Snapshot
+from relapp.report.calculation import calculation_section
+from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
+from relapp.report.life import life_section
+from relapp.report.rates import rate_section
+from relapp.studies import records
+from relapp.studies.calculator import Calculation, CalculatorSettings
+from relapp.studies.life import LifeResult
+from relapp.studies.life_data import LifeSettings, plural
+from relapp.studies.rates import RateResult, RateSettings
+from relapp.studies.sample import ABOUT
+from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
+from relapp.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    title: str = "Reliability report"
+    author: str = ""
+    paper: str = "A4"
+
+
+def study_section(study: Study) -> Section:
+    match study.settings, study.result:
+        case LifeSettings() as settings, LifeResult() as result:
+            return life_section(study.title, settings, result)
+        case RateSettings() as settings, RateResult() as result:
+            return rate_section(study.title, settings, result)
+        case CalculatorSettings() as settings, Calculation() as result:
+            return calculation_section(study.title, settings, result)
+    raise TypeError(study)
+
+
+def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
+    """What a project with no saved study is reported by."""
+    failing = [type for type, failures in records.failures_by_type(snapshot).items() if failures][:8]
+    studies: dict[str, Settings] = {
+        plural(type).capitalize(): LifeSettings(population=records.Population(type)) for type in failing
+    }
+    if len(snapshot.table("lifetimes")):
+        studies["Lifetimes"] = LifeSettings("lifetimes")
+    if len(rates := snapshot.table("rates")):
+        studies["Failure rates"] = RateSettings(model="piecewise" if len(rates) >= 6 else "weibull")
+    return studies
+
+
+def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
+    """A stale study is recomputed, so that a report never disagrees with its data. `keys` None means all."""
+    titles = study_titles(snapshot)
+    defaults = {} if titles else _default_studies(snapshot)
+    sections = []
+    for key, title in (titles or {title: title for title in defaults}).items():
+        if keys is not None and key not in keys:
+            continue
+        progress.report(f"Reporting: {title}")
+        try:
+            study = (
+                up_to_date(snapshot, key, progress.child())
+                if titles
+                else run_study(snapshot, title, defaults[key], progress.child())
+            )
+        except InputError as error:
+            sections.append(Section(title, f"This study could not be computed. {error}"))
+            continue
+        section = study_section(study)
+        if titles and is_stale(snapshot, key):
+            section = replace(
+                section,
+                notes=(
+                    *section.notes,
+                    "The data changed after this study was saved; it was recomputed for this report.",
+                ),
+            )
+        sections.append(section)
+    return sections
+
+
+def import_history(snapshot: Snapshot) -> DataTable:
+    rows = [
+        (each["source"], each["kind"], each["made"], each["outcome"], each["path"])
+        for each in snapshot.under("import").values()
+    ]
+    return DataTable.of(
+        "Imports", [Heading(title) for title in ("File", "Table", "Imported", "Rows", "From")], rows
+    )
+
+
+def data_section(snapshot: Snapshot) -> Section:
+    sizes = [
+        (title, len(snapshot.table(kind))) for kind, title in TABLE_KINDS.items() if len(snapshot.table(kind))
+    ]
+    imports = import_history(snapshot)
+    scores = ", ".join(f"{grade} {score:g}" for grade, score in records.health_scores(snapshot).items())
+    blocks = (
+        DataTable.of("Tables", [Heading("Table"), Heading("Rows", "count")], sizes) if sizes else None,
+        replace(imports, headings=imports.headings[:-1], columns=imports.columns[:-1])
+        if len(imports)
+        else None,
+        Facts("", (("Health scores", scores),)) if snapshot.table("inspections").has("health") else None,
+    )
+    warnings = tuple(
+        f"{each['source']}: {warning}"
+        for each in snapshot.under("import").values()
+        for warning in each["warnings"]
+    )
+    held = listed([f"{counted(size, 'row')} of {title.lower()}" for title, size in sizes], 9) or "no data yet"
+    return Section("Data used", f"The project holds {held}.", part("", *blocks), warnings[:20])
+
+
+def make_report(
+    source: str,
+    sections: Sequence[Section],
+    options: ReportOptions,
+    summary: Sequence[Block] = (),
+    about: str = "",
+) -> Report:
+    facts = [
+        ("Source", source),
+        ("Date", dt.date.today().isoformat()),
+        ("Prepared by", options.author),
+        ("Software", f"relapp {__version__}"),
+    ]
+    findings = Facts(
+        "Findings",
+        tuple((section.title, section.headline) for section in sections if section.title != "Data used"),
+    )
+    opening = (*([Text(about)] if about else []), *(summary or ([findings] if findings.pairs else [])))
+    return Report(options.title, tuple(facts), opening, tuple(sections), options.paper)
+
+
+def project_report(
+    snapshot: Snapshot, name: str, options: ReportOptions, progress: Progress = SILENT
+) -> Report:
+    sections = [*study_sections(snapshot, None, progress), data_section(snapshot)]
+    return make_report(name, sections, options, about=snapshot.documents.get(ABOUT, ""))

@@ -1,0 +1,121 @@
+"""One device's page: timeline, hazard curve, facts and history."""
+
+import numpy as np
+
+from relapp.life.indices import CONFIDENCE
+from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
+from relapp.report.document import DataTable, Facts, Heading, Section, Text, part
+from relapp.report.life import span
+from relapp.report.life_charts import bounds_name, rate_axis
+from relapp.studies.device import DeviceFile
+from relapp.studies.records import date_of, days
+from relapp.tables.cells import as_text
+from relapp.tables.table import Table, is_empty
+from relapp.wording import counted, percent
+
+EVENT_MARKS = {
+    "failure": ("Failure", "bad", "x"),
+    "preventive": ("Preventive", 0, "s"),
+    "retired": ("Retired", "muted", "d"),
+}
+
+
+def stored_table(title: str, table: Table, without: tuple[str, ...] = ()) -> DataTable | None:
+    columns = [column for column in table.columns if column.name not in without and table.has(column.name)]
+    if not columns:
+        return None
+    headings = tuple(
+        Heading(column.header, "date" if column.type == "date" else "text") for column in columns
+    )
+    return DataTable(
+        title,
+        headings,
+        tuple(table[c.name] if c.type == "date" else as_text(table[c.name], c.type) for c in columns),
+    )
+
+
+def _headline(file: DeviceFile) -> str:
+    graded = file.inspections.take(~is_empty(file.inspections["health"]))
+    failures = int((file.events["event"] == "failure").sum())
+    record = f"It has {counted(failures, 'failure') if failures else 'no failure'} on record"
+    record += (
+        f", and was last graded '{graded['health'][-1]}' on {date_of(days(graded['date'])[-1])}."
+        if len(graded)
+        else "."
+    )
+    hazard = file.hazard
+    if hazard is None:
+        return record.replace("It", file.name, 1)
+    if not hazard.in_service:
+        return f"{file.name} was retired at an age of {hazard.age:.1f} years. {record}"
+    chance = f"{percent(hazard.next_year.value)} chance of failing in the next year"
+    bounds = span(hazard.next_year, CONFIDENCE, lambda share, _: percent(share))
+    return f"{file.name} is {hazard.age:.1f} years old, with a {chance}{bounds}. {record}"
+
+
+def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
+    grades = sorted(file.health, key=lambda grade: file.health[grade])
+    graded = file.inspections.take(~is_empty(file.inspections["health"]))
+    series: list[Series] = []
+    if len(graded):
+        scores = [file.health[grade] if grade in file.health else float(grade) for grade in graded["health"]]
+        rows = np.interp(scores, [file.health[grade] for grade in grades], np.arange(1.0, len(grades) + 1))
+        series += [
+            Line("", days(graded["date"]), rows, "muted", steps=True),
+            Points("Inspection", days(graded["date"]), rows, 2, size=6),
+        ]
+    for word, (name, colour, marker) in EVENT_MARKS.items():
+        when = days(file.events["date"][file.events["event"] == word])
+        if len(when):
+            series.append(Points(name, when, np.zeros(len(when)), colour, marker, size=11))  # type: ignore[arg-type]
+    if file.device.has("commissioned"):
+        series.append(
+            Points("Commissioned", days(file.device["commissioned"]), np.zeros(1), "ink", "t", size=11)
+        )
+    labels = ("events", *(grades if len(graded) else ()))
+    return (
+        Chart(
+            "Timeline", x, Axis(labels=labels), tuple(series), wide=True, height=0.72 if len(graded) else 0.45
+        )
+        if series
+        else None
+    )
+
+
+def device_section(file: DeviceFile) -> Section:
+    hazard = file.hazard
+    x = Axis("Date", "date")
+    curve: Chart | Text = Text(
+        "A hazard curve needs a commissioning date and a model of this type of device: fit one under Life models."
+    )
+    if hazard is not None:
+        x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
+        series = (
+            Area(bounds_name(CONFIDENCE), hazard.days, hazard.hazard.lower, hazard.hazard.upper),
+            Line("Failure rate", hazard.days, hazard.hazard.value),
+            Rule("Latest record", hazard.as_of, vertical=True),
+        )
+        curve = Chart(
+            f"Failure rate, by the model '{hazard.model}'",
+            x,
+            rate_axis("years", 1.4 * float(hazard.hazard.value[3:].max())),
+            series,
+            wide=True,
+            height=0.9,
+        )
+    facts = tuple(
+        (c.header, text)
+        for c in file.device.columns
+        for text in as_text(file.device[c.name], c.type)
+        if text and c.name != "device_id"
+    )
+    parts = (
+        *(part("Timeline and hazard", _timeline(file, x), curve) if len(file.device) else ()),
+        *part(
+            "Records",
+            Facts("", facts) if facts else None,
+            stored_table("Events", file.events, ("device_id",)),
+            stored_table("Inspections", file.inspections, ("device_id",)),
+        ),
+    )
+    return Section(file.name, _headline(file), parts)

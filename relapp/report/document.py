@@ -1,0 +1,130 @@
+"""The parts of a report. All text is plain: whatever shows it must not read it as markup."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relapp import wording
+from relapp.report.charts import Chart
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of a table. `form` is "text", "count", "number", "precise", "fixed", "percent", "share" or "date"."""
+
+    title: str
+    form: str = "text"
+    tip: str = ""
+
+    def show(self, value: Any) -> str:
+        if value is None or self.form == "text":
+            return "" if value is None else str(value)
+        if self.form == "date":
+            return (
+                ""
+                if np.isnat(value)
+                else str(value).replace("T", " ").removesuffix(" 00:00:00").removesuffix(":00")
+            )
+        if not math.isfinite(value):
+            return "" if math.isnan(value) else wording.number(value)
+        if self.form in ("count", "fixed", "share"):
+            return format(value, {"count": ",.0f", "fixed": ",.2f", "share": ".8f"}[self.form])
+        if self.form == "percent":
+            return wording.percent(value, 3) if not 0 < value < 1e-5 else "< 0.001 %"
+        return wording.number(value, 6 if self.form == "precise" else 4)
+
+
+@dataclass(frozen=True)
+class DataTable:
+    title: str
+    headings: tuple[Heading, ...]
+    columns: tuple[Sequence[Any] | np.ndarray[Any, Any], ...]
+    links: Sequence[str] | np.ndarray[Any, Any] | None = None
+    """For each row, the device or other page that it leads to."""
+    printed_rows: int = 60
+    """Paper and the terminal show this many; the screen and CSV show all."""
+
+    @staticmethod
+    def of(
+        title: str,
+        headings: Sequence[Heading],
+        rows: Sequence[Sequence[Any]],
+        links: Sequence[str] | None = None,
+    ) -> "DataTable":
+        return DataTable(
+            title, tuple(headings), tuple(zip(*rows, strict=True)) or ((),) * len(headings), links
+        )
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def printed(self) -> list[list[str]]:
+        rows = range(min(len(self), self.printed_rows))
+        return [
+            [heading.show(column[row]) for heading, column in zip(self.headings, self.columns, strict=True)]
+            for row in rows
+        ]
+
+    @property
+    def remark(self) -> str:
+        cut = len(self) > self.printed_rows
+        return (
+            f"The first {self.printed_rows:,} of {len(self):,} rows; the CSV export has them all."
+            if cut
+            else ""
+        )
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    title: str
+    pairs: tuple[tuple[str, str], ...]
+
+
+Block = Text | Facts | DataTable | Chart
+
+
+@dataclass(frozen=True)
+class Part:
+    """A tab on the screen, and a subsection on paper."""
+
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    headline: str
+    """The finding, in a sentence that can be acted on."""
+    parts: tuple[Part, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for part in self.parts for block in part.blocks]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    facts: tuple[tuple[str, str], ...]
+    """The title block."""
+    summary: tuple[Block, ...]
+    """The rest of the first page."""
+    sections: tuple[Section, ...]
+    paper: str = "A4"
+
+
+def part(title: str, *blocks: Block | None) -> tuple[Part, ...]:
+    """A part of the blocks that exist, or nothing."""
+    found = tuple(block for block in blocks if block is not None)
+    return (Part(title, found),) if found else ()

@@ -1,0 +1,107 @@
+"""A report's numbers as CSV files, at full precision, and as text for a terminal."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from relapp.files import safe_name
+from relapp.report.charts import Area, Bars, Chart, Line, Points
+from relapp.report.document import Block, DataTable, Facts, Report, Section, Text
+from relapp.tables.cells import as_text
+from relapp.tables.writer import Cell, Rows, write_csv
+
+WIDTH = 110
+
+
+def data_rows(table: DataTable) -> Iterator[Sequence[Cell]]:
+    """Percentages are written as shares, from 0 to 1."""
+    yield [heading.title for heading in table.headings]
+    pairs = zip(table.headings, table.columns, strict=True)
+    yield from zip(
+        *(as_text(np.asarray(c, dtype="datetime64[s]"), "date") if h.form == "date" else c for h, c in pairs),
+        strict=True,
+    )
+
+
+def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:
+    def shown(values: np.typing.NDArray[np.float64], labels: tuple[str, ...], scale: str) -> Sequence[Cell]:
+        if scale == "date":
+            return as_text(np.round(values * 86400).astype(np.int64).view("datetime64[s]"), "date")
+        return [labels[round(value)] for value in values] if labels else values.tolist()
+
+    yield ["Series", chart.x.title or "x", chart.y.title or "y", "Lower", "Upper"]
+    for series in chart.series:
+        if isinstance(series, Bars):
+            x, y = (series.size, series.place) if series.across else (series.place, series.size)
+        elif isinstance(series, Line | Points | Area):
+            x, y = series.x, np.full(len(series.x), np.nan) if isinstance(series, Area) else series.y
+        else:
+            continue
+        bounds = [
+            [None] * len(x) if (side := getattr(series, name, None)) is None else side
+            for name in ("lower", "upper")
+        ]
+        for row in zip(
+            shown(x, chart.x.labels, chart.x.scale),
+            shown(y, chart.y.labels, chart.y.scale),
+            *bounds,
+            strict=True,
+        ):
+            yield [series.name or chart.title, *row]
+
+
+def write_report_csv(report: Report, folder: Path) -> list[Path]:
+    """findings.csv, and a file for every table and chart."""
+    findings: list[list[Cell]] = [
+        ["Section", "Item", "Text"],
+        *(["Report", name, value] for name, value in report.facts),
+    ]
+    findings += [["Report", "Note", block.text] for block in report.summary if isinstance(block, Text)]
+    files: dict[Path, Rows] = {folder / "findings.csv": findings}
+    for number, section in enumerate(report.sections, 1):
+        findings += [
+            [section.title, "Finding", section.headline],
+            *([section.title, "Warning", note] for note in section.notes),
+        ]
+        for block in section.blocks:
+            if isinstance(block, Facts):
+                findings += [[section.title, name, value] for name, value in block.pairs]
+            elif isinstance(block, Text):
+                findings.append([section.title, "Remark", block.text])
+            elif isinstance(block, DataTable | Chart):
+                name = f"{number:02d}-{safe_name(section.title)[:40]}-{'chart-' * isinstance(block, Chart)}{safe_name(block.title.partition(', with')[0])[:40]}"
+                path = next(
+                    p for i in range(1, 999) if (p := folder / f"{name}{f'-{i}' * (i > 1)}.csv") not in files
+                )
+                files[path] = data_rows(block) if isinstance(block, DataTable) else chart_rows(block)
+    write_csv(files)
+    return list(files)
+
+
+def _block_lines(block: Block) -> list[str]:
+    if isinstance(block, Text):
+        return textwrap.wrap(block.text, WIDTH)
+    if isinstance(block, Facts):
+        return [f"{name}: {value}" for name, value in block.pairs]
+    if not isinstance(block, DataTable):
+        return []
+    rows = [[heading.title for heading in block.headings], *block.printed()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligns = [str.ljust if heading.form in ("text", "date") else str.rjust for heading in block.headings]
+    lines = [
+        "  "
+        + "  ".join(
+            align(cell, width) for align, cell, width in zip(aligns, row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+    return [block.title, *lines, *filter(None, [block.remark])]
+
+
+def section_text(section: Section) -> str:
+    paragraphs = [textwrap.wrap(section.headline, WIDTH)]
+    paragraphs += [textwrap.wrap(f"Note: {note}", WIDTH, subsequent_indent="  ") for note in section.notes]
+    paragraphs += [_block_lines(block) for block in section.blocks]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

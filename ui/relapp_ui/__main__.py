@@ -1,0 +1,5 @@
+import sys
+
+from relapp_ui.entry import main
+
+sys.exit(main())

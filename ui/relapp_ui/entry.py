@@ -1,0 +1,79 @@
+"""The executable's entry point. Qt is imported only for the window or a PDF."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from relapp import cli
+from relapp.cli.parser import COMMANDS
+
+if TYPE_CHECKING:
+    from relapp.errors import InputError
+    from relapp.report.document import Report
+
+NO_DISPLAY = (
+    "relapp: there is no display, so the window cannot open. Everything also works from the command line: "
+    "try 'relapp sample demo.relapp' and 'relapp report demo.relapp --pdf demo.pdf'. 'relapp --help' lists the commands."
+)
+
+
+def _missing_qt(error: ImportError) -> "InputError":
+    from relapp.errors import InputError
+
+    return InputError(
+        f"Qt cannot start ({error}). On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon0"
+    )
+
+
+def write_pdf(report: "Report", path: Path) -> Sequence[str]:
+    # Qt's offscreen platform finds no fonts on Windows, where the native one needs no desktop anyway.
+    if sys.platform != "win32":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    try:
+        from relapp_ui.pdf.writer import write_pdf
+    except ImportError as error:
+        raise _missing_qt(error) from None
+    return write_pdf(report, path)
+
+
+def _wants_window(arguments: Sequence[str]) -> bool:
+    if len(arguments) != 1:
+        return not arguments
+    word = arguments[0]
+    return (
+        word not in COMMANDS
+        and not word.startswith("-")
+        and (bool(Path(word).suffix) or os.path.exists(word))
+    )  # noqa: PTH110
+
+
+def _window_obstacle() -> str | None:
+    """Qt aborts the process when it cannot reach a display or its libraries, so look first."""
+    if (
+        sys.platform != "linux"
+        or os.environ.get("WAYLAND_DISPLAY")
+        or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb"
+    ):
+        return None
+    if not os.environ.get("DISPLAY"):
+        return NO_DISPLAY
+    from relapp_ui.x11 import x11_obstacle
+
+    return x11_obstacle(NO_DISPLAY)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not _wants_window(arguments):
+        return cli.main(arguments, write_pdf)
+    if obstacle := _window_obstacle():
+        print(obstacle, file=sys.stderr)
+        return 2
+    try:
+        from relapp_ui.app import run_window
+    except ImportError as error:
+        print(f"relapp: {_missing_qt(error)}", file=sys.stderr)
+        return 2
+    return run_window(Path(arguments[0]) if arguments else None)
