@@ -9,10 +9,19 @@ Listener = Callable[[str, object], None]
 
 
 class Progress:
-    """Passes what a task is doing, and any partial result, to a listener. Raises once cancelled."""
+    """Passes what a task is doing, and any partial result, to a listener. Raises once cancelled.
 
-    def __init__(self, listener: Listener | None = None, cancelled: Event | None = None) -> None:
+    `give_way` is called at every check, so that a window can hold its jobs back while it paints.
+    """
+
+    def __init__(
+        self,
+        listener: Listener | None = None,
+        give_way: Callable[[], object] | None = None,
+        cancelled: Event | None = None,
+    ) -> None:
         self._listener = listener
+        self._give_way = give_way
         self._cancelled = cancelled or Event()
 
     def report(self, message: str, partial: object = None) -> None:
@@ -21,15 +30,21 @@ class Progress:
             self._listener(message, partial)
 
     def check(self) -> None:
+        if self._give_way is not None:
+            self._give_way()
         if self._cancelled.is_set():
             raise Cancelled
 
     def cancel(self) -> None:
         self._cancelled.set()
 
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
     def child(self, listener: Listener | None = None) -> "Progress":
         """For a part of the task: cancelled with this one, but it reports only to `listener`."""
-        return Progress(listener, self._cancelled)
+        return Progress(listener, self._give_way, self._cancelled)
 
 
 SILENT = Progress()

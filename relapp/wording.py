@@ -7,7 +7,7 @@ MISSING = "–"
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """A value to about `digits` significant figures, with an exponent only where it is very large or small."""
+    """A value to about `digits` significant figures, with an exponent only if very large or small."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):

@@ -48,7 +48,8 @@ def main(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
         )
     except OSError as error:
         print(
-            f"relapp: {error.filename or 'output'}: {error.strerror}. Check the name, and the room on the disk.",
+            f"relapp: {error.filename or 'output'}: {error.strerror}. Check the name, and the room on the "
+            "disk.",
             file=sys.stderr,
         )
     except Exception as error:

@@ -30,7 +30,8 @@ def _population(args: Namespace, source: str) -> Population:
     population = Population(args.type, args.substation, args.as_of, args.records_from)
     if source != RECORDS and (population != Population() or getattr(args, "clock", "age") != "age"):
         raise InputError(
-            f"--type, --substation, --as-of, --records-from and --clock apply to a project's records, not to a table of {source}."
+            "--type, --substation, --as-of, --records-from and --clock apply to a project's records, not "
+            f"to a table of {source}."
         )
     return population
 
@@ -181,7 +182,8 @@ def run_calculate(args: Namespace) -> int:
     key = find_study(snapshot, args.study, "life") if args.study else None
     if key and is_stale(snapshot, key):
         raise InputError(
-            f"The data have changed since '{args.study}' was fitted. Fit and save it again, or recompute it in the window."
+            f"The data have changed since '{args.study}' was fitted. Fit and save it again, or recompute "
+            "it in the window."
         )
     settings = CalculatorSettings(
         key,

@@ -215,7 +215,8 @@ def build_parser() -> Parser:
         prog="relapp",
         usage="relapp [PROJECT]\n       relapp COMMAND ...",
         description="Reliability analysis for substation engineers. With no command, opens the window.",
-        epilog="'relapp COMMAND --help' gives a command's options. Exit code 0: a result; 1: no result; 2: bad input.",
+        epilog="'relapp COMMAND --help' gives a command's options. Exit code 0: a result; 1: no result; 2: "
+        "bad input.",
     )
     parser.add_argument("--version", action="version", version=f"relapp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="relapp")

@@ -11,7 +11,7 @@ from relapp.project.importing import as_remembered, plan_import
 from relapp.project.project import Project, read_project
 from relapp.project.state import Snapshot
 from relapp.tables.reader import read_file
-from relapp.tables.writer import print_csv, table_rows, write_csv, write_template
+from relapp.tables.writer import export_tables, print_csv, table_rows, write_template
 from relapp.wording import counted
 
 
@@ -45,12 +45,7 @@ def run_import(args: Namespace) -> int:
 
 
 def run_export(args: Namespace) -> int:
-    tables = {
-        args.folder / f"{kind}.csv": table
-        for kind, table in read_project(args.project).tables.items()
-        if len(table)
-    }
-    write_csv({path: table_rows(table) for path, table in tables.items()})
+    tables = export_tables(read_project(args.project).tables, args.folder)
     print(
         "\n".join(f"{path}: {counted(len(table), 'row')}" for path, table in tables.items())
         or "The project has no tables."

@@ -8,7 +8,7 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.life.families import differences
 from relapp.life.indices import Estimate, Life, normal_score
-from relapp.life.jet import Jet
+from relapp.life.jet import Jet, ln, spread
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.likelihood import likelihood_for
 from relapp.life.model import LifeModel
@@ -33,8 +33,7 @@ def _exponentiated(estimate: Estimate) -> Estimate:
 def _error(model: LifeModel, jet: Jet) -> float:
     if model.covariance is None:
         return math.nan
-    gradient = jet.gradient[:, 0]
-    return math.sqrt(max(gradient @ model.covariance @ gradient, 0.0)) or math.nan
+    return spread(jet.gradient[:, 0], model.covariance) or math.nan
 
 
 def fisher_parameters(model: LifeModel, confidence: float) -> dict[str, Estimate]:
@@ -62,7 +61,9 @@ def fisher_parameters(model: LifeModel, confidence: float) -> dict[str, Estimate
 
 
 def has_ratio_bounds(model: LifeModel) -> bool:
-    """Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not hold."""
+    """Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not
+    hold.
+    """
     return model.covariance is not None and model.family in ("weibull", "lognormal", "gamma")
 
 
@@ -110,7 +111,7 @@ class RatioBounds:
         if not math.isfinite(age[0]):
             return Estimate(math.inf)
         reached = self._model.cumulative(age, self._life.history, self._variables)
-        log_age = (level - reached) * (1 / (self._life.hazard(age).value * age)) + np.log(age)
+        log_age = (level - reached) * (1 / (self._life.hazard(age).value * age)) + ln(age)
         return _exponentiated(
             self._bound(log_age, 1, lambda others, value: self._log_scale(others, _exp(value), level))
         )
@@ -121,19 +122,19 @@ class RatioBounds:
 
         log_shape = parameters[0]
         if self._model.family == "weibull":
-            trial = [log_shape, log_shape * 0.0 + np.log(age), *parameters[2:]]
+            trial = [log_shape, log_shape * 0.0 + ln(age), *parameters[2:]]
             reached = self._model.cumulative(np.array([age]), self._life.history, trial)
-            return (reached.log() - np.log(level)) * (-log_shape).exp() + np.log(age)
+            return (reached.log() - ln(level)) * (-log_shape).exp() + ln(age)
         if self._model.family == "lognormal":
-            return log_shape.exp() * float(ndtri_exp(-level)) + np.log(age)
+            return log_shape.exp() * float(ndtri_exp(-level)) + ln(age)
 
         def log_quantile(at: Floats) -> Floats:
             inverse, share = (
                 (gammaincinv, -math.expm1(-level)) if level < 1 else (gammainccinv, math.exp(-level))
             )
-            return np.log(np.asarray(inverse(np.exp(at), share), dtype=float))
+            return ln(np.asarray(inverse(np.exp(at), share), dtype=float))
 
-        return -log_shape.apply(*differences(log_quantile, log_shape.value, 1e-3)) + np.log(age)
+        return -log_shape.apply(*differences(log_quantile, log_shape.value, 1e-3)) + ln(age)
 
     def _bound(self, quantity: Jet, place: int, pin: Pin) -> Estimate:
         value, error = float(quantity.value[0]), _error(self._model, quantity)
@@ -153,7 +154,7 @@ class RatioBounds:
     def _side(
         self, value: float, error: float, drift: Floats, directions: Floats, place: int, pin: Pin
     ) -> float:
-        """Secant steps, kept inside a bracket, on the root of the likelihood ratio, which is nearly straight."""
+        """Bracketed secant steps on the root of the likelihood ratio, which is nearly straight."""
         inside, outside = 0.0, math.inf
         last, last_root, last_move = 0.0, 0.0, drift * 0
         reach, course = self._score, drift

@@ -139,9 +139,9 @@ def _proportionality(
         if drift**2 @ information <= floor:
             continue
         p_value = math.erfc(abs(drift @ score) / math.sqrt(2 * drift**2 @ information))
-        known = np.bincount(group, information)
+        known = np.bincount(group, information).astype(np.float64)
         shown = known > floor
         age = np.bincount(group, failures * ages)[shown] / np.bincount(group, failures)[shown]
         effect = coefficient + np.bincount(group, score)[shown] / known[shown]
-        checks.append(Proportionality(term.name, p_value, age, effect, known[shown] ** -0.5))
+        checks.append(Proportionality(term.name, p_value, age, effect, 1 / np.sqrt(known[shown])))
     return tuple(checks)

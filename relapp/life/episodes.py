@@ -110,7 +110,10 @@ def clock_origin(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> Flo
 
 
 def covariates_on(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> dict[str, Covariate]:
-    """As they stand once the records of `day` have taken effect. A number not yet read is NaN; health is 0."""
+    """As they stand once the records of `day` have taken effect.
+
+    A number not yet read is NaN; health is 0.
+    """
     born = fleet.commissioned[device]
     refreshing = {"corrective": fleet.failures, "preventive": fleet.preventive}.get(recipe.refresh)
     seen = day if refreshing is None else refreshing.last_day(device, day, born)
@@ -207,9 +210,10 @@ def unknown(covariates: Mapping[str, Covariate], rows: int) -> Flags:
 
 
 def device_history(fleet: Fleet, recipe: Recipe, model: LifeModel, device: int, until: float) -> History:
-    """One device's covariates from commissioning; after its last record only `age` moves, up to the day `until`.
+    """One device's covariates from commissioning; after its last record only `age` moves, up to the day
+    `until`.
 
-    A number that has not been read stands at the fleet's mean.
+        A number that has not been read stands at the fleet's mean.
     """
     end = fleet.commissioned.copy()
     end[device] = max(until, end[device] + 1)

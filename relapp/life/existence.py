@@ -47,7 +47,10 @@ def evident_obstacle(data: Lifetimes, shape_is_free: bool) -> str | None:
 def hidden_obstacle(
     data: Lifetimes, likelihood: WeibullLikelihood, design: Design, shape_is_free: bool, progress: Progress
 ) -> str | None:
-    """Why there is no maximum, or None if there is one. Costly with covariates: ask after a solver has failed."""
+    """Why there is no maximum, or None if there is one.
+
+    Costly with covariates: ask after a solver has failed.
+    """
     if design.terms:
         direction = _rising_direction(likelihood, shape_is_free)
         if direction is not None:
@@ -60,8 +63,8 @@ def hidden_obstacle(
             )
             with_age, remedy = (", with age,", ", or fix the shape") if direction[0] > 1e-9 else ("", "")
             return (
-                f"The likelihood has no maximum: the failures are told from the survivors{with_age} perfectly by "
-                f"{names}, so the estimates grow without limit. Use fewer covariates{remedy}."
+                f"The likelihood has no maximum: the failures are told from the survivors{with_age} "
+                f"perfectly by {names}, so the estimates grow without limit. Use fewer covariates{remedy}."
             )
     if shape_is_free and data.entry.all():
 
@@ -76,9 +79,10 @@ def hidden_obstacle(
 
 
 def _rising_direction(likelihood: WeibullLikelihood, shape_is_free: bool) -> Floats | None:
-    """A direction in (shape, coef) along which log L never falls: one on which no row lies beyond the mean failure.
+    """A direction in (shape, coef) along which log L never falls: one on which no row lies beyond the mean
+    failure.
 
-    A linear programme, given the violated rows a few at a time.
+        A linear programme, given the violated rows a few at a time.
     """
     from scipy.optimize import linprog
 

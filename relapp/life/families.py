@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from relapp.arrays import Floats
-from relapp.life.jet import Jet
+from relapp.life.jet import Jet, ln
 
 
 class Family(Protocol):
@@ -25,10 +25,10 @@ class Weibull:
     """H = (t / scale)^shape."""
 
     def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
-        return (parameters[0].exp() * (np.log(age) - parameters[1])).exp()
+        return (parameters[0].exp() * (ln(age) - parameters[1])).exp()
 
     def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
-        log_age = np.log(age)
+        log_age = ln(age)
         return parameters[0] + parameters[0].exp() * (log_age - parameters[1]) - log_age
 
 
@@ -65,7 +65,7 @@ class WeibullSum:
 
     def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
         logs = [Weibull().log_hazard(age, parameters[i : i + 2]) for i in range(0, len(parameters), 2)]
-        top = np.max([part.value for part in logs], axis=0)
+        top: Floats = np.max([part.value for part in logs], axis=0)
         first, *rest = ((part - top).exp() for part in logs)
         return sum(rest, first).log() + top
 
@@ -74,7 +74,7 @@ class Lognormal:
     """ln t is normal; the shape is its standard deviation and the scale is the median life."""
 
     def _score(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
-        return (np.log(age) - parameters[1]) * (-parameters[0]).exp()
+        return (ln(age) - parameters[1]) * (-parameters[0]).exp()
 
     def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
         from scipy.special import erfcx, log_ndtr
@@ -85,7 +85,7 @@ class Lognormal:
 
     def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
         score = self._score(age, parameters)
-        log_density = score * score * -0.5 - parameters[0] - np.log(age * math.sqrt(2 * math.pi))
+        log_density = score * score * -0.5 - parameters[0] - ln(age * math.sqrt(2 * math.pi))
         return log_density + self.cumulative(age, parameters)
 
 
@@ -95,14 +95,13 @@ class Gamma:
     def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
         from scipy.special import gammainc, gammaincc, gammaln
 
-        log_shape, span = parameters[0], np.log(age) - parameters[1]
+        log_shape, span = parameters[0], ln(age) - parameters[1]
         x = np.exp(span.value)
 
         def value(at: Floats) -> Floats:
             failed, left = gammainc(np.exp(at), x), gammaincc(np.exp(at), x)
-            return np.where(
-                failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -np.log(np.maximum(left, 1e-300))
-            )
+            small: Floats = -np.log1p(-np.minimum(failed, 0.5))
+            return np.where(failed < 0.5, small, -ln(np.maximum(left, 1e-300)))
 
         def by_span(at: Floats) -> Floats:
             slope: Floats = np.exp(np.exp(at) * span.value - x - gammaln(np.exp(at)) + value(at))
@@ -119,9 +118,9 @@ class Gamma:
     def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
         from scipy.special import digamma, gammaln, polygamma
 
-        shape, span = parameters[0].exp(), np.log(age) - parameters[1]
+        shape, span = parameters[0].exp(), ln(age) - parameters[1]
         log_gamma = shape.apply(gammaln(shape.value), digamma(shape.value), polygamma(1, shape.value))
-        return shape * span - span.exp() - log_gamma - np.log(age) + self.cumulative(age, parameters)
+        return shape * span - span.exp() - log_gamma - ln(age) + self.cumulative(age, parameters)
 
 
 def differences(

@@ -97,7 +97,10 @@ def _fit_bathtub(data: Lifetimes, options: FitOptions, progress: Progress) -> Li
     if best.model is None or best.model.covariance is None:
         if options.solver != DEFAULT_SOLVER or options.start:
             return best
-        reason = "The bathtub likelihood has no maximum: these data do not show two separate hazards. Fit one Weibull."
+        reason = (
+            "The bathtub likelihood has no maximum: these data do not show two separate hazards. Fit one "
+            "Weibull."
+        )
         return no_maximum(data, reason, best.trace)
     order = [0, 1, 2, 3] if best.model.parameters[0] < best.model.parameters[2] else [2, 3, 0, 1]
     covariance = best.model.covariance[np.ix_(order, order)]

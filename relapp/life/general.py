@@ -13,7 +13,10 @@ from relapp.life.result import LifeFit, fitted, no_maximum, not_converged
 from relapp.life.terms import Design, design
 from relapp.life.trace import traced_solve
 from relapp.progress import Progress
+from relapp.solvers.path import BUDGET
 
+SUM_BUDGET = 400
+"""A sum of hazards is tried from several starts, and one that takes longer is drifting along a ridge."""
 RUNAWAY = 5.0
 """A log parameter that has moved this far from its start while log L still rises has no finite estimate."""
 
@@ -42,8 +45,9 @@ def maximise(
 
     names = [f"{name} {i + 1}" if own > 2 else name for i in range(own // 2) for name in ("shape", "scale")]
     names += [term.name for term in terms.terms]
+    budget = SUM_BUDGET if own > 2 else BUDGET
     solution, trace = traced_solve(
-        objective, np.zeros(free.shape[1]), options.solver, names, readable, progress
+        objective, np.zeros(free.shape[1]), options.solver, names, readable, progress, budget
     )
     point = solution.point
     if not solution.converged:

@@ -9,7 +9,7 @@ import numpy as np
 
 from relapp.arrays import Floats
 from relapp.errors import InputError
-from relapp.life.jet import Jet
+from relapp.life.jet import Jet, spread
 from relapp.life.model import History, LifeModel
 
 CONFIDENCE = 0.90
@@ -135,9 +135,7 @@ class Life:
         value, gradient, _ = logs.dot(np.array([-1.0, 1.0]) / math.log(late / early)).parts()
         if self.model.covariance is None:
             return Estimate(1 + value)
-        margin = normal_score(self.confidence) * math.sqrt(
-            max(gradient @ self.model.covariance @ gradient, 0)
-        )
+        margin = normal_score(self.confidence) * spread(gradient, self.model.covariance)
         return Estimate(1 + value, 1 + value - margin, 1 + value + margin)
 
     def under_maintenance(
@@ -154,7 +152,8 @@ class Life:
             )
         done = np.maximum(np.ceil(age / interval) - 1, 0)
         with np.errstate(over="ignore"):
-            return hazard_increase**done * self.hazard(age - done * interval * (1 - age_reduction)).value
+            factor: Floats = hazard_increase**done
+            return factor * self.hazard(age - done * interval * (1 - age_reduction)).value
 
 
 def availability(mean_life: float, mean_repair: float) -> float:
@@ -165,6 +164,9 @@ def availability(mean_life: float, mean_repair: float) -> float:
 
 
 def compound_probability(probabilities: Floats) -> float:
-    """That at least one member of a group fails: 1 - product(1 - p). Zhao et al. put rates here, which can pass 1."""
+    """That at least one member of a group fails: 1 - product(1 - p).
+
+    Zhao et al. put rates here, which can pass 1.
+    """
     with np.errstate(divide="ignore"):
         return float(-np.expm1(np.log1p(-probabilities).sum()))

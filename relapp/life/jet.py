@@ -11,6 +11,16 @@ Plain: TypeAlias = float | Floats | Flags
 Operand: TypeAlias = "Jet | Plain"
 
 
+def ln(values: float | Floats) -> Floats:
+    """np.log, with a type that keeps arithmetic on Jets checkable."""
+    return np.asarray(np.log(values))
+
+
+def spread(gradient: Floats, covariance: Floats) -> float:
+    """The standard error of a function of estimates, by the delta method."""
+    return float(np.sqrt(np.maximum(gradient @ covariance @ gradient, 0)))
+
+
 class Jet:
     """n values with their gradients (p, n) and Hessians (p, p, n). An axis of 1 broadcasts over n."""
 

@@ -21,9 +21,9 @@ BLOCK = 16384
 class WeibullLikelihood:
     """log L = sum of count [event ln h(time) - exp(coef . Z) ((time/scale)^shape - (entry/scale)^shape)].
 
-    For exact and right-censored rows. The data enter only through
-    S(shape, coef) = sum of count exp(coef . Z) (time^shape - entry^shape), with ages relative to the failures'
-    geometric mean. With the scale profiled out, log L is concave in (shape, coef): any maximum is the only one.
+        For exact and right-censored rows. The data enter only through S(shape, coef) = sum of count exp(coef
+    . Z) (time^shape - entry^shape), with ages relative to the failures' geometric mean. With the scale
+    profiled out, log L is concave in (shape, coef): any maximum is the only one.
     """
 
     def __init__(self, data: Lifetimes, covariates: Floats) -> None:

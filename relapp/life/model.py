@@ -16,7 +16,9 @@ from relapp.life.terms import Term
 
 @dataclass(frozen=True)
 class History:
-    """Covariates that are constant on (starts[j], starts[j + 1]]. starts[0] is 0; the last stretch has no end."""
+    """Covariates that are constant on (starts[j], starts[j + 1]]. starts[0] is 0; the last stretch has no
+    end.
+    """
 
     starts: Floats
     values: Floats

@@ -59,7 +59,7 @@ def observed_rates(data: Lifetimes, confidence: float) -> ObservedRates:
     time = data.midpoint
     oldest = float(time.max())
     step = round_step(oldest / 20)
-    edges = step * np.arange(math.ceil(oldest / step) + 1)
+    edges = step * np.arange(math.ceil(oldest / step) + 1, dtype=np.float64)
     band = np.clip(np.searchsorted(edges, time, side="left") - 1, 0, len(edges) - 2)
     failed = np.append(0, np.cumsum(np.bincount(band, data.failed, len(edges) - 1)))
     exposed, moment = np.zeros(len(edges)), np.zeros(len(edges))
@@ -148,7 +148,7 @@ def _turnbull(data: Lifetimes) -> StepCurve:
 
 
 def mean_cumulative(data: Lifetimes, confidence: float) -> StepCurve:
-    """Failures per repairable unit up to each age (Nelson), with the robust variance of Lawless and Nadeau."""
+    """Failures per repairable unit up to each age (Nelson), with the variance of Lawless and Nadeau."""
     assert data.unit is not None
     ages, failures, risk = _failures_by_age(data)
     at_risk = np.maximum(risk.total(data.count), 1)
@@ -191,8 +191,8 @@ def fleet_history(data: Lifetimes, model: LifeModel, ageing: bool) -> History:
     means = np.array([kernel @ risk.total(weights * column)[seen] / total for column in values])
     offset = np.log(total / (kernel @ at_risk[seen])) - model.coefficients @ (means - model.centre[:, None])
     if age_terms:
-        finer = np.union1d(starts, np.arange(math.ceil(2 * oldest + 30)))
+        finer = np.union1d(starts, np.arange(0, 2 * oldest + 30, 0.2))
         place = np.searchsorted(starts, finer, side="right") - 1
         starts, means, offset = finer, means[:, place], offset[place]
-        means[age_terms] = np.floor(starts)
+        means[age_terms] = np.maximum(starts - 0.4, 0)  # the yearly steps, smoothed
     return History(starts, means, offset, np.zeros(len(starts)))

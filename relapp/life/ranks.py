@@ -45,11 +45,15 @@ def weibull_score(share: Floats) -> Floats:
 def _obstacle(data: Lifetimes, least: int) -> str | None:
     if not rankable(data):
         return (
-            "This method does not apply: it ranks units that were watched from new and whose failure ages "
-            "are known, and here some entered late, were repaired or failed within an interval. Use maximum likelihood."
+            "This method does not apply: it ranks units that were watched from new and whose failure "
+            "ages are known, and here some entered late, were repaired or failed within an interval. Use "
+            "maximum likelihood."
         )
     if len(np.unique(data.time[data.event])) < least:
-        return f"This method needs failures at {least} different ages or more. Use maximum likelihood with a fixed shape."
+        return (
+            f"This method needs failures at {least} different ages or more. Use maximum likelihood with a "
+            "fixed shape."
+        )
     return None
 
 
@@ -60,7 +64,10 @@ def _result(data: Lifetimes, shape: float, scale: float, location: float | None 
         )
     first = float(data.time[data.event].min())
     if location is not None and location >= first:
-        reason = f"This method puts the location at {number(location)}, and a unit failed before that, at {number(first)}."
+        reason = (
+            f"This method puts the location at {number(location)}, and a unit failed before that, at "
+            f"{number(first)}."
+        )
         return no_maximum(data, f"{reason} {INSTEAD}")
     model = typed_model(shape, scale, location or 0.0)
     with np.errstate(over="ignore"):
@@ -87,7 +94,9 @@ def rank_regression(data: Lifetimes, on: str) -> LifeFit:
 
 
 def grey_model(data: Lifetimes) -> LifeFit:
-    """GM(1,1) (Zhao et al.): t = location + scale exp(x / shape) solves dt/dx + a t = u, with F = rank / (n + 1)."""
+    """GM(1,1) (Zhao et al.): t = location + scale exp(x / shape) solves dt/dx + a t = u, with F = rank / (n +
+    1).
+    """
     if obstacle := _obstacle(data, 3):
         return no_maximum(data, obstacle)
     ages, ranks, total = adjusted_ranks(data)
@@ -101,7 +110,9 @@ def grey_model(data: Lifetimes) -> LifeFit:
 
 
 def weighted_moments(data: Lifetimes) -> LifeFit:
-    """Matches M[r] = E[t R(t)^r] = (location + scale Gamma(1 + 1/shape) (r + 1)^(-1/shape)) / (r + 1), r = 0, 1, 2."""
+    """Matches M[r] = E[t R(t)^r] = (location + scale Gamma(1 + 1/shape) (r + 1)^(-1/shape)) / (r + 1), r = 0,
+    1, 2.
+    """
     from scipy.optimize import brentq
 
     if obstacle := _obstacle(data, 3):

@@ -62,7 +62,10 @@ class RateOptions:
 
 @dataclass(frozen=True)
 class Stage:
-    """One Weibull hazard. In a bathtub its error is the whole curve's, at the points where it is the largest part."""
+    """One Weibull hazard.
+
+    In a bathtub its error is the whole curve's, at the points where it is the largest part.
+    """
 
     shape: float
     scale: float
@@ -218,7 +221,10 @@ def _single(table: RateTable, options: RateOptions, progress: Progress) -> RateF
     if len(np.unique(known.age)) < 2:
         return RateFit(NO_MAXIMUM, table, notes=("A hazard needs rates above 0 at two ages or more.",))
     too_steep = np.polyfit(np.log(known.age / known.age[0]), np.log(known.rate), 1)[0] <= -1 + 1e-9
-    reason = "The rates fall as fast as 1/age or faster, which no Weibull hazard does. Check the table, or fit lifetimes."
+    reason = (
+        "The rates fall as fast as 1/age or faster, which no Weibull hazard does. Check the table, or "
+        "fit lifetimes."
+    )
     if too_steep and options.loss == "log":
         return RateFit(NO_MAXIMUM, table, notes=(reason,))
     fit = _solve(table, options, np.array(options.start or two_point_start(table)), progress)[1]
@@ -251,7 +257,8 @@ def _piecewise(table: RateTable, options: RateOptions, progress: Progress) -> Ra
             )
         return _two_stages(table, options.change_age, options, progress)
     candidates = ages[STAGE_POINTS - 1 : -STAGE_POINTS]
-    # Each candidate starts from its own points, so that a poor start given by the user cannot steer the search.
+    # Each candidate starts from its own points, so that a poor start given by the user cannot steer the
+    # search.
     searching = replace(options, start=None)
     while True:
         progress.report("Searching for the change age")

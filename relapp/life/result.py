@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from relapp.choices import SOLVERS
-from relapp.life.jet import Jet
+from relapp.life.jet import Jet, spread
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
 from relapp.life.trace import Trace
@@ -94,7 +94,7 @@ class LifeFit:
         found = {"shape": float(errors[0]) * math.exp(model.parameters[0])} if errors[0] else {}
         if self.scale is not None:
             gradient = self._log_scale.gradient[:, 0]
-            found["scale"] = self.scale * math.sqrt(max(gradient @ model.covariance @ gradient, 0.0))
+            found["scale"] = self.scale * spread(gradient, model.covariance)
         if model.family == "weibull3" and errors[2]:
             found["location"] = float(errors[2])
         return found | dict(zip(self.coefficients, errors[model.baseline_size :].tolist(), strict=True))

@@ -82,8 +82,8 @@ def design(data: Lifetimes, coding: Coding) -> Design:
             notes.append(f"'{name}' is left out: it has the same value everywhere.")
         elif at_failures.max() == low or at_failures.min() == high:
             notes.append(
-                f"'{name}' is left out: every failure has its extreme value, {at_failures[0]:g}, and there are "
-                "no failures at other values, so its effect has no finite estimate."
+                f"'{name}' is left out: every failure has its extreme value, {at_failures[0]:g}, and "
+                "there are no failures at other values, so its effect has no finite estimate."
             )
         else:
             terms.append(term)

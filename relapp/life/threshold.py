@@ -60,7 +60,8 @@ def fit_threshold(data: Lifetimes, options: FitOptions, progress: Progress) -> L
             return _at_peak(data, at(best), -first * math.expm1(best), options)
     if rises[0] < 0:
         return replace(two, estimated=two.estimated + 1).noting(
-            "The best location is 0: these data show no failure-free period, and this is the two-parameter fit."
+            "The best location is 0: these data show no failure-free period, and this is the "
+            "two-parameter fit."
         )
     return no_maximum(
         data,
@@ -78,7 +79,8 @@ def _at_peak(data: Lifetimes, inner: LifeFit, location: float, options: FitOptio
     likelihood = general_likelihood("weibull3", data)
     _, gradient, curvature = likelihood(Jet.variables(parameters, free)).parts()
     covariance = None
-    # Where the peak is a kink (the location equals a suspension's or an entry's age) there is no curvature to use.
+    # Where the peak is a kink (the location equals a suspension's or an entry's age) there is no curvature to
+    # use.
     if (
         np.linalg.eigvalsh(curvature).max() < 0
         and np.abs(step := np.linalg.solve(curvature, gradient)).max() < 1e-3

@@ -8,7 +8,7 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.progress import Progress
 from relapp.solvers import solve
-from relapp.solvers.path import Objective, Solution, Step
+from relapp.solvers.path import BUDGET, Objective, Solution, Step
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ def traced_solve(
     names: Sequence[str],
     readable: Callable[[Floats], Floats],
     progress: Progress,
+    budget: int = BUDGET,
 ) -> tuple[Solution, Trace]:
     """Solve, reporting the `Trace` so far after every step."""
     steps: list[Step] = []
@@ -35,5 +36,5 @@ def traced_solve(
         steps.append(replace(step, x=tuple(readable(np.array(step.x)).tolist())))
         progress.report(message, Trace(solver, tuple(names), tuple(steps)))
 
-    solution = solve(objective, start, solver, progress.child(listen))
+    solution = solve(objective, start, solver, progress.child(listen), budget)
     return solution, Trace(solver, tuple(names), tuple(steps))

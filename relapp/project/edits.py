@@ -48,7 +48,8 @@ def _check(snapshot: Snapshot, rows: Table) -> None:
         others = stored.take(~np.isin(stored.keys, rows.keys))
         if (taken := places(rows["device_id"], others["device_id"]) >= 0).any():
             raise InputError(
-                f"There is a device '{rows['device_id'][taken][0]}' already. Give each device its own identifier."
+                f"There is a device '{rows['device_id'][taken][0]}' already. Give each device its own "
+                "identifier."
             )
     if rows.kind in ("gas", "fault-cases"):
         gases = [is_empty(rows[column.name]) for column in rows.columns if column.type == "gas"]

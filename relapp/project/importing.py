@@ -124,7 +124,8 @@ def _aligned(stored: Table, incoming: Table) -> tuple[Table, Table, bool]:
         own = KINDS[stored.kind].field(column.name) is not None
         if not own and old.unit and column.unit and old.unit.casefold() != column.unit.casefold():
             raise InputError(
-                f"column '{column.name}' is in {column.unit}, but the project has it in {old.unit}. Convert or rename it."
+                f"column '{column.name}' is in {column.unit}, but the project has it in {old.unit}. "
+                "Convert or rename it."
             )
         if old.type != column.type and not incoming.has(column.name):
             continue

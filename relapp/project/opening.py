@@ -61,22 +61,28 @@ def is_project(path: Path) -> bool:
 
 
 _OPEN: set[Path] = set()
-"""On POSIX, closing any handle to a file drops the process's locks on it, so an open project is never probed."""
+"""On POSIX, closing any handle to a file drops the process's locks on it, so an open project is never probed.
+"""
 
 
 def connect(path: Path, writing: bool) -> sqlite3.Connection:
-    """A writer holds the file's lock until `disconnect`. A reader of an older format migrates a copy in memory."""
+    """A writer holds the file's lock until `disconnect`.
+
+    A reader of an older format migrates a copy in memory.
+    """
     if path.resolve() in _OPEN:
         raise InputError(
             f"'{path}' is open in another relapp window or command. Close it there, and try again."
         )
     if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
         raise InputError(
-            f"There is no project '{path}'. Check its name, or make one with 'relapp import' or 'relapp sample'."
+            f"There is no project '{path}'. Check its name, or make one with 'relapp import' or 'relapp "
+            "sample'."
         )
     if not is_project(path):
         raise InputError(
-            f"'{path}' is not a relapp project, or is damaged. Open a .relapp file; to bring in a spreadsheet, import it."
+            f"'{path}' is not a relapp project, or is damaged. Open a .relapp file; to bring in a "
+            "spreadsheet, import it."
         )
     if writing and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
         raise _read_only(path)

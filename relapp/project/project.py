@@ -88,7 +88,10 @@ def read_project(path: Path, progress: Progress = SILENT) -> Snapshot:
 
 
 class Project:
-    """May be used from any one thread at a time. `snapshot` is replaced whole, so it can be read at any moment."""
+    """May be used from any one thread at a time.
+
+    `snapshot` is replaced whole, so it can be read at any moment.
+    """
 
     def __init__(self, path: Path, progress: Progress = SILENT) -> None:
         self.path = path
@@ -107,10 +110,14 @@ class Project:
     def create(
         cls, path: Path, first: Edit | None = None, progress: Progress = SILENT, replace: bool = False
     ) -> Self:
-        """The file appears only once it is whole. With `replace`, it takes the place of a project that is not open."""
+        """The file appears only once it is whole.
+
+        With `replace`, it takes the place of a project that is not open.
+        """
         if path.exists() and not replace:
             raise InputError(
-                f"'{path}' exists already, and will not be overwritten. Choose another name, or delete it first."
+                f"'{path}' exists already, and will not be overwritten. Choose another name, or delete it "
+                "first."
             )
         if path.exists():
             opening.disconnect(opening.connect(path, writing=True), path)

@@ -1,1 +1,1 @@
-"""Results as sentences, tables and chart descriptions, for the screen, the PDF, CSV and the terminal alike."""
+"""Results as sentences, tables and chart descriptions, for screen, PDF, CSV and terminal alike."""

@@ -28,6 +28,8 @@ class ReportOptions:
     title: str = "Reliability report"
     author: str = ""
     paper: str = "A4"
+    sections: tuple[str, ...] | None = None
+    """Keys of `section_choices`; None for all."""
 
 
 def study_section(study: Study) -> Section:
@@ -52,6 +54,13 @@ def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
     if len(rates := snapshot.table("rates")):
         studies["Failure rates"] = RateSettings(model="piecewise" if len(rates) >= 6 else "weibull")
     return studies
+
+
+def section_choices(snapshot: Snapshot) -> dict[str, str]:
+    """The key and the title of each section that a report of this project can have."""
+    return (study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}) | {
+        "data": "Data used"
+    }
 
 
 def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
@@ -141,5 +150,7 @@ def make_report(
 def project_report(
     snapshot: Snapshot, name: str, options: ReportOptions, progress: Progress = SILENT
 ) -> Report:
-    sections = [*study_sections(snapshot, None, progress), data_section(snapshot)]
+    sections = study_sections(snapshot, options.sections, progress)
+    if options.sections is None or "data" in options.sections:
+        sections.append(data_section(snapshot))
     return make_report(name, sections, options, about=snapshot.documents.get(ABOUT, ""))

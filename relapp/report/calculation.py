@@ -30,20 +30,23 @@ def calculation_section(title: str, settings: CalculatorSettings, result: Calcul
     unit, one, chance = result.unit, units.singular(result.unit), result.indices["probability"]
     horizon = f"the next {one}" if settings.horizon == 1 else f"the next {settings.horizon:g} {unit}"
     headline = (
-        f"At an age of {number(result.age, 3)} {unit}, {result.subject} has a {percent(chance.value)} chance of failing in {horizon}"
-        f"{span(chance, result.confidence, lambda share, _: percent(share))}, and a mean remaining life of {number(result.indices['remaining_life'].value, 3)} {unit}."
+        f"At an age of {number(result.age, 3)} {unit}, {result.subject} has a {percent(chance.value)} "
+        "chance of failing in "
+        f"{horizon}{span(chance, result.confidence, lambda share, _: percent(share))}, and a mean "
+        f"remaining life of {number(result.indices['remaining_life'].value, 3)} {unit}."
     )
     members = None
     if result.members:
         headline = (
-            f"Group {settings.group} has a {percent(result.indices['group_probability'].value)} chance that at least one member "
-            f"fails in {horizon}. The largest contributor, shown below, is {result.subject} with {percent(chance.value)}."
+            f"Group {settings.group} has a {percent(result.indices['group_probability'].value)} chance "
+            f"that at least one member fails in {horizon}. The largest contributor, shown below, is "
+            f"{result.subject} with {percent(chance.value)}."
         )
         members = DataTable.of(
             "Members",
             [Heading("Device"), Heading("Probability", "percent")],
             list(result.members.items()),
-            list(result.members),
+            [f"device/{name}" for name in result.members],
         )
     rows = [
         (label.format(unit=unit, one=one), e.value, e.lower, e.upper)
@@ -70,14 +73,18 @@ def calculation_section(title: str, settings: CalculatorSettings, result: Calcul
         Line("Failure rate", ages, result.hazard.value),
         now,
     ]
-    facts = [("Model", result.model), ("Horizon", f"{settings.horizon:g} {unit}")]
+    facts = [
+        ("Model", result.model),
+        ("Horizon", f"{settings.horizon:g} {one if settings.horizon == 1 else unit}"),
+    ]
     if settings.maintenance and result.maintained is not None:
         hazard.append(Line("Under imperfect maintenance", ages, result.maintained, 1))
         plan = settings.maintenance
         facts.append(
             (
                 "Maintenance",
-                f"Every {plan.interval:g} {unit}; age reduction {plan.age_reduction:g}, hazard increase {plan.hazard_increase:g}",
+                f"Every {plan.interval:g} {unit}; age reduction {plan.age_reduction:g}, hazard increase "
+                f"{plan.hazard_increase:g}",
             )
         )
     if settings.repair_time is not None:

@@ -13,7 +13,7 @@ class Axis:
     title: str = ""
     scale: str = "linear"
     """"linear", "log", "weibull" (a share, on Weibull paper), "percent" (a share), "date" (days since 1970),
-    "whole" (counts) or "hidden"."""
+    "whole" (counts), "year" or "hidden"."""
     low: float | None = None
     high: float | None = None
     labels: tuple[str, ...] = ()
@@ -120,3 +120,5 @@ class Chart:
     """Takes a whole row. Other charts stand two abreast."""
     height: float = 1.0
     """Relative to the usual."""
+    links: tuple[str, ...] = ()
+    """Where a click leads, for each of the y axis's labels."""

@@ -86,10 +86,15 @@ def device_section(file: DeviceFile) -> Section:
     hazard = file.hazard
     x = Axis("Date", "date")
     curve: Chart | Text = Text(
-        "A hazard curve needs a commissioning date and a model of this type of device: fit one under Life models."
+        "A hazard curve needs a commissioning date and a model of this type of device: fit one under "
+        "Life models."
     )
     if hazard is not None:
         x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
+        # The days between a 'fault' grade and its repair would otherwise flatten the rest.
+        top = 1.5 * float(
+            np.quantile(hazard.hazard.value, 0.98, weights=np.gradient(hazard.days), method="inverted_cdf")
+        )
         series = (
             Area(bounds_name(CONFIDENCE), hazard.days, hazard.hazard.lower, hazard.hazard.upper),
             Line("Failure rate", hazard.days, hazard.hazard.value),
@@ -98,7 +103,7 @@ def device_section(file: DeviceFile) -> Section:
         curve = Chart(
             f"Failure rate, by the model '{hazard.model}'",
             x,
-            rate_axis("years", 1.4 * float(hazard.hazard.value[3:].max())),
+            rate_axis("years", top),
             series,
             wide=True,
             height=0.9,

@@ -13,7 +13,10 @@ from relapp.report.charts import Chart
 
 @dataclass(frozen=True)
 class Heading:
-    """A column of a table. `form` is "text", "count", "number", "precise", "fixed", "percent", "share" or "date"."""
+    """A column of a table.
+
+    `form` is "text", "count", "number", "precise", "fixed", "percent", "share" or "date".
+    """
 
     title: str
     form: str = "text"
@@ -89,7 +92,21 @@ class Facts:
     pairs: tuple[tuple[str, str], ...]
 
 
-Block = Text | Facts | DataTable | Chart
+@dataclass(frozen=True)
+class Figure:
+    value: str
+    caption: str
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A row of headline numbers."""
+
+    figures: tuple[Figure, ...]
+
+
+Block = Text | Facts | Figures | DataTable | Chart
 
 
 @dataclass(frozen=True)
@@ -128,3 +145,15 @@ def part(title: str, *blocks: Block | None) -> tuple[Part, ...]:
     """A part of the blocks that exist, or nothing."""
     found = tuple(block for block in blocks if block is not None)
     return (Part(title, found),) if found else ()
+
+
+def abreast(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Blocks in rows: narrow charts in pairs, and all else alone."""
+    rows: list[list[Block]] = []
+    for block in blocks:
+        pair = [*rows[-1], block] if rows else []
+        if len(pair) == 2 and all(isinstance(each, Chart) and not each.wide for each in pair):
+            rows[-1] = pair
+        else:
+            rows.append([block])
+    return rows

@@ -54,7 +54,7 @@ def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:
 
 def write_report_csv(report: Report, folder: Path) -> list[Path]:
     """findings.csv, and a file for every table and chart."""
-    findings: list[list[Cell]] = [
+    findings: list[Sequence[Cell]] = [
         ["Section", "Item", "Text"],
         *(["Report", name, value] for name, value in report.facts),
     ]
@@ -71,7 +71,8 @@ def write_report_csv(report: Report, folder: Path) -> list[Path]:
             elif isinstance(block, Text):
                 findings.append([section.title, "Remark", block.text])
             elif isinstance(block, DataTable | Chart):
-                name = f"{number:02d}-{safe_name(section.title)[:40]}-{'chart-' * isinstance(block, Chart)}{safe_name(block.title.partition(', with')[0])[:40]}"
+                title = "chart " * isinstance(block, Chart) + block.title.partition(", with")[0]
+                name = f"{number:02d}-{safe_name(section.title)[:40]}-{safe_name(title)[:40]}"
                 path = next(
                     p for i in range(1, 999) if (p := folder / f"{name}{f'-{i}' * (i > 1)}.csv") not in files
                 )

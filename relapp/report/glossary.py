@@ -1,17 +1,22 @@
 """One line for each term that an engineer need not know."""
 
 TIPS = {
-    "shape": "How the failure rate changes with age: below 1 it falls, at 1 it is constant, above 1 it rises (wear-out).",
+    "shape": "How the failure rate changes with age: below 1 it falls, at 1 it is constant, above 1 "
+    "it rises (wear-out).",
     "scale": "The age by which 63 % have failed, with every covariate at 0.",
     "location": "The age before which no unit fails.",
     "error": "Standard error: how far the estimate would typically move with another sample of this size.",
-    "fisher": "Fisher bounds: from the curvature of the likelihood. Good with many failures, optimistic with few.",
-    "ratio": "Likelihood-ratio bounds: the values that the data do not reject. The better choice with few failures.",
+    "fisher": "Fisher bounds: from the curvature of the likelihood. Good with many failures, "
+    "optimistic with few.",
+    "ratio": "Likelihood-ratio bounds: the values that the data do not reject. The better choice "
+    "with few failures.",
     "hazard ratio": "The factor by which the failure rate is multiplied, all else being equal.",
-    "p": "The chance of seeing an effect this large if there were none. Below 0.05 is commonly called significant.",
+    "p": "The chance of seeing an effect this large if there were none. Below 0.05 is commonly "
+    "called significant.",
     "log-likelihood": "How probable the data are under the model. Higher is better.",
     "aic": "Fit, less a penalty for each parameter. Lower is better; a gap under 2 is no real difference.",
-    "ks": "Kolmogorov-Smirnov distance: the widest gap between fitted and observed reliability. Lower is better.",
+    "ks": "Kolmogorov-Smirnov distance: the widest gap between fitted and observed reliability. "
+    "Lower is better.",
     "correlation": "How straight the probability plot is. Nearer 1 is better.",
     "b-life": "B10 is the age by which 10 % have failed.",
     "exposure": "The total time in service that was watched.",
@@ -20,5 +25,8 @@ TIPS = {
     "corrective_count": "How many failures the device has had so far.",
     "age": "Completed years in service. The shape describes ageing too, so the two are hard to tell apart.",
     "health": "The latest inspection grade, from 0 (normal) to 1 (fault).",
+    "age reduction": "The share of the age gained since the last maintenance that stays after it: 0 "
+    "is as good as new, 1 is no help.",
+    "hazard increase": "The factor, 1 or more, by which each maintenance raises the failure rate for good.",
     "censoring": "A unit that is still running counts for the time it has survived (a suspension).",
 }

@@ -18,7 +18,10 @@ from relapp.studies.life_data import LifeSettings
 from relapp.wording import counted, listed, number
 
 DRIFT = 0.01
-"""The p-value below which a term's effect is said to change with age. Several terms are tested, so it is strict."""
+"""The p-value below which a term's effect is said to change with age.
+
+Several terms are tested, so it is strict.
+"""
 
 
 def span(estimate: Estimate, confidence: float, show: Any = number) -> str:
@@ -70,7 +73,8 @@ def _drivers(result: LifeResult) -> str:
         "corrective_count": "each earlier failure",
     }
     named = [
-        f"{words.get(name) or charts.term_label(name, result.steps[name]).replace('=', ' ')} (rate × {number(factor, 2)})"
+        f"{words.get(name) or charts.term_label(name, result.steps[name]).replace('=', ' ')} (rate × "
+        f"{number(factor, 2)})"
         for _, name, factor in sorted(effects, reverse=True)[:3]
     ]
     if named:
@@ -191,7 +195,10 @@ def _checks(result: LifeResult, x: Axis) -> tuple[Part, ...]:
     if found is None or model is None:
         return ()
     table = None
-    text = "If the model is right, observed failures follow the expected ones and the residuals lie along the line."
+    text = (
+        "If the model is right, observed failures follow the expected ones and the residuals lie along "
+        "the line."
+    )
     if found.proportionality:
         verdicts = [
             (c.term, c.p_value, "Changes with age" if c.p_value < DRIFT else "No sign of change")
@@ -211,8 +218,10 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
     start = f", from shape {settings.start[0]:g} and scale {settings.start[1]:g}" if settings.start else ""
     pairs = {
         "Data": sample.source,
-        "Size": f"{counted(sample.units, 'unit')}, {counted(result.fit.failures, 'failure')}, {counted(sample.rows, 'row')} or episodes",
-        "Time watched": f"{number(sample.exposure)} unit-{sample.unit}, at ages {sample.earliest_entry:.3g} to {number(sample.oldest, 3)}",
+        "Size": f"{counted(sample.units, 'unit')}, {counted(result.fit.failures, 'failure')}, "
+        f"{counted(sample.rows, 'row')} or episodes",
+        "Time watched": f"{number(sample.exposure)} unit-{sample.unit}, at ages "
+        f"{sample.earliest_entry:.3g} to {number(sample.oldest, 3)}",
         "Records begin": settings.population.records_from,
         "Model": f"{LIFE_MODELS[settings.model]}, by {LIFE_METHODS[settings.method]}"
         + (f"; shape fixed at {settings.shape:g}" if settings.shape else ""),
@@ -220,26 +229,30 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         "Clock": CLOCKS[settings.clock] if settings.clock != "age" else None,
         "Solver": SOLVERS[settings.solver] + start if settings.method == "mle" else None,
     }
-    table = rates and DataTable(
-        "Observed failure rates",
-        (
-            Heading("From age", "number"),
-            Heading("To age", "number"),
-            Heading("Failures", "count"),
-            Heading(f"Exposure ({sample.unit})", "number", TIPS["exposure"]),
-            Heading(f"Rate per {units.singular(sample.unit)}", "number"),
-            Heading("Poisson lower", "number"),
-            Heading("Poisson upper", "number"),
-        ),
-        (
-            rates.start,
-            rates.end,
-            rates.failures,
-            rates.exposure,
-            rates.rate.value,
-            rates.rate.lower,
-            rates.rate.upper,
-        ),
+    table = (
+        None
+        if rates is None
+        else DataTable(
+            "Observed failure rates",
+            (
+                Heading("From age", "number"),
+                Heading("To age", "number"),
+                Heading("Failures", "count"),
+                Heading(f"Exposure ({sample.unit})", "number", TIPS["exposure"]),
+                Heading(f"Rate per {units.singular(sample.unit)}", "number"),
+                Heading("Poisson lower", "number"),
+                Heading("Poisson upper", "number"),
+            ),
+            (
+                rates.start,
+                rates.end,
+                rates.failures,
+                rates.exposure,
+                rates.rate.value,
+                rates.rate.lower,
+                rates.rate.upper,
+            ),
+        )
     )
     return part(
         "Data and settings", Facts("", tuple((name, value) for name, value in pairs.items() if value)), table
@@ -249,7 +262,10 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
 def life_notes(result: LifeResult) -> tuple[str, ...]:
     checks = result.residuals.proportionality if result.residuals else ()
     drifting = [f"'{check.term}'" for check in checks if check.p_value < DRIFT]
-    warning = f"The effect of {listed(drifting)} changes with age, which the model does not allow for. Fit those groups separately."
+    warning = (
+        f"The effect of {listed(drifting)} changes with age, which the model does not allow for. Fit "
+        "those groups separately."
+    )
     return (*result.fit.notes, *([warning] if drifting else []))
 
 

@@ -9,6 +9,7 @@ from relapp.life.indices import Life
 from relapp.life.model import LifeModel
 from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
 from relapp.studies.life import LifeResult, Sample
+from relapp.studies.preview import DataPreview
 
 
 def age_axis(unit: str, restart: bool = False) -> Axis:
@@ -112,7 +113,7 @@ def term_label(name: str, step: float) -> str:
 def ratio_chart(result: LifeResult, confidence: float) -> Chart | None:
     if not result.steps:
         return None
-    names = list(reversed(result.steps))
+    names = list(result.steps)[::-1]
     estimates = [result.parameters[name].best for name in names]
     logs = np.array([[e.value, e.lower, e.upper] for e in estimates]).T * [
         result.steps[name] for name in names
@@ -121,7 +122,7 @@ def ratio_chart(result: LifeResult, confidence: float) -> Chart | None:
     points = Points(
         f"Estimate with {100 * confidence:g} % bounds",
         value,
-        np.arange(len(names), dtype=float),
+        np.arange(len(names), dtype=np.float64),
         0,
         "s",
         lower,
@@ -180,3 +181,8 @@ def residual_charts(found: Residuals, model: LifeModel, x: Axis) -> list[Chart]:
             )
         )
     return charts
+
+
+def observed_chart(preview: DataPreview) -> Chart:
+    series = (Line("", preview.age, preview.rate, marker="o"),)
+    return Chart("Observed failure rate", age_axis(preview.unit), rate_axis(preview.unit), series, wide=True)

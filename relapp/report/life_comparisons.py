@@ -7,7 +7,7 @@ import numpy as np
 from relapp.life.indices import Life
 from relapp.life.model import LifeModel
 from relapp.life.result import LifeFit
-from relapp.report.charts import Axis, Chart, Line, Series
+from relapp.report.charts import Axis, Chart, Colour, Line, Series
 from relapp.report.document import Block, DataTable, Heading, Part, Text, part
 from relapp.report.glossary import TIPS
 from relapp.report.life_charts import probability_chart, rate_axis
@@ -89,7 +89,10 @@ def distribution_advice(candidates: tuple[Candidate, ...]) -> str:
             ", so keep it." if best.name == "Weibull" else ": consider fitting it instead."
         )
     lives = [c.b10 for c in close if c.b10]
-    text = f"The data cannot choose between {listed(c.name for c in close)}, whose B10 lives run from {number(min(lives), 3)} to {number(max(lives), 3)}."
+    text = (
+        f"The data cannot choose between {listed(c.name for c in close)}, whose B10 lives run from "
+        f"{number(min(lives), 3)} to {number(max(lives), 3)}."
+    )
     if any(c.name == "Exponential" for c in close):
         return f"{text} A constant failure rate is therefore not ruled out."
     return (
@@ -151,7 +154,10 @@ def _estimators(candidates: tuple[Candidate, ...]) -> list[Block]:
             for c in candidates
         ],
     )
-    text = "With few failures the estimators disagree, and the spread of their B10 lives shows how much that matters. Maximum likelihood uses every unit's age."
+    text = (
+        "With few failures the estimators disagree, and the spread of their B10 lives shows how much "
+        "that matters. Maximum likelihood uses every unit's age."
+    )
     return [Text(text), table, *_failures({c.name: c.fit for c in candidates})]
 
 
@@ -186,7 +192,7 @@ def mode_part(result: LifeResult, x: Axis) -> tuple[Part, ...]:
     def b10(life: Life | None) -> float | None:
         return None if life is None else life.b_life(np.array([0.1]))[0].value
 
-    whole = combined and _life(combined)
+    whole = _life(combined) if combined else None
     rows = [(name, fit.failures, fit.shape, fit.scale, b10(lives.get(name))) for name, fit in modes.items()]
     rows += [("All modes combined", result.fit.failures, None, None, b10(whole))] if whole else []
     table = DataTable.of(
@@ -194,15 +200,20 @@ def mode_part(result: LifeResult, x: Axis) -> tuple[Part, ...]:
         [Heading("Mode"), Heading("Failures", "count"), SHAPE, SCALE, B10],
         rows,
     )
-    styles = [(name, life, i, False) for i, (name, life) in enumerate(lives.items())]
-    drawn = [*styles, *([("Combined", whole, "ink", True)] if whole else [])]
+    styles: list[tuple[str, Life, Colour, bool]] = [
+        (name, life, i, False) for i, (name, life) in enumerate(lives.items())
+    ]
+    drawn = [*styles, ("Combined", whole, "ink", True)] if whole else styles
     hazards: list[Series] = [
         Line(name, ages, life.hazard(ages).value, colour, dashed) for name, life, colour, dashed in drawn
     ]
     surviving: list[Series] = [
         Line(name, ages, life.reliability(ages).value, colour, dashed) for name, life, colour, dashed in drawn
     ]
-    text = "Each mode is fitted with the others counted as suspensions, and the hazards add if the modes are independent."
+    text = (
+        "Each mode is fitted with the others counted as suspensions, and the hazards add if the modes "
+        "are independent."
+    )
     if lives:
         leader = max(lives, key=lambda name: lives[name].hazard(ages[-1:]).value[0])
         text = f"At the oldest ages the leading mode is '{leader}'. {text}"

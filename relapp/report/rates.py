@@ -24,12 +24,21 @@ def _headline(fit: RateFit, unit: str) -> str:
     last = f"{number(float(rates[-1]), 2)} per {units.singular(unit)} at {ages[-1]:g} {unit}"
     if fit.change_age is not None and fit.stages[1].shape > max(1.0, fit.stages[0].shape):
         before = number(float(fit.hazard(np.array([fit.change_age]))[0]), 2)
-        finding = f"Wear-out sets in after {fit.change_age:g} {unit}: the failure rate climbs from {before} to {last}."
+        finding = (
+            f"Wear-out sets in after {fit.change_age:g} {unit}: the failure rate climbs from {before} to "
+            f"{last}."
+        )
     elif 0 < rates.argmin() < len(ages) - 1 and fit.change_age is None:
-        finding = f"The failure rate is lowest near {number(float(ages[rates.argmin()]), 2)} {unit}, and then climbs to {last}."
+        finding = (
+            f"The failure rate is lowest near {number(float(ages[rates.argmin()]), 2)} {unit}, and then "
+            f"climbs to {last}."
+        )
     else:
         finding = f"The failure rate goes from {number(float(rates[0]), 2)} at {ages[0]:g} {unit} to {last}."
-    return f"{finding} The curve misses the observed rates by {percent(round(fit.mean_relative_error, 4))} on average."
+    return (
+        f"{finding} The curve misses the observed rates by {percent(round(fit.mean_relative_error, 4))} "
+        "on average."
+    )
 
 
 def _curve(fit: RateFit, unit: str) -> Chart:
@@ -82,7 +91,8 @@ def rate_section(title: str, settings: RateSettings, result: RateResult) -> Sect
         )
         verdict = "passes" if fit.grey_relation > GREY_PASS else "fails"
         tests = Text(
-            f"The grey relational grade is {fit.grey_relation:.3f}, which {verdict} the mark of {GREY_PASS}. That mark is lenient: judge by the errors."
+            f"The grey relational grade is {fit.grey_relation:.3f}, which {verdict} the mark of "
+            f"{GREY_PASS}. That mark is lenient: judge by the errors."
         )
         width = 0.7 * float(np.diff(np.unique(age)).min())
         errors = (

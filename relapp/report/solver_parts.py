@@ -23,7 +23,11 @@ def convergence_charts(trace: Trace) -> tuple[Chart, ...]:
     parameters = tuple(
         Line(name, number, values[:, i], i, dashed=i > 6) for i, name in enumerate(trace.names[:14])
     )
-    a_axis = Axis("a (0 is not drawn)", "log") if a.any() else Axis("a", low=-0.05, high=1)
+    a_axis = (
+        Axis("a (0 is not drawn)", "log")
+        if a.any() and a.max() > 100 * a[a > 0].min()
+        else Axis("a", low=0, high=None if a.any() else 1)
+    )
     return (
         Chart(
             "Residual",
@@ -36,7 +40,7 @@ def convergence_charts(trace: Trace) -> tuple[Chart, ...]:
         Chart(
             "Homotopy parameter t",
             along,
-            Axis("t (falls at each restart)", low=-0.03, high=1.03),
+            Axis("t", low=-0.03, high=1.03),
             (Line("", number, np.array([s.t for s in steps]), 2, marker=marker),),
         ),
     )
@@ -95,10 +99,9 @@ def solver_part(comparison: Comparison | None, unit: str) -> tuple[Part, ...]:
     start, best = np.exp(comparison.start), np.exp(comparison.best)
     optimum = Points("Optimum", best[:1], best[1:], "ink", "star", size=15)
     series: list[Series] = [Contours(shapes, scales, heights, levels)]
-    series += [
-        Line(SOLVERS[r.solver], *np.exp(np.clip(r.path.T, -50, 50)), i, dashed=i % 2 == 1)
-        for i, r in enumerate(comparison.runs)
-    ]  # type: ignore[call-arg,arg-type,misc]
+    for i, run in enumerate(comparison.runs):
+        path = np.exp(np.clip(run.path, -50, 50))
+        series.append(Line(SOLVERS[run.solver], path[:, 0], path[:, 1], i, dashed=i % 2 == 1))
     series += [Points("Start", start[:1], start[1:], "ink", "s", size=9), optimum]
     title = f"Scale ({unit})"
     x, y = Axis("Shape", "log", shapes[0], shapes[-1]), Axis(title, "log", scales[0], scales[-1])
@@ -116,7 +119,10 @@ def solver_part(comparison: Comparison | None, unit: str) -> tuple[Part, ...]:
         )
         for run in comparison.runs
     ]
-    text = f"Each solver fitted one Weibull hazard, with no covariates, from shape {start[0]:.4g} and scale {start[1]:.4g}, and then from a grid of starts."
+    text = (
+        f"Each solver fitted one Weibull hazard, with no covariates, from shape {start[0]:.4g} and scale "
+        f"{start[1]:.4g}, and then from a grid of starts."
+    )
     return part(
         "Solvers",
         Text(text),

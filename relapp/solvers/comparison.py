@@ -13,6 +13,7 @@ from relapp.solvers.path import Objective, Solution, length
 
 CONTOUR_POINTS = 41
 MAP_POINTS = 10
+MAP_BUDGET = 1200
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,10 @@ def compare_solvers(
         solution = solve(objective, start, solver, progress.child())
         seconds = time.perf_counter() - began
         reached = [
-            [arrived(solve(objective, np.array([a, b]), solver, progress.child())) for b in axes[1]]
+            [
+                arrived(solve(objective, np.array([a, b]), solver, progress.child(), MAP_BUDGET))
+                for b in axes[1]
+            ]
             for a in axes[0]
         ]
         outcome = "converged" if arrived(solution) else "elsewhere" if solution.converged else "failed"

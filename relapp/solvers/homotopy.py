@@ -10,7 +10,7 @@ PATH_TOLERANCE = 1e-3
 MOST_CORRECTIONS = 12
 LONGEST_MOVE = 3.0
 """In log parameters. A longer move has left the region that the derivatives describe."""
-STALLED = 2.0**-20
+STALLED = 2.0**-14
 RESTART_BELOW = 2.0**-4
 """The adaptive solver has a cheaper way out of a hard stretch than tiny steps: a new path."""
 FARTHEST = 200.0
@@ -92,7 +92,10 @@ def _follow(recorder: Recorder, path: _Adaptive, least_step: float, downhill: bo
 
 
 def adaptive_homotopy(recorder: Recorder, point: Point) -> Point:
-    """Raises `a` wherever dH/dx is singular or indefinite. A new `a` is a new path, from the point reached."""
+    """Raises `a` wherever dH/dx is singular or indefinite.
+
+    A new `a` is a new path, from the point reached.
+    """
     start = point.x
     a = _least_a(point)
     recorder.record(point, 0.0, 0.0, a, shift=a)

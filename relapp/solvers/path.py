@@ -13,6 +13,8 @@ from relapp.progress import Progress
 Objective = Callable[[Floats], tuple[float, Floats, Floats]]
 """x -> (value, gradient F, Hessian F')."""
 
+BUDGET = 3000
+"""Evaluations of the objective."""
 TOLERANCE = 1e-8
 """On the Newton step. A small gradient alone proves nothing: it is small on every plateau."""
 SINGULAR = 1e-13
@@ -84,9 +86,8 @@ class Solution:
 class Recorder:
     """Evaluates the objective for a solver, keeps its path and holds it to a budget."""
 
-    BUDGET = 3000
-
-    def __init__(self, objective: Objective, progress: Progress) -> None:
+    def __init__(self, objective: Objective, progress: Progress, budget: int) -> None:
+        self._budget = budget
         self._objective = objective
         self._progress = progress
         self._steps: list[Step] = []
@@ -94,7 +95,7 @@ class Recorder:
 
     @property
     def exhausted(self) -> bool:
-        return self._evaluations >= self.BUDGET
+        return self._evaluations >= self._budget
 
     def evaluate(self, x: Floats) -> Point:
         self._progress.check()

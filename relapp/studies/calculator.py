@@ -174,7 +174,8 @@ def run_calculator(
         title = f"Typed in: shape {settings.shape:g}, scale {settings.scale:g}" + (
             f", location {settings.location:g}" * bool(settings.location)
         )
-    notes, members = [], {}
+    notes: list[str] = []
+    members: dict[str, float] = {}
     if settings.device or settings.group:
         lives, notes = _device_lives(snapshot, settings, source, model, unit)
         chances = {
@@ -239,14 +240,16 @@ def _device_lives(
 ) -> tuple[dict[str, tuple[Life, float]], list[str]]:
     if unit not in HOURS:
         raise InputError(
-            f"This model's ages are in {unit}, so a device's dates cannot be turned into them. Give an age instead."
+            f"This model's ages are in {unit}, so a device's dates cannot be turned into them. Give an "
+            "age instead."
         )
     names = tuple(dict.fromkeys(term.column for term in model.terms))
     devices = _members(snapshot, settings)
     found = records.load_records(snapshot, Population(), names, devices)
     if not found.in_service.any():
         raise InputError(
-            f"'{settings.device or settings.group}' is not in service, or has no commissioning date. Choose another."
+            f"'{settings.device or settings.group}' is not in service, or has no commissioning date. "
+            "Choose another."
         )
     factor = HOURS["years"] / HOURS[unit]
     lives = {}
@@ -267,7 +270,8 @@ def _device_lives(
         others := {t for t in records.device_types(devices) if t.casefold() != fitted_type.casefold()}
     ):
         notes.append(
-            f"The model was fitted to the type '{fitted_type}', and is applied here to {listed(map(repr, sorted(others)))}."
+            f"The model was fitted to the type '{fitted_type}', and is applied here to "
+            f"{listed(map(repr, sorted(others)))}."
         )
     return lives, notes
 

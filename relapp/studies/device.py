@@ -25,6 +25,7 @@ class DeviceModel:
     title: str
     model: LifeModel
     restart: bool = False
+    key: str | None = None
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ def _own(snapshot: Snapshot, kind: str, name: str) -> Table:
 
 
 def fitted_model(snapshot: Snapshot, device: Table) -> DeviceModel | None:
-    """The newest current study of records that covers this device, one of its own type before a pooled one."""
-    found = []
+    """The newest current study that covers this device, one of its own type before a pooled one."""
+    found: list[tuple[tuple[bool, bool, int], DeviceModel]] = []
     for key in study_titles(snapshot, "life"):
         study = load_study(snapshot, key)
         settings, result = study.settings, study.result
@@ -71,7 +72,7 @@ def fitted_model(snapshot: Snapshot, device: Table) -> DeviceModel | None:
         if settings.source == RECORDS and covers and result.fit.model is not None:
             title = study.title + (" (stale)" if is_stale(snapshot, key) else "")
             rank = (not is_stale(snapshot, key), own_type, len(found))
-            found.append((rank, DeviceModel(title, result.fit.model, settings.clock == "restart")))
+            found.append((rank, DeviceModel(title, result.fit.model, settings.clock == "restart", key)))
     return max(found, key=lambda pair: pair[0])[1] if found else None
 
 
@@ -87,7 +88,7 @@ def device_file(snapshot: Snapshot, name: str) -> DeviceFile:
         events,
         inspections,
         records.health_scores(snapshot),
-        model and _hazard(snapshot, device, model),
+        _hazard(snapshot, device, model) if model else None,
     )
 
 

@@ -18,9 +18,9 @@ from relapp.life.observed import ObservedRates, StepCurve
 from relapp.life.result import NO_MAXIMUM, LifeFit
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
+from relapp.solvers.comparison import Comparison
 from relapp.studies.life_comparisons import Comparisons, compare, compare_life_solvers
 from relapp.studies.life_data import LifeData, LifeSettings, life_data
-from relapp.solvers.comparison import Comparison
 
 B_LIVES = (0.01, 0.05, 0.10, 0.50)
 RATIO_FAILURES, RATIO_ROWS = 100, 30_000
@@ -155,7 +155,7 @@ def _described(
     history = observed.fleet_history(rows, model, ageing=data.recipe is not None and not data.recipe.restart)
     life = Life(model, history, settings.confidence)
     step = observed.round_step(result.sample.oldest / 6)
-    ages = step * np.arange(1, math.ceil(result.sample.oldest / step) + 1)
+    ages = step * np.arange(1, math.ceil(result.sample.oldest / step) + 1, dtype=np.float64)
     spans, surviving = life.b_life(np.array(B_LIVES)), life.reliability(ages)
     ratio = None
     if has_ratio_bounds(model) and rows.failures <= RATIO_FAILURES and len(rows) <= RATIO_ROWS:
@@ -173,9 +173,12 @@ def _described(
             t.name: 1.0 if t.level or 0.02 < s < 20 else observed.round_step(s)
             for t, s in zip(model.terms, spreads, strict=True)
         },
-        b_lives=tuple((s, Bounded(spans[i], ratio and ratio.b_life(s))) for i, s in enumerate(B_LIVES)),
+        b_lives=tuple(
+            (s, Bounded(spans[i], ratio.b_life(s) if ratio else None)) for i, s in enumerate(B_LIVES)
+        ),
         reliabilities=tuple(
-            (a, Bounded(surviving[i], ratio and ratio.reliability(a))) for i, a in enumerate(ages.tolist())
+            (a, Bounded(surviving[i], ratio.reliability(a) if ratio else None))
+            for i, a in enumerate(ages.tolist())
         ),
         mean_life=life.remaining_life(),
     )

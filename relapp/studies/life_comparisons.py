@@ -82,7 +82,8 @@ def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Prog
         return replace(
             found,
             notes=(
-                f"Other distributions and estimators are compared on up to {MOST_ROWS:,} rows. Fit them one by one.",
+                f"Other distributions and estimators are compared on up to {MOST_ROWS:,} rows. Fit them "
+                "one by one.",
             ),
         )
     curve = observed.survival(rows, settings.confidence)
@@ -127,14 +128,19 @@ def _paper_models(
             if math.isclose(float((rows.time - rows.entry).sum()), exposure):
                 other = fit_life(rows, settings.model, settings.method, settings.options, progress.child())
             else:
-                reason = "Not comparable: a covariate has no value over part of the time, and not the same part as in Model IV."
+                reason = (
+                    "Not comparable: a covariate has no value over part of the time, and not the same "
+                    "part as in Model IV."
+                )
                 other = LifeFit("no-maximum", (reason,), rows.failures)
         candidates.append(Candidate(name, _lean(other)))
     return tuple(candidates)
 
 
 def compare_life_solvers(data: LifeData, settings: LifeSettings, progress: Progress) -> Comparison | None:
-    """On the two-parameter Weibull with no covariates, the scale not profiled out, so that the paths can be drawn."""
+    """On the two-parameter Weibull with no covariates, the scale not profiled out, so that the paths can be
+    drawn.
+    """
     rows = _plain_rows(data)
     model = fit_gphm(rows, FitOptions(), progress.child()).model
     if model is None or len(rows) > MOST_ROWS:

@@ -8,7 +8,7 @@ import numpy as np
 from relapp import units
 from relapp.choices import CLOCKS, DEFAULT_SOLVER, require_choice
 from relapp.errors import InputError
-from relapp.life.episodes import Recipe, episodes
+from relapp.life.episodes import BUILT_IN, YEAR, Recipe, episodes
 from relapp.life.fitting import takes_covariates
 from relapp.life.indices import CONFIDENCE
 from relapp.life.lifetimes import Categories, Lifetimes, lifetimes, refuse
@@ -112,9 +112,7 @@ def load_fleet(
     names = settings.covariates
     if names is None and not takes_covariates(settings.model, settings.method):
         names = ()
-    offered = [
-        name for name in records.FULL_MODEL if name in records.BUILT_IN or name in snapshot.table("devices")
-    ]
+    offered = [name for name in records.FULL_MODEL if name in BUILT_IN or name in snapshot.table("devices")]
     found = records.load_records(snapshot, settings.population, offered if names is None else names, devices)
     return found, Recipe(usable_terms(found) if names is None else names, restart=settings.clock == "restart")
 
@@ -128,19 +126,22 @@ def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
     rows = episodes(found.fleet, recipe)
     if not len(rows):
         raise InputError(
-            f"No device has any recorded time in service up to {records.date_of(found.as_of)}. Check that the devices "
-            "have a 'commissioned' date, the as-of date, and that the chosen covariates have values."
+            f"No device has any recorded time in service up to {records.date_of(found.as_of)}. Check that "
+            "the devices have a 'commissioned' date, the as-of date, and that the chosen covariates have "
+            "values."
         )
     notes = list(found.notes)
-    watched = float(np.maximum(found.fleet.end - found.fleet.start, 0).sum()) / records.YEAR
+    watched = float(np.maximum(found.fleet.end - found.fleet.start, 0).sum()) / YEAR
     if (lost := watched - float((rows.time - rows.entry).sum())) > 1e-6 * watched:
         notes.append(
-            f"Left out {lost:,.0f} of {watched:,.0f} device-years, in which a covariate had no recorded value yet."
+            f"Left out {lost:,.0f} of {watched:,.0f} device-years, in which a covariate had no recorded "
+            "value yet."
         )
     types = records.levels(found.devices, "type")
     if len(types) > 1 and "type" not in recipe.covariates:
         notes.append(
-            f"This pools {counted(len(types), 'type')} of device ({listed(types, 4)}). A model for each type is usually better."
+            f"This pools {counted(len(types), 'type')} of device ({listed(types, 4)}). A model for each "
+            "type is usually better."
         )
     subject = plural(types[0] if len(types) == 1 else None)
     where = f" at {settings.population.substation}" if settings.population.substation else ""

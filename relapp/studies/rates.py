@@ -1,4 +1,4 @@
-"""A failure-rate study: Weibull hazards fitted to a table of rates, or to the rates in a project's records."""
+"""A failure-rate study: Weibull hazards fitted to a table of rates, or to those of a project's records."""
 
 import math
 from dataclasses import dataclass, field
@@ -66,7 +66,8 @@ def run_rates(snapshot: Snapshot, settings: RateSettings, progress: Progress = S
         table, source, unit = rate_table(bands.age, bands.rate.value), data.source, data.unit
         notes = (
             *data.rows.notes,
-            "Every age band weighs the same here. A hazard model uses these records better, and gives bounds.",
+            "Every age band weighs the same here. A hazard model uses these records better, and gives "
+            "bounds.",
         )
     else:
         given = source_table(snapshot, settings.source)

@@ -141,7 +141,8 @@ def as_covariate(table: Table, name: str) -> Covariate:
     words = [categories.levels[i] for i in parse_numbers(categories.levels).rejected]
     if len(categories.levels) > 8 and 0 < len(words) < len(categories.levels) / 4:
         raise InputError(
-            f"'{name}' holds numbers, but also {listed(map(repr, words), 3)}. Correct those cells, and import the file again."
+            f"'{name}' holds numbers, but also {listed(map(repr, words), 3)}. Correct those cells, and "
+            "import the file again."
         )
     return categories
 
@@ -178,7 +179,10 @@ def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[
 def load_records(
     snapshot: Snapshot, population: Population, covariates: Sequence[str] = (), devices: Table | None = None
 ) -> Records:
-    """Nothing dated after the as-of date gets through. `devices`, if given, replaces the population's choice."""
+    """Nothing dated after the as-of date gets through.
+
+    `devices`, if given, replaces the population's choice.
+    """
     as_of = day_of(population.as_of) if population.as_of else latest_record(snapshot)
     devices = chosen_devices(snapshot, population) if devices is None else devices
     undated = is_empty(devices["commissioned"])
@@ -239,7 +243,9 @@ def _named(table: Table, rows: Flags, noun: str, what: str) -> str:
 
 
 def _likely_start(fleet: Fleet, unstated: Flags, event_days: Floats) -> float | None:
-    """The day before the first event, if much of the service of devices with no `observed_from` lies before it."""
+    """The day before the first event, if much of the service of devices with no `observed_from` lies before
+    it.
+    """
     if not len(event_days) or not unstated.any():
         return None
     first = float(event_days.min()) - 1
@@ -256,13 +262,15 @@ def _with_cautions(records: Records, unstated: Flags, event_days: Floats) -> Rec
     first = _likely_start(records.fleet, unstated, event_days)
     if first is not None:
         notes.append(
-            f"The records seem to begin about {date_of(first)}, long after many devices were commissioned, and no "
-            "'observed_from' is given. The years before are counted as free of failures, which overstates wear-out. "
-            f"If they were not recorded, fill in 'observed_from', or set when records begin (--records-from {date_of(first)})."
+            f"The records seem to begin about {date_of(first)}, long after many devices were "
+            "commissioned, and no 'observed_from' is given. The years before are counted as free of "
+            "failures, which overstates wear-out. If they were not recorded, fill in 'observed_from', or "
+            f"set when records begin (--records-from {date_of(first)})."
         )
     if len(event_days) > 50 and records.as_of > event_days.max() + 2 * YEAR:
         notes.append(
-            f"The last event is dated {date_of(event_days.max())}, and the time since then, up to {date_of(records.as_of)}, "
-            "is counted as free of failures. If it was not recorded, choose an earlier as-of date."
+            f"The last event is dated {date_of(event_days.max())}, and the time since then, up to "
+            f"{date_of(records.as_of)}, is counted as free of failures. If it was not recorded, choose an "
+            "earlier as-of date."
         )
     return replace(records, notes=tuple(notes), suggested_start=None if first is None else date_of(first))

@@ -1,4 +1,6 @@
-"""The cells of a table's body, column by column: merged cells, named-once devices and phases are resolved here."""
+"""The cells of a table's body, column by column: merged cells, named-once devices and phases are resolved
+here.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -54,14 +56,16 @@ def read_body(grid: Grid, layout: Layout, kind: Kind, assignments: list[Assignme
     columns = [(a, _unmerged(grid, a.header.place, layout.body)) for a in used]
     warnings = []
     for i, (assignment, cells) in enumerate(columns):
-        if assignment.target in ("device_id", "id") and kind.name != "devices" and len(layout.body):
-            if filled := _named_once(cells):
-                blanks = counted(int((~cells.filled()).sum()), "row")
-                warnings.append(
-                    f"Column '{assignment.header.text}' is empty in {blanks}, each taken to be of the device named above it."
-                )
-                columns[i] = (assignment, filled)
-    # A row counts by what it holds itself: the lower half of a merged row, or a bare serial number, is no record.
+        names_devices = assignment.target in ("device_id", "id") and kind.name != "devices"
+        if names_devices and (filled := _named_once(cells)):
+            blanks = counted(int((~cells.filled()).sum()), "row")
+            warnings.append(
+                f"Column '{assignment.header.text}' is empty in {blanks}, each taken to be of the "
+                "device named above it."
+            )
+            columns[i] = (assignment, filled)
+    # A row counts by what it holds itself: the lower half of a merged row, or a bare serial number, is no
+    # record.
     telling = [a for a in used if a.target != KEEP or kind.name == "inspections"]
     if kind.name not in ("devices", "lifetimes") and len(telling) > 1:
         telling = [a for a in telling if a.target != "device_id"]
@@ -75,7 +79,8 @@ def read_body(grid: Grid, layout: Layout, kind: Kind, assignments: list[Assignme
         own |= grid.columns[assignment.header.place].filled()[layout.body]
     if not own.all():
         warnings.append(
-            f"Passed over {counted(int((~own).sum()), 'row')} with no record, the first being row {layout.body[~own][0] + 1}."
+            f"Passed over {counted(int((~own).sum()), 'row')} with no record, the first being row "
+            f"{layout.body[~own][0] + 1}."
         )
         columns = [(a, cells.take(own)) for a, cells in columns]
     return _stacked(Body(columns, layout.body[own] + 1, warnings))

@@ -19,7 +19,10 @@ from relapp.tables.vocabulary import CHOICES, EXCEL_ERROR, NO_NUMBER, NOT_MEASUR
 from relapp.wording import listed
 
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
-"""Text that a spreadsheet would run. CSV exports put an apostrophe before it, and the reader takes that off."""
+"""Text that a spreadsheet would run.
+
+CSV exports put an apostrophe before it, and the reader takes that off.
+"""
 
 
 def parse_column(

@@ -35,7 +35,8 @@ def with_age_unit(table: Table, unit: str) -> Table:
         have, want = units.size("time", column.unit), units.size("time", unit)
         if have is None or want is None:
             raise InputError(
-                f"{table.origin}: '{name}' is in {column.unit}, which cannot be converted to {unit}. Use one unit."
+                f"{table.origin}: '{name}' is in {column.unit}, which cannot be converted to {unit}. Use "
+                "one unit."
             )
         table = _scaled(table, column, have / want, unit)
         if "rate" in table and table.kind == "rates":
@@ -68,7 +69,8 @@ def harmonised(table: Table) -> tuple[Table, list[str]]:
             have, want = units.size(field.quantity, column.unit), units.size(field.quantity, target)
             if have is None or want is None:
                 raise InputError(
-                    f"{table.origin}: column '{column.name}' is in '{column.unit}', which is not known. Give it in {target}."
+                    f"{table.origin}: column '{column.name}' is in '{column.unit}', which is not known. "
+                    f"Give it in {target}."
                 )
             table = table if have == want else _scaled(table, column, have / want, target)
     changed = [

@@ -42,11 +42,38 @@ _MONTHS = {
     for name in names.split()
 }
 _FILLERS = frozenset(
-    "st nd rd th er of de del the mon tue tues wed thu thur thurs fri sat sun "
-    "monday tuesday wednesday thursday friday saturday sunday".split()
+    [
+        "st",
+        "nd",
+        "rd",
+        "th",
+        "er",
+        "of",
+        "de",
+        "del",
+        "the",
+        "mon",
+        "tue",
+        "tues",
+        "wed",
+        "thu",
+        "thur",
+        "thurs",
+        "fri",
+        "sat",
+        "sun",
+        "monday",
+        "tuesday",
+        "wednesday",
+        "thursday",
+        "friday",
+        "saturday",
+        "sunday",
+    ]
 )
 _CLOCK = re.compile(
-    r"(?:^|[\sT,_]+|(?<=日))(?:at\s+)?(上午|下午)?\s*(\d{1,2})[:时](\d\d)(?:[:分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap]\.?m\.?)?"
+    r"(?:^|[\sT,_]+|(?<=日))(?:at\s+)?(上午|下午)?\s*"
+    r"(\d{1,2})[:时](\d\d)(?:[:分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap]\.?m\.?)?"
     r"\s*(?:uhr)?\s*(z|utc|gmt|[a-z]{2,3}t)?\s*(?:([-+])(\d{1,2}):?(\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
@@ -57,7 +84,7 @@ _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", re.ASC
 
 
 def split_clock(text: str) -> tuple[str, int, int | None]:
-    """The text before a time of day, that time in seconds, and the zone's offset in seconds if one is given."""
+    """The text before a time of day; that time, and its zone's offset if it has one, in seconds."""
     clock = _CLOCK.search(text) if ":" in text or "时" in text else None
     if not clock:
         return text, 0, None
@@ -199,9 +226,8 @@ def parse_dates(
         "years alone were read as 1 January.": "year" in forms,
         "months with no day were read as the 1st.": "month" in forms,
         "times in different zones were all converted to UTC.": shifting,
-        "numbers were read as Excel dates of the 1900 system; for the 1904 system say so (--date-system 1904).": "serial"
-        in forms
-        and not options.date_system,
+        "numbers were read as Excel dates of the 1900 system; for the 1904 system say so (--date-system "
+        "1904).": "serial" in forms and not options.date_system,
     }
     parsed.warnings += [remark for remark, applies in remarks.items() if applies]
     _mend_swapped(parsed, cells, native, spellings, options.swapped_dates)
@@ -226,7 +252,8 @@ def _decide_order(
         order, texts = next(iter(witnesses.items()))
         if spellings[texts[0]].form == "-2" and not chosen:
             parsed.warnings.append(
-                f"dates such as '{texts[0]}' were read {order}; if the year comes first, say so (--dates year-first)."
+                f"dates such as '{texts[0]}' were read {order}; if the year comes first, say so (--dates "
+                "year-first)."
             )
         return order
     if witnesses:
@@ -240,7 +267,8 @@ def _decide_order(
         if fallback or dotted:
             why = "as the rest of the file shows" if fallback else "as dates with dots are written"
             parsed.warnings.append(
-                f"dates such as '{doubtful[0]}' were read {fallback or ORDERS[0]}, {why} (--dates says otherwise)."
+                f"dates such as '{doubtful[0]}' were read {fallback or ORDERS[0]}, {why} (--dates says "
+                "otherwise)."
             )
             return fallback or ORDERS[0]
         days = {order: day for order, day in spellings[doubtful[0]].days.items() if day is not None}
@@ -286,6 +314,7 @@ def _mend_swapped(
     for i in open_to_doubt:
         parsed.values[i] = np.datetime64(cells[i].replace(month=cells[i].day, day=cells[i].month), "s")
     parsed.warnings.append(
-        f"Excel had swapped the day and the month in the date cells; {counted(len(open_to_doubt), 'distinct date')} "
-        f"were swapped back, such as {shown} to {meant} (--swapped-dates no leaves them)."
+        "Excel had swapped the day and the month in the date cells; "
+        f"{counted(len(open_to_doubt), 'distinct date')} were swapped back, such as {shown} to {meant} "
+        "(--swapped-dates no leaves them)."
     )

@@ -42,7 +42,9 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _plausibility(text: str) -> float:
-    """How much a decoding looks like Western, Chinese or Cyrillic records: from 0 to 1, and more for known words."""
+    """How much a decoding looks like Western, Chinese or Cyrillic records: from 0 to 1, and more for known
+    words.
+    """
     good = total = 0.0
     for word in re.findall(r"[A-Za-z]*[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*", text)[:2000]:
         odd = [letter for letter in word if not letter.isascii()]
@@ -67,7 +69,8 @@ def _plausibility(text: str) -> float:
             )
         good, total = good + weight, total + 1
     cells = {cell.strip('" ') for cell in re.split(r"[,;\t|\r\n]", text[:20_000]) if not cell.isascii()}
-    # Only letters count: a wrong code page can turn them into signs, which the comparison of words passes over.
+    # Only letters count: a wrong code page can turn them into signs, which the comparison of words passes
+    # over.
     lettered = [cell for cell in cells if re.search(r"[^\W\x00-\x7f]", re.sub(r"[(\[].*", "", cell))]
     known = sum(
         recognised(cell) or any(plain(cell) in words for words in (*CHOICES.values(), STATES))
@@ -92,7 +95,8 @@ def find_encoding(data: bytes, origin: str, chosen: str | None) -> tuple[str, bo
     if settled := chosen or marked:
         if not _decodes(data, settled):
             raise InputError(
-                f"{origin} is not valid {settled} text. Choose another encoding, or save it again as CSV UTF-8."
+                f"{origin} is not valid {settled} text. Choose another encoding, or save it again as CSV "
+                "UTF-8."
             )
         return settled, False
     if _decodes(data, "utf-8"):
@@ -140,7 +144,8 @@ def _lines(stream: io.TextIOBase, origin: str) -> Iterator[str]:
     while line := stream.readline(_LONGEST_LINE):
         if len(line) == _LONGEST_LINE:
             raise InputError(
-                f"{origin} has a line of over {_LONGEST_LINE:,} characters, past the limit. Save it again as CSV."
+                f"{origin} has a line of over {_LONGEST_LINE:,} characters, past the limit. Save it again "
+                "as CSV."
             )
         if "\0" in line:
             raise InputError(
@@ -175,7 +180,8 @@ def text_grid(data: bytes, origin: str, name: str, options: ReadOptions, progres
     head = [line.lstrip("\ufeff") for line in islice(lines, 200)]
     if head and re.match(r"\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\s*\")", head[0], re.IGNORECASE):
         raise InputError(
-            f"{origin} is a web page or another document, not a table. Open it in Excel and save it as xlsx or CSV."
+            f"{origin} is a web page or another document, not a table. Open it in Excel and save it as "
+            "xlsx or CSV."
         )
     separator = SEPARATORS.get(options.separator or "", options.separator)
     if head and (declared := re.match(r'"?sep=([^\r\n"])', head[0], re.IGNORECASE)):
@@ -186,5 +192,8 @@ def text_grid(data: bytes, origin: str, name: str, options: ReadOptions, progres
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError(f"The separator must be one character, or one of {', '.join(SEPARATORS)}.")
     columns, widths = columns_of(_rows(chain(head, lines), separator, origin), origin, progress)
-    warning = f"The text was read as {encoding}, which is a guess. If names look wrong, choose the encoding (--encoding)."
+    warning = (
+        f"The text was read as {encoding}, which is a guess. If names look wrong, choose the encoding "
+        "(--encoding)."
+    )
     return Grid(origin, name, columns, widths, separator, encoding, warnings=[warning] if guessed else [])

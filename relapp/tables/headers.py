@@ -12,10 +12,44 @@ from relapp.tables.vocabulary import plain, words
 LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]【】]*(?:\([^()]*\)[^()\[\]]*)?)[)\]】]")
 _FILLERS = frozenset(
-    "gas dga main tank oil dissolved conc concentration content value level result in of 含量 浓度".split()
+    [
+        "gas",
+        "dga",
+        "main",
+        "tank",
+        "oil",
+        "dissolved",
+        "conc",
+        "concentration",
+        "content",
+        "value",
+        "level",
+        "result",
+        "in",
+        "of",
+        "含量",
+        "浓度",
+    ]
 )
 _DERIVED = frozenset(
-    "rate roc limit limits ratio alarm delta change trend max min avg per total sum threshold".split()
+    [
+        "rate",
+        "roc",
+        "limit",
+        "limits",
+        "ratio",
+        "alarm",
+        "delta",
+        "change",
+        "trend",
+        "max",
+        "min",
+        "avg",
+        "per",
+        "total",
+        "sum",
+        "threshold",
+    ]
 )
 _LOOK_ALIKES = {"C2H6", "C2H4", "C2H2"}
 
@@ -51,7 +85,10 @@ def _all_names() -> frozenset[str]:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """'time (h)' -> ('time', 'h'). A known unit may also follow a slash, a comma, a space or an underscore."""
+    """'time (h)' -> ('time', 'h').
+
+    A known unit may also follow a slash, a comma, a space or an underscore.
+    """
     text = " ".join(header.replace("（", "(").replace("）", ")").split())
     if brackets := _BRACKETS.findall(text):
         name = _BRACKETS.sub("", text).strip(" /")
@@ -91,7 +128,8 @@ def _misspelt(name: str, kind: str) -> Field | None:
     best = min(nearest, key=lambda field: nearest[field], default=None)
     if best is None or nearest[best] > allowed:
         return None
-    # Ethane, ethene and ethyne differ by one letter, so a slip must be clearly nearer to one than to the others.
+    # Ethane, ethene and ethyne differ by one letter, so a slip must be clearly nearer to one than to the
+    # others.
     margin = int(best.name in _LOOK_ALIKES)
     rivals = [
         f
@@ -128,7 +166,8 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
     """The columns of a kind that a header may name, the likeliest first."""
     if not 0 < len(header) <= LONGEST_HEADER:
         return ()
-    name, unit = split_unit(header)
+    own = plain(header) in (plain(field.name) for field in KINDS[kind].fields)  # such as voltage_kv
+    name, unit = (header, "") if own and "%" not in header else split_unit(header)
     bare = unicodedata.normalize("NFKC", name).rpartition(":")[2]
     for text, own_unit in ((name, unit), (bare, unit), (header, "")):
         if meanings := _names(kind).get(plain(text)):

@@ -51,7 +51,10 @@ def _is_data(text: str) -> bool:
 
 
 def _find_header(grid: Grid, filled_rows: Ints) -> int:
-    """The row with the most known names. Of two such, the one nearer the data, unless data lie between them."""
+    """The row with the most known names.
+
+    Of two such, the one nearer the data, unless data lie between them.
+    """
     best, most, seen_data = int(filled_rows[0]), 0, 0
     for row in filled_rows[:SEARCHED_ROWS].tolist():
         texts = grid.row(row)

@@ -53,7 +53,10 @@ def _is_clock(samples: tuple[str, ...]) -> bool:
 
 
 def _suits(field: Field, rank: int, samples: tuple[str, ...]) -> bool:
-    """Whether the cells could be this column's. Only vague headers, such as 'time' or 'status', need to ask."""
+    """Whether the cells could be this column's.
+
+    Only vague headers, such as 'time' or 'status', need to ask.
+    """
     if not samples or (rank == 0 and field.name != "time"):
         return True
     if field.type == "date":
@@ -129,7 +132,8 @@ def assign(
             found.append((200, Assignment(header, guess or KEEP, unit, bool(guess), samples=cells)))
     phases = _phases([assignment for _, assignment in found], kind)
     owners: dict[tuple[str, str], tuple[int, Header]] = {}
-    result, warnings = {}, []
+    result: dict[int, Assignment] = {}
+    warnings = []
     for rank, assignment in sorted(found, key=lambda pair: pair[0]):
         header, target = assignment.header, assignment.target
         assignment = replace(assignment, phase=phases.get(header.place, ""))
@@ -145,7 +149,8 @@ def assign(
                 result[owner.place] = replace(result[owner.place], target=KEEP)
             elif first_rank > 0 and rank < 200:
                 warnings.append(
-                    f"'{owner.text}' was read as '{target}'; '{header.text}', which could be too, is kept beside it."
+                    f"'{owner.text}' was read as '{target}'; '{header.text}', which could be too, is kept "
+                    "beside it."
                 )
             assignment = replace(
                 assignment, target=KEEP, fuzzy=False, unit=split_unit(header.text)[1] or header.unit
@@ -169,7 +174,7 @@ def _phases(assignments: list[Assignment], kind: Kind) -> dict[int, str]:
     labels = [
         re.sub(r"(?i)^(phase|fase|ph\b)[\s.]*|\s*(phase|相)$", "", label).strip() or label for label in labels
     ]
-    phases = {}
+    phases: dict[int, str] = {}
     for target in {a.target for a in assignments} - {KEEP, IGNORE}:
         group = [a for a in assignments if a.target == target]
         own = [a.phase for a in group]

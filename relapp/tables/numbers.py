@@ -63,7 +63,8 @@ def parse_numbers(
             continue
         if not isinstance(cell, str):
             parsed.rejected[i] = (
-                "is a date or a time where a number belongs; Excel may have converted it. Type the number again."
+                "is a date or a time where a number belongs; Excel may have converted it. Type the "
+                "number again."
             )
             continue
         if _SIMPLE(cell):

@@ -135,7 +135,10 @@ def _problem(reading: Reading, kind: Kind | None) -> str:
     headers = listed([f"'{clipped(header.text, 30)}'" for header in reading.layout.headers], 12)
     found = f"The headers in row {reading.layout.header_row + 1} are {headers}."
     if kind is None:
-        return f"no kind of table has these columns. {found} Name the kind (--kind) and its columns (--map HEADER=COLUMN), or start from a template."
+        return (
+            f"no kind of table has these columns. {found} Name the kind (--kind) and its columns (--map "
+            "HEADER=COLUMN), or start from a template."
+        )
     targets = [a.target for a in reading.assignments if a.target != IGNORE]
     missing = [f"'{name}'" for name in missing_columns(kind, set(targets))]
     if kind.name == "inspections" and len(targets) < 3:
@@ -145,7 +148,10 @@ def _problem(reading: Reading, kind: Kind | None) -> str:
         lacks = (
             f"a table of {kind.name} needs the column {listed(missing)}, which is missing." if missing else ""
         )
-        return f"{' '.join(twice) or lacks} {found} Add or rename the column, or map a header to it (--map HEADER=COLUMN)."
+        return (
+            f"{' '.join(twice) or lacks} {found} Add or rename the column, or map a header to it (--map "
+            "HEADER=COLUMN)."
+        )
     return "" if len(reading.layout.body) else "there are no rows below the header. Choose a file with data."
 
 
@@ -218,11 +224,15 @@ def _parsed(reading: Reading, kind: Kind, body: Body, progress: Progress) -> Rea
         table = table.with_column(table.column("date"), table["date"] + clock.astype("timedelta64[s]"))
     ragged, short = _ragged(reading, body)
     if ragged.any():
-        reason = "has more cells than the header, so its values may have shifted. Put text or decimals with a separator in quotes."
+        reason = (
+            "has more cells than the header, so its values may have shifted. Put text or decimals with a "
+            "separator in quotes."
+        )
         rejected.insert(0, Rejected(body.rows[ragged], "", f"the row {reason}", [""] * MOST_LISTED))
     if short.any():
         warnings.append(
-            f"The header is longer than {counted(int(short.sum()), 'row')}, the first being row {body.rows[short][0]}: the missing cells were read as empty."
+            f"The header is longer than {counted(int(short.sum()), 'row')}, the first being row "
+            f"{body.rows[short][0]}: the missing cells were read as empty."
         )
     table, converted = harmonised(table.take(~(bad | ragged)))
     return replace(
@@ -268,7 +278,8 @@ def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed) -> 
         != (units.time_unit(parsed.unit) or units.size("gas", parsed.unit) or parsed.unit.casefold())
     ):
         raise InputError(
-            f"column '{assignment.header.text}' is headed {unit}, but has cells in {parsed.unit}. Use one unit."
+            f"column '{assignment.header.text}' is headed {unit}, but has cells in {parsed.unit}. Use one "
+            "unit."
         )
     unit = unit or parsed.unit
     if assignment.target != KEEP:
@@ -287,17 +298,19 @@ def _checked(reading: Reading, kind: Kind) -> Reading:
     table, warnings = reading.table, list(reading.warnings)
     assert table is not None
     gases = [table[column.name] for column in table.columns if column.type == "gas"]
-    if gases and (unmeasured := np.isnan(gases).all(axis=0)).any():
+    if gases and (unmeasured := np.logical_and.reduce(np.isnan(gases))).any():
         warnings.append(f"Passed over {counted(int(unmeasured.sum()), 'row')} with no gas value.")
         table = table.take(~unmeasured)
     repeats = _repeats(table, kind)
     if repeats.any():
         warnings.append(
-            f"{counted(int(repeats.sum()), 'repeated row')} will be stored only once: {listed(table.keys[repeats])}."
+            f"{counted(int(repeats.sum()), 'repeated row')} will be stored only once: "
+            f"{listed(table.keys[repeats])}."
         )
     if kind.name == "lifetimes" and not table.has("event") and not table.has("upper") and table.extra:
         warnings.append(
-            "There is no 'event' column, so every row counts as a failure. If some are still running, map one (--map)."
+            "There is no 'event' column, so every row counts as a failure. If some are still running, "
+            "map one (--map)."
         )
     found = []
     for breach in breaches(table.take(~repeats)):

@@ -111,6 +111,9 @@ class Reading:
         if self.rejected and not skip_rejected:
             lines = [f"{self.origin}, {rejection}" for rejection in self.rejections()[:SHOWN_IN_ERROR]]
             count = counted(len(self.rejected_rows), "row")
-            closing = f"{count} rejected. Correct the file, or go on without them (--skip-rejected); --rejected FILE saves them."
+            closing = (
+                f"{count} rejected. Correct the file, or go on without them (--skip-rejected); --rejected "
+                "FILE saves them."
+            )
             raise InputError("\n".join([*lines, closing]))
         return self.table

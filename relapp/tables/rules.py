@@ -103,12 +103,13 @@ def _lifetimes(table: Table) -> Iterator[Breach]:
     yield Breach(
         failed & (latest == 0),
         main,
-        "is a failure at age 0, which cannot be fitted. Give its real age, give it as an interval (lower 0, upper the "
-        "first check), or remove it as dead on arrival.",
+        "is a failure at age 0, which cannot be fitted. Give its real age, give it as an interval (lower "
+        "0, upper the first check), or remove it as dead on arrival.",
     )
     yield Breach(
         (entry > np.where(spanned, lower, time)) | ((entry >= latest) & (entry > 0)),
         "entry",
-        "is not before the row's age. Entry is the age at which records began: correct one of the two, or remove the row.",
+        "is not before the row's age. Entry is the age at which records began: correct one of the two, "
+        "or remove the row.",
     )
     yield Breach(table["count"] % 1 > 0, "count", "is not a whole number of units. Correct it.")

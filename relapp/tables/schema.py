@@ -35,20 +35,24 @@ class Kind:
 _DEVICE_NAMES = (
     "device, device no, device number, device code, asset id, asset no, asset number, asset tag, asset, "
     "equipment id, equipment no, equipment number, equipment code, equipment, relay id, relay no, relay, "
-    "transformer id, transformer no, transformer, unit id, unit no, 设备编号, 设备编码, 设备号, 设备id, 装置编号, 资产编号, "
-    "geräte id, gerätenummer, geräte nr, gerät, anlagennummer, anlagen nr, betriebsmittel, trafo, transformator, "
-    "id équipement, n° équipement, code équipement, équipement, appareil, transformateur, id equipo, id del equipo, "
-    "código de equipo, equipo, dispositivo, transformador, tag, id, device name, asset name, equipment name, "
-    "transformer name, 设备名称, 装置名称, 设备, 变压器, serial number, serial no, serial, unit"
+    "transformer id, transformer no, transformer, unit id, unit no, 设备编号, 设备编码, 设备号, 设备id, "
+    "装置编号, 资产编号, geräte id, gerätenummer, geräte nr, gerät, anlagennummer, anlagen nr, "
+    "betriebsmittel, trafo, transformator, id équipement, n° équipement, code équipement, équipement, "
+    "appareil, transformateur, id equipo, id del equipo, código de equipo, equipo, dispositivo, "
+    "transformador, tag, id, device name, asset name, equipment name, transformer name, 设备名称, "
+    "装置名称, 设备, 变压器, serial number, serial no, serial, unit"
 )
-_DATE_NAMES = "date time, timestamp, 日期, datum, fecha, zeitstempel, horodatage, date et heure, fecha y hora, time, 时间, zeit, year"
+_DATE_NAMES = (
+    "date time, timestamp, 日期, datum, fecha, zeitstempel, horodatage, date et heure, fecha y hora, "
+    "time, 时间, zeit, year"
+)
 DEVICE_ID = Field("device_id", "id", "The device's identifier, kept as text", _DEVICE_NAMES)
 MODE = Field(
     "mode",
     "text",
     "How it failed",
-    "failure mode, failure cause, cause, fault mode, 故障模式, 故障原因, 失效模式, ausfallart, fehlerart, ursache, "
-    "mode de défaillance, modo de fallo, modo de falla, causa",
+    "failure mode, failure cause, cause, fault mode, 故障模式, 故障原因, 失效模式, ausfallart, "
+    "fehlerart, ursache, mode de défaillance, modo de fallo, modo de falla, causa",
 )
 
 
@@ -71,7 +75,8 @@ OTHER_GASES = (
     _gas(
         "CO",
         "Carbon monoxide",
-        "carbon monoxide, 一氧化碳, kohlenmonoxid, kohlenstoffmonoxid, monoxyde de carbone, monóxido de carbono",
+        "carbon monoxide, 一氧化碳, kohlenmonoxid, kohlenstoffmonoxid, monoxyde de carbone, monóxido de "
+        "carbono",
     ),
     _gas(
         "CO2",
@@ -91,18 +96,19 @@ DEVICES = Kind(
             "commissioned",
             "date",
             "When it entered service; its age runs from here",
-            "commissioning date, commission date, date commissioned, commissioned on, commissioning, in service date, "
-            "in service, in service since, installation date, install date, date installed, installed, energised, "
-            "energized, year commissioned, commissioning year, year installed, installation year, 投运日期, 投运时间, "
-            "投产日期, 安装日期, inbetriebnahme, inbetriebnahmedatum, mise en service, date de mise en service, "
-            "puesta en servicio, fecha de puesta en servicio, fecha de instalación",
+            "commissioning date, commission date, date commissioned, commissioned on, commissioning, in "
+            "service date, in service, in service since, installation date, install date, date "
+            "installed, installed, energised, energized, year commissioned, commissioning year, year "
+            "installed, installation year, 投运日期, 投运时间, 投产日期, 安装日期, inbetriebnahme, "
+            "inbetriebnahmedatum, mise en service, date de mise en service, puesta en servicio, fecha de "
+            "puesta en servicio, fecha de instalación",
         ),
         Field(
             "observed_from",
             "date",
             "When its records begin, if later than commissioning",
-            "records from, records begin, records start, observed since, observation start, 记录起始日期, 观测起始日期, "
-            "beobachtet ab, observé depuis, observado desde",
+            "records from, records begin, records start, observed since, observation start, "
+            "记录起始日期, 观测起始日期, beobachtet ab, observé depuis, observado desde",
         ),
         Field(
             "retired",
@@ -116,22 +122,22 @@ DEVICES = Kind(
             "type",
             "text",
             "The kind of device; each type has its own model",
-            "device type, asset type, equipment type, asset class, category, 设备类型, 装置类型, 类型, typ, gerätetyp, "
-            "type d'équipement, tipo, tipo de equipo",
+            "device type, asset type, equipment type, asset class, category, 设备类型, 装置类型, 类型, "
+            "typ, gerätetyp, type d'équipement, tipo, tipo de equipo",
         ),
         Field(
             "substation",
             "text",
             "Where it stands",
-            "substation name, station, site, location, 变电站, 变电站名称, 厂站, umspannwerk, standort, poste, "
-            "sous-station, subestación",
+            "substation name, station, site, location, 变电站, 变电站名称, 厂站, umspannwerk, standort, "
+            "poste, sous-station, subestación",
         ),
         Field(
             "manufacturer",
             "text",
             "Who made it",
-            "maker, make, vendor, mfr, oem, brand, supplier, 生产厂家, 制造厂家, 制造商, 厂家, hersteller, fabricant, "
-            "constructeur, fabricante",
+            "maker, make, vendor, mfr, oem, brand, supplier, 生产厂家, 制造厂家, 制造商, 厂家, "
+            "hersteller, fabricant, constructeur, fabricante",
         ),
         Field(
             "model",
@@ -149,7 +155,8 @@ DEVICES = Kind(
             "voltage_kv",
             "number",
             "Voltage level, in kV",
-            "voltage, kv, voltage level, rated voltage, 电压等级, 电压, spannung, spannungsebene, tension, voltaje",
+            "voltage, kv, voltage level, rated voltage, 电压等级, 电压, spannung, spannungsebene, "
+            "tension, voltaje",
             "voltage",
         ),
         Field(
@@ -162,14 +169,15 @@ DEVICES = Kind(
             "failure_cost",
             "number",
             "What one failure costs",
-            "cost of failure, 故障损失, 故障成本, ausfallkosten, coût de défaillance, coste de fallo, costo de falla",
+            "cost of failure, 故障损失, 故障成本, ausfallkosten, coût de défaillance, coste de fallo, "
+            "costo de falla",
         ),
         Field(
             "replacement_cost",
             "number",
             "What a planned replacement costs",
-            "cost of replacement, 更换成本, 更换费用, ersatzkosten, coût de remplacement, coste de sustitución, "
-            "costo de reemplazo",
+            "cost of replacement, 更换成本, 更换费用, ersatzkosten, coût de remplacement, coste de "
+            "sustitución, costo de reemplazo",
         ),
     ),
     ("device_id",),
@@ -184,25 +192,26 @@ EVENTS = Kind(
             "date",
             "date",
             "When it happened",
-            "event date, work date, work order date, failure date, maintenance date, completed, completion date, "
-            f"date completed, 发生日期, 发生时间, 检修日期, 工作日期, 故障日期, ereignisdatum, date d'intervention, {_DATE_NAMES}",
+            "event date, work date, work order date, failure date, maintenance date, completed, "
+            "completion date, date completed, 发生日期, 发生时间, 检修日期, 工作日期, 故障日期, "
+            f"ereignisdatum, date d'intervention, {_DATE_NAMES}",
         ),
         Field(
             "event",
             "event",
             "failure, preventive or retired",
-            "event type, work type, work order type, maintenance type, order type, job type, activity, action, "
-            "事件类型, 事件, 工作类型, 检修类型, 工单类型, ereignis, ereignisart, auftragsart, maßnahme, événement, "
-            "type d'événement, type d'intervention, intervention, evento, tipo de evento, tipo de trabajo, "
-            "type, 类型, typ, art, tipo",
+            "event type, work type, work order type, maintenance type, order type, job type, activity, "
+            "action, 事件类型, 事件, 工作类型, 检修类型, 工单类型, ereignis, ereignisart, auftragsart, "
+            "maßnahme, événement, type d'événement, type d'intervention, intervention, evento, tipo de "
+            "evento, tipo de trabajo, type, 类型, typ, art, tipo",
         ),
         MODE,
         Field(
             "downtime_hours",
             "number",
             "Time out of service, in hours",
-            "downtime, outage hours, outage duration, repair time, repair hours, 停运时间, 停运时长, ausfallzeit, "
-            "ausfalldauer, durée d'arrêt, tiempo de parada",
+            "downtime, outage hours, outage duration, repair time, repair hours, 停运时间, 停运时长, "
+            "ausfallzeit, ausfalldauer, durée d'arrêt, tiempo de parada",
             "time",
         ),
     ),
@@ -225,8 +234,9 @@ INSPECTIONS = Kind(
             "health",
             "health",
             "normal, attention, abnormal, serious or fault",
-            "health grade, health index, health status, condition, condition grade, hi, grade, 健康状态, 健康指数, "
-            "评价结果, 状态, zustand, état, santé, estado, condición, salud, status, state, result",
+            "health grade, health index, health status, condition, condition grade, hi, grade, 健康状态, "
+            "健康指数, 评价结果, 状态, zustand, état, santé, estado, condición, salud, status, state, "
+            "result",
         ),
     ),
     ("device_id", "date"),
@@ -241,17 +251,19 @@ LIFETIMES = Kind(
             "entry",
             "number",
             "The age at which its records begin",
-            "entry age, entry time, age at entry, start age, start time, start, truncation, 进入年龄, eintrittsalter",
+            "entry age, entry time, age at entry, start age, start time, start, truncation, 进入年龄, "
+            "eintrittsalter",
             "time",
         ),
         Field(
             "time",
             "number",
             "The age at failure, or the age reached",
-            "lifetime, life, time to failure, ttf, failure time, failure age, age at failure, operating time, "
-            "running time, time in service, service time, operating hours, running hours, duration, stop, 寿命, "
-            "运行时间, 失效时间, 故障时间, 时间, lebensdauer, betriebszeit, betriebsstunden, zeit, durée de vie, durée, temps, "
-            "tiempo, vida, duración, age, 年龄, alter, edad, hours, days, months, years, cycles",
+            "lifetime, life, time to failure, ttf, failure time, failure age, age at failure, operating "
+            "time, running time, time in service, service time, operating hours, running hours, "
+            "duration, stop, 寿命, 运行时间, 失效时间, 故障时间, 时间, lebensdauer, betriebszeit, "
+            "betriebsstunden, zeit, durée de vie, durée, temps, tiempo, vida, duración, age, 年龄, "
+            "alter, edad, hours, days, months, years, cycles",
             "time",
         ),
         Field(
@@ -272,14 +284,16 @@ LIFETIMES = Kind(
             "event",
             "flag",
             "1 failed, 0 still running",
-            "failed, failure, status, state, f/s, f or s, event observed, observed, 是否失效, 是否故障, 失效, 状态, 事件, "
-            "ausfall, ausgefallen, ereignis, défaillance, événement, état, statut, fallo, falla, evento, estado, type",
+            "failed, failure, status, state, f/s, f or s, event observed, observed, 是否失效, 是否故障, "
+            "失效, 状态, 事件, ausfall, ausgefallen, ereignis, défaillance, événement, état, statut, "
+            "fallo, falla, evento, estado, type",
         ),
         Field(
             "count",
             "number",
             "How many units the row stands for",
-            "quantity, qty, number of units, number in state, frequency, freq, n, 数量, 台数, anzahl, nombre, quantité, cantidad",
+            "quantity, qty, number of units, number in state, frequency, freq, n, 数量, 台数, anzahl, "
+            "nombre, quantité, cantidad",
         ),
         MODE,
     ),
@@ -291,8 +305,8 @@ CENSORED = Field(
     "censored",
     "flag",
     "The opposite of event: 1 still running, 0 failed",
-    "is censored, right censored, censor, censoring, suspended, suspension, still running, survived, 截尾, 删失, 是否截尾, "
-    "zensiert, censuré, censurado",
+    "is censored, right censored, censor, censoring, suspended, suspension, still running, survived, "
+    "截尾, 删失, 是否截尾, zensiert, censuré, censurado",
 )
 RATES = Kind(
     "rates",
@@ -301,15 +315,16 @@ RATES = Kind(
             "age",
             "number",
             "Age in service",
-            "running time, operating time, time in service, time, 运行时间, 运行年限, 年龄, alter, edad, years, year, days, hours",
+            "running time, operating time, time in service, time, 运行时间, 运行年限, 年龄, alter, edad, "
+            "years, year, days, hours",
             "time",
         ),
         Field(
             "rate",
             "number",
             "Failures per device per unit of age",
-            "failure rate, hazard rate, hazard, 故障率, 失效率, ausfallrate, taux de défaillance, taux, tasa de fallos, "
-            "tasa de fallas, tasa",
+            "failure rate, hazard rate, hazard, 故障率, 失效率, ausfallrate, taux de défaillance, taux, "
+            "tasa de fallos, tasa de fallas, tasa",
             "rate",
         ),
     ),
@@ -325,9 +340,10 @@ GAS = Kind(
             "date",
             "date",
             "When the sample was taken",
-            "sample date, sampling date, date sampled, sampled, sampled on, sample time, 取样日期, 采样日期, 取样时间, 采样时间, "
-            "probenahme, probenahmedatum, entnahmedatum, date de prélèvement, fecha de muestreo, test date, analysis date, "
-            f"试验日期, 分析日期, дата, {_DATE_NAMES}",
+            "sample date, sampling date, date sampled, sampled, sampled on, sample time, 取样日期, "
+            "采样日期, 取样时间, 采样时间, probenahme, probenahmedatum, entnahmedatum, date de "
+            "prélèvement, fecha de muestreo, test date, analysis date, 试验日期, 分析日期, дата, "
+            f"{_DATE_NAMES}",
         ),
         Field(
             "day",
@@ -357,8 +373,9 @@ FAULT_CASES = Kind(
             "fault",
             "fault",
             "PD, D1, D2, T1, T2, T3, T1/T2 or Normal",
-            "fault type, type of fault, fault class, fault code, actual fault, diagnosis, label, class, 故障类型, 故障, "
-            "fehlerart, fehlertyp, fehler, type de défaut, défaut, tipo de falla, tipo de fallo, falla",
+            "fault type, type of fault, fault class, fault code, actual fault, diagnosis, label, class, "
+            "故障类型, 故障, fehlerart, fehlertyp, fehler, type de défaut, défaut, tipo de falla, tipo "
+            "de fallo, falla",
         ),
     ),
     (*_FIVE, "fault"),

@@ -1,7 +1,7 @@
 """A look inside a workbook before it is parsed: for its size, and for what the parser does not pass on.
 
-python-calamine builds each sheet as a full rectangle, so one stray cell far away could exhaust the memory. It also
-gives error values as empty cells, and the number 7 for a cell that Excel shows as 007.
+python-calamine builds each sheet as a full rectangle, so one stray cell far away could exhaust the memory. It
+also gives error values as empty cells, and the number 7 for a cell that Excel shows as 007.
 """
 
 import html

@@ -11,10 +11,11 @@ from relapp.arrays import Flags, Ints
 from relapp.tables.schema import KINDS, NUMBER_TYPES
 
 Values = NDArray[Any]
-"""Text is an object array with None for empty, numbers are floats with NaN, and dates are datetime64[s] with NaT.
+"""Text is an object array with None for empty, numbers are floats with NaN, and dates are datetime64[s] with
+NaT.
 
-A gas below its detection limit is held as minus that limit, or as minus infinity where the limit is not given.
-Gas values are never negative, so nothing else looks like that.
+A gas below its detection limit is held as minus that limit, or as minus infinity where the limit is not
+given. Gas values are never negative, so nothing else looks like that.
 """
 
 
@@ -139,9 +140,10 @@ class Table:
         )
 
     def conformed(self, columns: Sequence[Column]) -> "Table":
-        """With exactly these columns; those it lacks are empty."""
+        """With exactly these columns. One that it lacks, or has with another type, is empty."""
+        own = {(column.name, column.type) for column in self.columns}
         data = {
-            c.name: self.data[c.name] if c.name in self.data else empty_values(c.type, len(self))
+            c.name: self.data[c.name] if (c.name, c.type) in own else empty_values(c.type, len(self))
             for c in columns
         }
         return replace(self, columns=tuple(columns), data=data)

@@ -25,8 +25,8 @@ def _reading(origin: str) -> Iterator[None]:
         raise
     except BaseException as error:  # the parser's panics are not Exceptions
         raise InputError(
-            f"{origin} cannot be read as a workbook: it is damaged, protected by a password, or of another kind "
-            f"({str(error)[:80]}). Open it in Excel and save it again as xlsx or CSV."
+            f"{origin} cannot be read as a workbook: it is damaged, protected by a password, or of "
+            f"another kind ({str(error)[:80]}). Open it in Excel and save it again as xlsx or CSV."
         ) from None
 
 

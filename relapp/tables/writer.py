@@ -105,3 +105,11 @@ def write_template(path: Path, kinds: Sequence[str]) -> None:
         ]
     sheets: dict[str, Rows] = {name: [[field.name for field in KINDS[name].fields]] for name in kinds}
     write_xlsx(path, sheets | {GUIDE_SHEET: guide}, template=True)
+
+
+def export_tables(
+    tables: Mapping[str, Table], folder: Path, progress: Progress = SILENT
+) -> dict[Path, Table]:
+    files = {folder / f"{kind}.csv": table for kind, table in tables.items() if len(table)}
+    write_csv({path: table_rows(table, progress) for path, table in files.items()})
+    return files

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from relapp.report.document import Report
 
 NO_DISPLAY = (
-    "relapp: there is no display, so the window cannot open. Everything also works from the command line: "
-    "try 'relapp sample demo.relapp' and 'relapp report demo.relapp --pdf demo.pdf'. 'relapp --help' lists the commands."
+    "relapp: there is no display, so the window cannot open. Everything also works from the command "
+    "line: try 'relapp sample demo.relapp' and 'relapp report demo.relapp --pdf demo.pdf'. 'relapp "
+    "--help' lists the commands."
 )
 
 
@@ -23,7 +24,8 @@ def _missing_qt(error: ImportError) -> "InputError":
     from relapp.errors import InputError
 
     return InputError(
-        f"Qt cannot start ({error}). On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon0"
+        f"Qt cannot start ({error}). On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 "
+        "libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon0"
     )
 
 
@@ -42,11 +44,8 @@ def _wants_window(arguments: Sequence[str]) -> bool:
     if len(arguments) != 1:
         return not arguments
     word = arguments[0]
-    return (
-        word not in COMMANDS
-        and not word.startswith("-")
-        and (bool(Path(word).suffix) or os.path.exists(word))
-    )  # noqa: PTH110
+    # Any other bare word is a mistyped command, which the parser explains.
+    return word not in COMMANDS and not word.startswith("-") and any(mark in word for mark in "./\\")
 
 
 def _window_obstacle() -> str | None:

@@ -19,7 +19,10 @@ def x11_obstacle(no_display: str) -> str | None:
         if plugin is not None and plugin.exists():
             ctypes.CDLL(str(plugin))
     except OSError as error:
-        return f"relapp: the window needs a system library ({error}). On Debian or Ubuntu: sudo apt-get install {PACKAGES}"
+        return (
+            f"relapp: the window needs a system library ({error}). On Debian or Ubuntu: sudo apt-get "
+            f"install {PACKAGES}"
+        )
     xcb.xcb_connect.restype = ctypes.c_void_p
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
     if xcb.xcb_connection_has_error(connection):

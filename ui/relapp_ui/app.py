@@ -1,0 +1,57 @@
+"""Starting and ending the application."""
+
+import gc
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from relapp import __version__
+from relapp_ui.jobs import explanation
+from relapp_ui.main_window import MainWindow
+from relapp_ui.theme import app_icon, apply_theme, preferences
+
+WARMED = ("numpy", "pandas", "scipy.special", "relapp.report.assemble")
+
+
+def _collect_garbage() -> None:
+    young, middle, old = gc.get_count()
+    if young > 700:
+        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+
+
+def prepare(app: QApplication) -> None:
+    app.setApplicationName("relapp")
+    app.setApplicationVersion(__version__)
+    app.setWindowIcon(app_icon())
+    apply_theme(str(preferences().value("theme", "system")))
+    # A collection set off in a job's thread would destroy Qt objects there, which crashes.
+    gc.disable()
+    collector = QTimer(app, interval=500)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    sys.setswitchinterval(0.0005)
+
+
+def run_window(project: Path | None) -> int:
+    app = QApplication(sys.argv[:1])
+    prepare(app)
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: window.session.complain(explanation(error))
+    window.show()
+    app.processEvents()
+    if project is not None:
+        window.session.open(project)
+    # In the writing queue, so that no other job imports the same modules at the same time.
+    window.session.jobs.start(
+        "",
+        lambda progress: [import_module(name) for name in WARMED],
+        window,
+        lambda _: gc.freeze(),
+        writes=True,
+    )
+    code = app.exec()
+    window.session.shut_down()
+    return code

@@ -1,0 +1,1 @@
+"""Life studies and the calculator."""

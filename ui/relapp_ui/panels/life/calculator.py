@@ -1,0 +1,207 @@
+"""The calculator: any device under any model, answered as the fields change."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+
+from relapp.errors import InputError
+from relapp.report.assemble import study_section
+from relapp.report.glossary import TIPS
+from relapp.studies import study as studies
+from relapp.studies.calculator import CalculatorSettings, Maintenance
+from relapp.studies.device import fitted_model
+from relapp.studies.study import Study
+from relapp.units import HOURS
+from relapp_ui.jobs import Latest
+from relapp_ui.session import Session
+from relapp_ui.widgets.basic import Choice, NumberField, button, column, form, holder, label, row, scrolling
+from relapp_ui.widgets.dialogs import fit_screen
+from relapp_ui.widgets.section_view import SectionView
+
+
+def _pairs(field: QLineEdit) -> dict[str, str]:
+    pairs = [part.rpartition("=") for part in field.text().split(";") if part.strip()]
+    if any(not name.strip() for name, _, _ in pairs):
+        raise InputError(f"{field.accessibleName()}: write them like '{field.placeholderText()}'.")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+class CalculatorDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        study: Study | None = None,
+        device: str | None = None,
+        model: str | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Calculator")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._session, self._original = session, study
+        self._job = Latest(session.jobs, self)
+        self.study: Study | None = None
+        devices = session.snapshot.table("devices")
+        if (
+            device
+            and len(own := devices.take(devices["device_id"] == device))
+            and (fitted := fitted_model(session.snapshot, own))
+        ):
+            model = fitted.key
+        given = study.settings if study else CalculatorSettings(model, device=device, age=10)
+        assert isinstance(given, CalculatorSettings)
+        self.model = Choice(
+            {**studies.study_titles(session.snapshot, "life"), None: "Type a model in"}, given.study
+        )
+        self.shape, self.scale, self.location = (
+            NumberField(given.shape),
+            NumberField(given.scale),
+            NumberField(given.location),
+        )
+        self.unit = Choice({unit: unit for unit in HOURS}, given.unit)
+        self.coefficients = QLineEdit(
+            "; ".join(f"{k}={v:g}" for k, v in given.coefficients.items()),
+            placeholderText="health=2.7; manufacturer=Birch=0.7",
+        )
+        self.who = Choice(
+            {"age": "A unit of a given age", "device": "A device", "group": "A group"},
+            "device" if given.device else "group" if given.group else "age",
+        )
+        self.name = QLineEdit(given.device or given.group or "")
+        self.values = QLineEdit(
+            "; ".join(f"{k}={v}" for k, v in given.values.items()),
+            placeholderText="health=abnormal; manufacturer=Birch",
+        )
+        self.age, self.horizon, self.repair = (
+            NumberField(given.age),
+            NumberField(given.horizon),
+            NumberField(given.repair_time, "optional"),
+        )
+        plan = given.maintenance or Maintenance(0)
+        self.interval, self.reduction, self.increase = (
+            NumberField(plan.interval or None, "none"),
+            NumberField(plan.age_reduction),
+            NumberField(plan.hazard_increase),
+        )
+        self._form = form(
+            ("Model", self.model),
+            ("Shape", self.shape, TIPS["shape"]),
+            ("Scale", self.scale, TIPS["scale"]),
+            ("Location", self.location, TIPS["location"]),
+            ("Unit of age", self.unit),
+            ("Coefficients", self.coefficients, "Each term and its coefficient, with semicolons between."),
+            ("For", self.who),
+            ("Name", self.name, "As in the devices table."),
+            ("Age", self.age),
+            (
+                "Covariates",
+                self.values,
+                "Those not given stay at the fleet's average, or at 0 in a typed model.",
+            ),
+            ("Horizon", self.horizon, "How far ahead to look."),
+            ("Repair time", self.repair, "The mean time to repair, which gives the availability."),
+            (
+                "Maintain every",
+                self.interval,
+                "Draws the failure rate under imperfect maintenance at this interval.",
+            ),
+            ("Age reduction", self.reduction, TIPS["age reduction"]),
+            ("Hazard increase", self.increase, TIPS["hazard increase"]),
+        )
+        self._timer = QTimer(self, singleShot=True, interval=200)
+        self._timer.timeout.connect(self._calculate)
+        self.view = SectionView()
+        self._keep = button(
+            "&Keep in the project", self._save, "primary", "Adds it to the studies, and so to the report."
+        )
+        side = scrolling(
+            holder(column(self._form, label("Ages and times are in the model's unit.", "muted"), None))
+        )
+        side.setFixedWidth(345)
+        self.setLayout(
+            column(
+                body := row(side, self.view, grow=self.view),
+                row(None, self._keep, button("Close", self.reject)),
+                grow=body,
+            )
+        )
+        for choice in (self.model, self.unit, self.who):
+            choice.on_change(self._calculate)
+        for field in side.findChildren(QLineEdit):
+            field.textChanged.connect(lambda _: self._timer.start())
+        self.finished.connect(lambda _: self._job.cancel())
+        fit_screen(self, 1180, 660)
+        self._calculate()
+
+    def _settings(self) -> CalculatorSettings:
+        who, interval = self.who.value, self.interval.optional()
+        settings = CalculatorSettings(
+            self.model.value, horizon=self.horizon.required(), repair_time=self.repair.optional()
+        )
+        if self.model.value is None:
+            try:
+                coefficients = {name: float(value) for name, value in _pairs(self.coefficients).items()}
+            except ValueError:
+                raise InputError(
+                    f"Coefficients: write them like '{self.coefficients.placeholderText()}'."
+                ) from None
+            own = {
+                "shape": self.shape.required(),
+                "scale": self.scale.required(),
+                "location": self.location.optional() or 0.0,
+            }
+            settings = replace(settings, unit=self.unit.value, coefficients=coefficients, **own)  # type: ignore[arg-type]
+        if interval is not None:
+            settings = replace(
+                settings,
+                maintenance=Maintenance(interval, self.reduction.required(), self.increase.required()),
+            )
+        if who == "age":
+            return replace(settings, age=self.age.required(), values=_pairs(self.values))
+        if not self.name.text().strip():
+            raise InputError(f"Type the name of a {who}.")
+        return replace(settings, **{who: self.name.text().strip()})  # type: ignore[arg-type]
+
+    def _calculate(self) -> None:
+        for field in (self.shape, self.scale, self.location, self.unit, self.coefficients):
+            self._form.setRowVisible(field, self.model.value is None)
+        for each, shown in (
+            (self.name, self.who.value != "age"),
+            (self.age, self.who.value == "age"),
+            (self.values, self.who.value == "age"),
+        ):
+            self._form.setRowVisible(each, shown)
+        for factor in (self.reduction, self.increase):
+            self._form.setRowVisible(factor, bool(self.interval.text()))
+        self._keep.setEnabled(False)
+        try:
+            settings = self._settings()
+        except InputError as error:
+            self._job.cancel()
+            self.view.show_message(str(error))
+            return
+        snapshot, original = self._session.snapshot, self._original
+        title = (
+            original.title
+            if original
+            else f"Calculation: {settings.device or settings.group or f'age {settings.age:g}'}"
+        )
+        self._job.start(
+            "Calculating",
+            lambda progress: studies.run_study(
+                snapshot, title, settings, progress, original.key if original else None
+            ),
+            self._show,
+            self.view.show_message,
+        )
+
+    def _show(self, study: Study) -> None:
+        self.study = study
+        self.view.show_section(study_section(study))
+        self._keep.setEnabled(True)
+
+    def _save(self) -> None:
+        if self.study is not None:
+            self._session.edit(self.study.saved)
+            self.accept()

@@ -1,0 +1,46 @@
+"""One device, beside whichever panel is open."""
+
+from relapp.report.device import device_section
+from relapp.studies.device import device_file
+from relapp_ui.jobs import Latest
+from relapp_ui.panels.base import Panel
+from relapp_ui.session import Session
+from relapp_ui.widgets.basic import button, column, label, row
+from relapp_ui.widgets.section_view import SectionView
+
+
+class DevicePage(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.name = ""
+        self._job = Latest(session.jobs, self)
+        self._title = label(role="title")
+        self.view = SectionView()
+        calculate = button(
+            "Calculate…",
+            lambda: session.followed.emit(f"calculate/{self.name}"),
+            help="Remaining life and other indices for this device.",
+        )
+        self.setLayout(
+            column(
+                row(self._title, calculate, button("Close", self.hide), grow=self._title),
+                self.view,
+                grow=self.view,
+            )
+        )
+        self.setMinimumWidth(420)
+
+    def show_device(self, name: str) -> None:
+        self.name, self._behind = name, True
+        self._title.setText(name)
+        self.show()
+        self.catch_up()
+
+    def refresh(self) -> None:
+        snapshot, name = self.session.snapshot, self.name
+        self._job.start(
+            f"Reading {name}",
+            lambda _: device_section(device_file(snapshot, name)),
+            self.view.show_section,
+            self.view.show_message,
+        )

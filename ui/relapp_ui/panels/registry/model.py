@@ -1,0 +1,67 @@
+"""A stored table as an editable model."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from relapp.arrays import Ints
+from relapp.project.edits import Texts, write_cells
+from relapp.tables.schema import KINDS
+from relapp.tables.table import Column, Table
+from relapp.tables.vocabulary import CHOICES
+from relapp_ui.session import Session
+from relapp_ui.widgets.table_model import ColumnsModel, Index
+
+_EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+
+
+def choice_box(type: str, parent: QWidget | None = None) -> QComboBox:
+    box = QComboBox(parent, editable=True)
+    box.addItems(list(dict.fromkeys(CHOICES[type].values())))
+    return box
+
+
+class RecordsModel(ColumnsModel):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.table = Table.blank("devices")
+
+    def show_table(self, table: Table) -> None:
+        """The kind's unused columns stand last, ready to be filled in."""
+        kind = KINDS[table.kind]
+        unused = [Column(field.name, field.type) for field in kind.fields if field.name not in table]
+        self.table = table.conformed([*table.columns, *unused])
+        self.show_stored(
+            self.table, [field.meaning if (field := kind.field(c.name)) else "" for c in self.table.columns]
+        )
+
+    def keys(self, rows: Ints | slice) -> Ints:
+        return self.table.keys[self.order[rows]]
+
+    def write(self, keys: Ints, texts: Texts) -> None:
+        kind = self.table.kind
+        self._session.edit(
+            lambda snapshot: write_cells(snapshot, kind, keys, texts),
+            failed=lambda why: self._session.complain(f"{why} Nothing was changed."),
+        )
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        if value != self.data(index):
+            self.write(
+                self.keys(slice(index.row(), index.row() + 1)),
+                {self.table.columns[index.column()].name: [str(value)]},
+            )
+        return True
+
+
+class RecordsDelegate(QStyledItemDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        model = index.model()
+        assert isinstance(model, RecordsModel)
+        type = model.table.columns[index.column()].type
+        return choice_box(type, parent) if type in CHOICES else super().createEditor(parent, option, index)

@@ -1,0 +1,1 @@
+"""Importing, fitting and reporting, step by step."""

@@ -1,0 +1,152 @@
+"""Choosing, previewing and exporting the report."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from relapp.files import safe_name
+from relapp.report.assemble import ReportOptions, project_report, section_choices
+from relapp.report.document import Report
+from relapp.report.export import write_report_csv
+from relapp.wording import counted
+from relapp_ui.jobs import Latest
+from relapp_ui.pdf.layout import Pages, lay_out
+from relapp_ui.pdf.preview import Preview, Stepper
+from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps
+from relapp_ui.session import Session
+from relapp_ui.theme import preferences
+from relapp_ui.widgets import dialogs
+from relapp_ui.widgets.basic import Banner, Choice, button, column, form, holder, label, named, row
+
+
+class ReportDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        assert session.project is not None
+        self.setWindowTitle("Report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._session, self._path = session, session.project.path
+        self._job = Latest(session.jobs, self)
+        self._ready: tuple[Report, Pages] | None = None
+        self.status = Banner()
+        self._stepper = Stepper(self, self._refuse)
+        self.preview = Preview(self.status.complain)
+        self.title = QLineEdit(ReportOptions().title, maxLength=120)
+        self.author = QLineEdit(str(preferences().value("author", "")), maxLength=80)
+        self.paper = Choice({"A4": "A4", "Letter": "Letter"}, preferences().value("paper", "A4"))
+        self._form = form(("Title", self.title), ("Author", self.author), ("Paper", self.paper))
+        self.sections = named(QListWidget(), "Sections")
+        self._choices = section_choices(session.snapshot)
+        for title in self._choices.values():
+            QListWidgetItem(title, self.sections).setCheckState(Qt.CheckState.Checked)
+        self._timer = QTimer(self, singleShot=True, interval=400)
+        self._timer.timeout.connect(self._build)
+        for signal in (
+            self.title.textChanged,
+            self.author.textChanged,
+            self.paper.currentIndexChanged,
+            self.sections.itemChanged,
+        ):
+            signal.connect(lambda _: self._outdated())
+        self.pdf_button = button("Save &PDF…", self._choose_pdf, "primary")
+        self.csv_button = button("Save &CSV files…", self._choose_csv)
+        buttons = row(self.pdf_button, self.csv_button, button("Close", self.reject))
+        side = holder(
+            column(
+                self._form,
+                label("Sections", "heading"),
+                self.sections,
+                self.status,
+                buttons,
+                grow=self.sections,
+            )
+        )
+        side.setFixedWidth(370)
+        self.setLayout(row(side, self.preview, grow=self.preview))
+        self.finished.connect(lambda _: self._stop())
+        dialogs.fit_screen(self, 1180, 700)
+        self._build()
+
+    def _stop(self) -> None:
+        self._timer.stop()
+        self._job.cancel()
+        self._stepper.stop()
+        self.preview.stepper.stop()
+
+    def _set_ready(self, ready: bool) -> None:
+        self.pdf_button.setEnabled(ready)
+        self.csv_button.setEnabled(ready)
+
+    def _refuse(self, why: str) -> None:
+        self.status.complain(why)
+        self._set_ready(self._ready is not None)
+
+    def _outdated(self) -> None:
+        self._stop()
+        self._set_ready(False)
+        self._timer.start()
+
+    def _build(self) -> None:
+        self._ready = None
+        self._set_ready(False)
+        self.status.say("accent", "Preparing the report…")
+        preferences().setValue("author", self.author.text())
+        preferences().setValue("paper", self.paper.value)
+        ticked = tuple(
+            key
+            for i, key in enumerate(self._choices)
+            if self.sections.item(i).checkState() == Qt.CheckState.Checked
+        )
+        options = ReportOptions(
+            self.title.text().strip() or ReportOptions().title,
+            self.author.text().strip(),
+            self.paper.value,
+            ticked,
+        )
+        snapshot, name = self._session.snapshot, self._path.name
+        self._job.start(
+            "Preparing the report",
+            lambda progress: project_report(snapshot, name, options, progress),
+            lambda report: self._stepper.start(self._laying_out(report)),
+            self._refuse,
+        )
+
+    def _laying_out(self, report: Report) -> Iterator[None]:
+        pages = blank_pages(report)
+        yield from lay_out(report, pages)
+        self._ready = (report, pages)
+        self.preview.show_pages(pages)
+        self.status.say("warn", " ".join(font_warnings(pages)))
+        self._set_ready(True)
+
+    def _choose_pdf(self) -> None:
+        if path := dialogs.file_to_save(
+            self, "Save the report", f"{safe_name(self._path.stem)}-report.pdf", "PDF (*.pdf)"
+        ):
+            self._stepper.start(self._writing(path))
+
+    def _writing(self, path: Path) -> Iterator[None]:
+        assert self._ready is not None
+        report, pages = self._ready
+        self._set_ready(False)
+        for message in pdf_steps(report, pages, path):
+            if self.status.text != message:
+                self.status.say("accent", message)
+            yield
+        warnings = font_warnings(pages)
+        self.status.say("warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings]))
+        self._set_ready(True)
+
+    def _choose_csv(self) -> None:
+        if self._ready is not None and (
+            parent := dialogs.folder_to_fill(self, "Make a folder of CSV files in")
+        ):
+            report, folder = self._ready[0], parent / f"{safe_name(self._path.stem)}-report"
+            self._job.start(
+                "Writing CSV files",
+                lambda _: write_report_csv(report, folder),
+                lambda paths: self.status.say("good", f"Saved {counted(len(paths), 'file')} in {folder}."),
+                self._refuse,
+            )

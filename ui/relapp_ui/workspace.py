@@ -1,0 +1,82 @@
+"""The sidebar, its panels, and the device page beside them. A panel is built when it is first shown."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from relapp_ui.session import Session
+from relapp_ui.widgets.basic import choice_list, row
+
+if TYPE_CHECKING:
+    from relapp_ui.panels.base import Panel
+    from relapp_ui.panels.registry.device_page import DevicePage
+
+PANELS = {
+    "devices": ("Devices", "registry.panel", "RegistryPanel"),
+    "life": ("Life models", "life.panel", "LifePanel"),
+}
+HOMES = {"table": "devices", "study": "life", "calculate": "life"}
+"""The panel that each kind of link leads into."""
+
+
+class Workspace(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._panels: dict[str, Panel] = {}
+        self.device_page: DevicePage | None = None
+        self.sidebar = choice_list("Panels")
+        self.sidebar.setObjectName("sidebar")
+        self.sidebar.addItems([title for title, _, _ in PANELS.values()])
+        self.sidebar.setFixedWidth(self.fontMetrics().horizontalAdvance("Gas analysis") + 62)
+        self._stack = QStackedWidget()
+        self._stack.setMinimumWidth(480)
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self._stack)
+        layout = row(self.sidebar, self._splitter, grow=self._splitter)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        self.sidebar.currentRowChanged.connect(
+            lambda _: self._stack.setCurrentWidget(self.panel(self.current))
+        )
+        self.sidebar.setCurrentRow(0)
+        session.followed.connect(self.follow)
+
+    @property
+    def current(self) -> str:
+        return list(PANELS)[self.sidebar.currentRow()]
+
+    def panel(self, name: str) -> "Panel":
+        if name not in self._panels:
+            _, module, kind = PANELS[name]
+            self._panels[name] = getattr(import_module(f"relapp_ui.panels.{module}"), kind)(self._session)
+            self._stack.addWidget(self._panels[name])
+        return self._panels[name]
+
+    def show_panel(self, name: str) -> "Panel":
+        self.sidebar.setCurrentRow(list(PANELS).index(name))
+        self.panel(name).catch_up()
+        return self.panel(name)
+
+    def follow(self, link: str) -> None:
+        """'device/ID' opens a device's page, and 'glance/ID' turns to it if the page is open."""
+        kind, _, name = link.partition("/")
+        if kind == "device" or (
+            kind == "glance" and self.device_page is not None and self.device_page.isVisible()
+        ):
+            self._show_device(name)
+        elif kind == "panel":
+            self.show_panel(name)
+        elif kind in HOMES:
+            self.show_panel(HOMES[kind]).reveal(link)
+
+    def _show_device(self, name: str) -> None:
+        if self.device_page is None:
+            from relapp_ui.panels.registry.device_page import DevicePage
+
+            self.device_page = DevicePage(self._session)
+            self._splitter.addWidget(self.device_page)
+            self._splitter.setSizes([560, 440])
+        self.device_page.show_device(name)
