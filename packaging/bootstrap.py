@@ -1,0 +1,169 @@
+#!/usr/bin/env python3
+"""Set relapp up in an environment of its own, and run it. Needs only Python.
+
+python3 packaging/bootstrap.py run [ARGS]     open the window, or run a relapp command
+python3 packaging/bootstrap.py test [ARGS]    run the tests; ARGS go to pytest
+python3 packaging/bootstrap.py lint           run ruff, mypy and import-linter
+"""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+OLDEST_PYTHON = (3, 11)
+EXTRAS = {"run": "", "test": "test", "lint": "lint"}
+
+LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+}
+"""What Qt loads on Linux, and the Debian package of each."""
+
+
+def say(message: str) -> None:
+    """To stderr, so that a command's own output stays clean."""
+    print(f"bootstrap: {message}", file=sys.stderr, flush=True)
+
+
+def quietly(*command: str | Path) -> bool:
+    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+    done = subprocess.run(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment
+    )
+    if done.returncode:
+        sys.stderr.write(done.stdout.decode(errors="replace")[-4000:])
+    return not done.returncode
+
+
+def loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def missing_packages() -> list[str]:
+    if not sys.platform.startswith("linux"):
+        return []
+    missing = [package for library, package in LIBRARIES.items() if not loads(library)]
+    return missing if any(Path("/usr/share/fonts").rglob("*.[ot]tf")) else [*missing, "fonts-dejavu-core"]
+
+
+def install_packages(packages: list[str]) -> None:
+    """As root, or through a sudo that asks for no password.
+
+    Otherwise say how: the commands work without them.
+    """
+    if not packages:
+        return
+    root = hasattr(os, "geteuid") and os.geteuid() == 0
+    sudo = [] if root else ["sudo", "-n"]
+    if shutil.which("apt-get") and (root or (shutil.which("sudo") and quietly(*sudo, "true"))):
+        say(f"installing {' '.join(packages)}")
+        quietly(*sudo, "apt-get", "update")
+        if quietly(*sudo, "apt-get", "install", "-y", "--no-install-recommends", *packages):
+            return
+    say(
+        "system packages are missing. On Debian or Ubuntu, run:\n    sudo apt-get install "
+        f"{' '.join(packages)}"
+    )
+
+
+def prepare(extra: str) -> None:
+    """Make the environment, and install into it again only when the requirements have changed."""
+    wanted = hashlib.sha256(
+        b"".join([(ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes(), os.fsencode(ROOT)])
+    ).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'run'}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    if not (PYTHON.exists() and quietly(PYTHON, "-m", "pip", "--version")):
+        say(f"making an environment in {ENVIRONMENT}")
+        create = (sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT))
+        if not quietly(*create):
+            install_packages(["python3-venv"])
+            if not quietly(*create):
+                raise SystemExit("bootstrap: Python could not make a virtual environment; see above.")
+    say("installing the dependencies (a few minutes, the first time)")
+    if not quietly(
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--editable",
+        f"{ROOT}[{extra}]" if extra else ROOT,
+        "--constraint",
+        CONSTRAINTS,
+    ):
+        raise SystemExit(
+            "bootstrap: pip could not install the dependencies; see above. It needs the network once."
+        )
+    for done in {stamp, ENVIRONMENT / "installed-run"}:
+        done.write_text(wanted)
+
+
+def commands(verb: str, arguments: list[str]) -> list[list[str]]:
+    return {
+        "run": [["-m", "relapp_ui", *arguments]],
+        "test": [["-m", "pytest", *arguments]],
+        "lint": [
+            ["-m", "ruff", "check", "."],
+            ["-m", "ruff", "format", "--check", "."],
+            ["-m", "mypy"],
+            ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
+        ],
+    }[verb]
+
+
+def main(arguments: list[str]) -> int:
+    if not arguments or arguments[0] not in EXTRAS:
+        print(__doc__, file=sys.stderr)
+        return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        say(
+            f"relapp needs Python {OLDEST_PYTHON[0]}.{OLDEST_PYTHON[1]} or later, and this is "
+            f"{sys.version.split()[0]}."
+        )
+        return 2
+    verb = arguments[0]
+    install_packages(missing_packages())
+    prepare(EXTRAS[verb])
+    for command in commands(verb, arguments[1:]):
+        # A relapp command runs where the user stands, so that their relative paths hold.
+        if code := subprocess.call([str(PYTHON), *command], cwd=None if verb == "run" else ROOT):
+            return code
+    return 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
