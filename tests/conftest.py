@@ -1,7 +1,9 @@
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,3 +31,67 @@ def references(shared):
 @pytest.fixture(scope="session")
 def papers():
     return Path(__file__).resolve().parents[1] / "resources" / "relapp_resources" / "papers"
+
+
+@pytest.fixture(autouse=True)
+def log_file(tmp_path, monkeypatch):
+    """An error that relapp did not expect is logged, not raised. Here it fails the test."""
+    path = tmp_path / "unexpected.log"
+    monkeypatch.setattr("relapp.log.log_path", lambda: path)
+    yield path
+    assert not path.exists(), path.read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command in this process."""
+    from relapp_ui.entry import main
+
+    def run(*arguments, code=0):
+        found = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        assert found == code, err
+        data = json.loads(out, parse_constant=pytest.fail) if "--json" in arguments and out else None
+        return SimpleNamespace(out=out, err=err, json=data)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def sample_master(tmp_path_factory):
+    from relapp.studies.sample import write_sample
+
+    path = tmp_path_factory.mktemp("sample") / "sample.relapp"
+    write_sample(path).close()
+    return path
+
+
+@pytest.fixture
+def sample(sample_master, tmp_path):
+    return Path(shutil.copy(sample_master, tmp_path / "sample.relapp"))
+
+
+@pytest.fixture
+def snapshot_of():
+    """A project's contents from CSV texts."""
+    from relapp.project.importing import plan_import
+    from relapp.project.state import Snapshot
+    from relapp.tables.reader import open_text, read_grid
+
+    def snapshot_of(*texts):
+        plan = plan_import(Snapshot(), [read_grid(open_text(text)) for text in texts])
+        for outcome in plan.outcomes:
+            outcome.reading.settled()
+        return Snapshot().after(plan.edit, 1)
+
+    return snapshot_of

@@ -1,0 +1,152 @@
+"""From files to a PDF through the real wizards."""
+
+import time
+
+import numpy as np
+from pypdf import PdfReader
+from PySide6.QtCore import QPointF
+from pytest import approx
+
+from relapp.project.project import read_project
+from relapp.studies.study import study_titles
+from relapp_ui.charts.view import ChartView
+
+
+def test_from_files_to_pdf(user, shared):
+    user.files = sorted((shared / "fleet").glob("*.csv"))
+    for text in ("Import spreadsheets", "Add files", "Next", "Next", "Import"):
+        user.click(text)
+    assert len(user.session.snapshot.table("inspections")) == 4136
+    panel = user.panel("life")
+    user.click("New fit")
+    assert "157 failures" in user.dialog.population.summary.text()
+    user.click("Next")
+    user.dialog.model.boxes["age"].setChecked(False)
+    user.click("Next")
+    user.click("Next")
+    assert user.dialog.outcome.study.result.fit.log_likelihood == approx(-577.464127)
+    user.click("Keep")
+    user.wait(lambda: "wearing out" in panel.view.headline.text())
+    assert {"Curves", "Effects", "Comparison", "Convergence"} <= set(panel.view.titles)
+    user.click("Report")
+    user.click("Save PDF")
+    user.wait(lambda: "Saved" in user.dialog.status.text)
+    user.click("Save CSV")
+    text = " ".join(
+        " ".join(page.extract_text() for page in PdfReader(user.folder / "my-fleet-report.pdf").pages).split()
+    )
+    assert "2.40096" in text
+    assert "Models I to IV" in text
+    assert "wearing out" in (user.folder / "my-fleet-report" / "findings.csv").read_text(encoding="utf-8-sig")
+
+
+def test_questions_mapping_and_rejected_rows_in_the_import_wizard(user, sample, write):
+    user.open(sample)
+    before = len(user.session.snapshot.table("events"))
+    user.window.import_files(
+        [write("orders.csv", "Kit,Date,Work type\nASH-L1-A,03/04/2025,CM\nNobody,05/06/2025,PM\n")]
+    )
+    user.click("Next")
+    page = user.dialog.columns
+    assert (page.kind.value, page.targets["Kit"].value) == ("events", "keep")
+    page.targets["Kit"].choose("device_id")
+    user.click("Next")
+    assert "needs your answer" in page.problem.text
+    page.answers[0].choose("month-first")
+    user.click("Next")
+    assert not user.dialog.review.isComplete()
+    user.click("Save the rejected rows")
+    user.dialog.review.skip.setChecked(True)
+    user.dialog.button(user.dialog.WizardButton.FinishButton).click()
+    user.wait()
+    events = user.session.snapshot.table("events")
+    assert (len(events), events["date"][-1]) == (before + 1, np.datetime64("2025-03-04"))
+    assert (user.folder / "rejected.xlsx").exists()
+
+
+def test_every_tab_of_every_sample_study_draws_in_both_themes(user, sample):
+    panel = user.open(sample, "life")
+    for row in range(panel.list.count()):
+        user.window.set_theme("dark" if row % 2 else "light")
+        panel.list.setCurrentRow(row)
+        user.wait()
+        for title in panel.view.titles:
+            panel.view.open_tab(title)
+            assert not panel.view.grab().isNull()
+            assert panel.view.tabs.currentWidget().blocks
+
+
+def test_charts_read_out_and_save(user, sample):
+    panel = user.open(sample, "life")
+    panel.grab()
+    view = next(each for each in panel.findChildren(ChartView) if each.chart.title == "Failure rate")
+    points = view.chart.series[-1]
+    pixel = view.mapFromScene(view.plot.getViewBox().mapViewToScene(QPointF(points.x[-1], points.y[-1])))
+    assert view.read_at(QPointF(pixel)).startswith("Observed\nAge (years): 2")
+    for name, mark in (("a.png", b"PNG"), ("a.svg", b"Failure rate")):
+        view.save(user.folder / name)
+        assert mark in (user.folder / name).read_bytes()
+
+
+def test_rates_and_solver_comparison_in_the_wizard(user, sample):
+    user.open(sample, "life")
+    user.click("New fit")
+    user.dialog.population.source.choose("zheng-table7-rates")
+    user.click("Next")
+    user.click("Next")
+    user.dialog.solver.compare_solvers.setChecked(True)
+    user.click("Next")
+    page = user.dialog.outcome
+    assert page.study.result.fit.change_age == 8
+    assert page.live.blocks[0].title == "Residual"  # drawn while the job ran
+    page.view.open_tab("Solvers")
+    user.wait(lambda: sum(chart.isVisible() for chart in page.view.findChildren(ChartView)) == 5)
+
+
+def test_the_calculator_follows_its_fields_and_can_be_kept(user, sample):
+    user.open(sample, "life")
+    user.click("Calculator")
+    dialog = user.dialog
+    dialog.model.choose(None)
+    dialog.scale.setText("10")
+    user.wait(lambda: dialog.study and dialog.study.settings.scale == 10)
+    assert dialog.study.result.indices["expected_failures"].value == approx(0.21)
+    user.click("Keep")
+    assert "Calculation: age 10" in study_titles(user.session.snapshot).values()
+
+
+def test_a_cancelled_jobs_late_result_is_dropped(user):
+    results = []
+    job = user.session.jobs.start("Slow", lambda progress: time.sleep(0.05), user.window, results.append)
+    job.cancel()
+    user.wait()
+    assert results == []
+
+
+def test_closing_during_a_job_is_clean(user, sample):
+    user.open(sample)
+
+    def endless(progress):
+        while True:
+            progress.check()
+
+    user.session.jobs.start("Endless", endless, user.window, print)
+    user.qtbot.waitUntil(user.window.cancel.isVisible)
+    user.window.close()
+    assert len(read_project(sample).table("devices")) >= 600
+
+
+def test_an_unexpected_error_is_logged_and_the_project_stays_open(user, sample, log_file):
+    user.open(sample)
+    user.session.jobs.start("Faulty", lambda progress: 1 / 0, user.window, print)
+    user.wait()
+    assert str(log_file) in user.window.banner.text
+    assert user.session.project is not None
+    log_file.unlink()
+
+
+def test_a_file_that_is_not_a_project_gets_a_message(user, sample, write):
+    user.open(sample)
+    user.open(write("other.relapp", "text"))
+    assert "not a relapp project" in user.window.banner.text
+    assert user.session.project.path == sample
