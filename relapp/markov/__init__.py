@@ -1,0 +1,1 @@
+"""Continuous-time Markov models of protection, held as data."""
