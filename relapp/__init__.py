@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from relapp.errors import InputError
     from relapp.life.api import fit_rates, fit_weibull
+    from relapp.markov.steady import steady_state
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "__version__", "fit_rates", "fit_weibull"]
+__all__ = ["InputError", "__version__", "fit_rates", "fit_weibull", "steady_state"]
 
 _HOMES = {
     "InputError": "relapp.errors",
     "fit_rates": "relapp.life.api",
     "fit_weibull": "relapp.life.api",
+    "steady_state": "relapp.markov.steady",
 }
 
 

@@ -34,6 +34,13 @@ RATE_MODELS = {
     "bathtub": "Bathtub (a sum of Weibull hazards)",
 }
 LOSSES = {"log": "Least squares on the log of the rate", "absolute": "Least squares on the rate"}
+PRESETS = {
+    "primary-backup": "Primary and back-up",
+    "single-relay": "Single relay",
+    "stability-control": "Stability control device",
+    "two-layer": "Two-layer model",
+}
+SCHEDULES = {"random": "At random", "fixed": "Fixed calendar"}
 TABLE_KINDS = {
     "devices": "Devices",
     "events": "Events",

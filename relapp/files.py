@@ -50,3 +50,8 @@ def safe_name(text: str) -> str:
     """Users' text as one file name that is valid on Windows and cannot leave its folder."""
     name = re.sub(r"[^\w]+", "-", text).strip("-")[:60].casefold() or "untitled"
     return f"{name}-file" if _RESERVED.fullmatch(name) else name
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

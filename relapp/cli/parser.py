@@ -16,6 +16,7 @@ COMMANDS = {
     "fit": "life",
     "fit-rates": "life",
     "calculate": "life",
+    "markov": "markov",
     "report": "projects",
 }
 """From each command to the module with its `run_` function."""
@@ -203,6 +204,31 @@ def _life_commands(command: NewCommand) -> None:
     _analysis(calculate)
 
 
+def _markov_command(command: NewCommand) -> None:
+    markov = command("markov", "solve a Markov model of protection, and optimise its test intervals")
+    markov.add_argument("model", help=f"a TOML file, or one of {', '.join(choices.PRESETS)}")
+    _repeatable(markov, "--set", "NAME=VALUE", "a parameter's value", numeric_assignment)
+    markov.add_argument(
+        "--optimise",
+        "--optimize",
+        type=names,
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="several are optimised together",
+    )
+    markov.add_argument("--index", help="the index to optimise (default: availability)")
+    markov.add_argument("--range", type=numbers(2), metavar="LOW,HIGH", help="default: the model's own")
+    markov.add_argument("--schedule", choices=choices.SCHEDULES, default="random")
+    markov.add_argument(
+        "--margin", type=number, default=0.01, help="the share of loss that is nearly as good (default: 0.01)"
+    )
+    markov.add_argument("--maximum", type=number, metavar="INTERVAL", help="the regulatory maximum")
+    markov.add_argument("--export", type=Path, metavar="FILE", help="write the model as TOML")
+    markov.add_argument("--save", type=Path, metavar="PROJECT", help="add the model to a project")
+    _analysis(markov)
+
+
 def _report_command(command: NewCommand) -> None:
     report = command("report", "write a project's report as PDF and CSV")
     report.add_argument("project", type=Path)
@@ -227,6 +253,6 @@ def build_parser() -> Parser:
             name, help=help, description=f"{help[0].upper()}{help[1:]}.", allow_abbrev=False
         )
 
-    for add in (_table_commands, _life_commands, _report_command):
+    for add in (_table_commands, _life_commands, _markov_command, _report_command):
         add(command)
     return parser

@@ -7,16 +7,20 @@ from dataclasses import dataclass, replace
 from relapp import __version__
 from relapp.choices import TABLE_KINDS
 from relapp.errors import InputError
+from relapp.markov.layers import TwoLayerModel
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.report.calculation import calculation_section
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
 from relapp.report.life import life_section
+from relapp.report.protection import protection_section
 from relapp.report.rates import rate_section
+from relapp.report.two_layer import two_layer_section
 from relapp.studies import records
 from relapp.studies.calculator import Calculation, CalculatorSettings
 from relapp.studies.life import LifeResult
 from relapp.studies.life_data import LifeSettings, plural
+from relapp.studies.protection import load_protection, protection_titles, run_protection
 from relapp.studies.rates import RateResult, RateSettings
 from relapp.studies.sample import ABOUT
 from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
@@ -58,9 +62,11 @@ def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
 
 def section_choices(snapshot: Snapshot) -> dict[str, str]:
     """The key and the title of each section that a report of this project can have."""
-    return (study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}) | {
-        "data": "Data used"
-    }
+    return (
+        (study_titles(snapshot) or {title: title for title in _default_studies(snapshot)})
+        | protection_titles(snapshot)
+        | {"data": "Data used"}
+    )
 
 
 def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
@@ -91,6 +97,25 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Pro
                 ),
             )
         sections.append(section)
+    return sections
+
+
+def protection_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
+    sections = []
+    for key, title in protection_titles(snapshot).items():
+        if keys is not None and key not in keys:
+            continue
+        progress.report(f"Reporting: {title}")
+        try:
+            saved = load_protection(snapshot, key)
+            if isinstance(saved.model, TwoLayerModel):
+                sections.append(two_layer_section(saved.model))
+            else:
+                sections.append(
+                    protection_section(run_protection(saved.model, saved.settings, progress.child()))
+                )
+        except InputError as error:
+            sections.append(Section(title, f"This model could not be solved. {error}"))
     return sections
 
 
@@ -151,6 +176,7 @@ def project_report(
     snapshot: Snapshot, name: str, options: ReportOptions, progress: Progress = SILENT
 ) -> Report:
     sections = study_sections(snapshot, options.sections, progress)
+    sections += protection_sections(snapshot, options.sections, progress)
     if options.sections is None or "data" in options.sections:
         sections.append(data_section(snapshot))
     return make_report(name, sections, options, about=snapshot.documents.get(ABOUT, ""))

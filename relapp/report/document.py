@@ -9,6 +9,7 @@ import numpy as np
 
 from relapp import wording
 from relapp.report.charts import Chart
+from relapp.report.diagram import Diagram
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Figures:
     figures: tuple[Figure, ...]
 
 
-Block = Text | Facts | Figures | DataTable | Chart
+Block = Text | Facts | Figures | DataTable | Chart | Diagram
 
 
 @dataclass(frozen=True)

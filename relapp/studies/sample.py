@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from relapp.markov.files import preset
 from relapp.progress import SILENT, Progress
 from relapp.project.project import Project
 from relapp.project.state import Change, Edit, Snapshot
 from relapp.studies.life_data import LifeSettings
+from relapp.studies.protection import PREFIX, Protection
 from relapp.studies.rates import RateSettings
 from relapp.studies.records import Population, day_of
 from relapp.studies.simulation import ENVIRONMENTS, MAKERS, Truth, simulate_histories, table_of
@@ -147,4 +149,6 @@ def write_sample(path: Path, progress: Progress = SILENT, replace: bool = False)
         snapshot = snapshot.after(
             run_study(snapshot, title, settings, progress.child()).saved(snapshot), revision=1
         )
+    for name in ("primary-backup", "single-relay"):
+        snapshot = snapshot.after(Protection(preset(name)).saved(snapshot.next_key(PREFIX), ""))
     return Project.create(path, Edit(edit.label, edit.changes, snapshot.documents), progress, replace)

@@ -13,9 +13,9 @@ from relapp_ui.theme import app_icon
 from relapp_ui.widgets.basic import button, choice_list, column, label, row
 from relapp_ui.widgets.dialogs import fit_screen
 
-PAGES = {"start": "tour", "devices": "data", "life": "life-models"}
+PAGES = {"start": "tour", "devices": "data", "life": "life-models", "protection": "protection"}
 """The manual's page for each panel."""
-CONTENTS = ("tour", "data", "life-models", "commands", "methods", "architecture")
+CONTENTS = ("tour", "data", "life-models", "protection", "commands", "methods", "architecture")
 
 
 def _bundled(name: str) -> Path:

@@ -172,6 +172,15 @@ def _style_sheet(t: Theme, size: float) -> str:
         QListWidget#sidebar::item:selected:focus {{ background: {t.tint("accent", 0.28).name()}; }}
         QListWidget#choices::item {{ padding: 6px 4px; }}
         QToolBar {{ border: none; border-bottom: 1px solid {t.line}; padding: 3px 6px; spacing: 4px; }}
+        QLineEdit {{ border: 1px solid {t.tint("muted", 0.45).name()}; border-radius: 2px; padding: 2px; }}
+        QLineEdit:focus {{ border-color: {t.accent}; }}
+        QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
+        QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+            width: 12px;
+            height: 12px;
+            border: 1px solid {t.muted};
+            background: {t.surface};
+        }}
         QToolBar QToolButton {{ padding: 3px 8px; }}
         QTabWidget::pane {{ border: 1px solid {t.line}; top: -1px; }}
         QTabBar::tab {{ padding: 6px 11px; color: {t.muted}; border-bottom: 2px solid transparent; }}

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 PANELS = {
     "devices": ("Devices", "registry.panel", "RegistryPanel"),
     "life": ("Life models", "life.panel", "LifePanel"),
+    "protection": ("Protection", "markov.panel", "ProtectionPanel"),
 }
-HOMES = {"table": "devices", "study": "life", "calculate": "life"}
+HOMES = {"table": "devices", "study": "life", "calculate": "life", "protection": "protection"}
 """The panel that each kind of link leads into."""
 
 

@@ -8,7 +8,9 @@ from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from relapp.report.charts import Chart
+from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text, abreast
+from relapp_ui.charts.diagram import LEGEND, fitted, paint_diagram, paint_legend
 from relapp_ui.charts.view import ChartPrinter
 from relapp_ui.theme import LIGHT, pixel_font
 from relapp_ui.widgets.basic import unbroken
@@ -150,6 +152,24 @@ class Flow:
             self.pages.marks[-1].append(partial(_draw_chart, chart, box))
         self.y += height + 8
 
+    def _diagram_height(self, diagram: Diagram) -> float:
+        _, _, width, height = diagram.bounds
+        return min(height * min(self.width / width, 0.85), 700)
+
+    def diagram(self, diagram: Diagram) -> None:
+        height = self._diagram_height(diagram)
+        self.paragraph(diagram.title, self.strong, after=0, keep=height + LEGEND)
+        self.pages.letters.update(*(node.name + node.label for node in diagram.nodes))
+        top = self.y
+
+        def draw(painter: QPainter, _: ChartPrinter) -> None:
+            paint_legend(painter, diagram, LIGHT, MARGIN + 2, top, 9)
+            painter.setTransform(fitted(diagram, QRectF(MARGIN, top + LEGEND, self.width, height)), True)
+            paint_diagram(painter, diagram, LIGHT)
+
+        self.pages.marks[-1].append(draw)
+        self.y += height + LEGEND + 10
+
     def _widths(self, table: DataTable, rows: list[list[str]], font: QFont) -> list[float]:
         """Numbers never wrap. Text gives way first, down to its longest word."""
         head, cell = QFontMetricsF(pixel_font(10, bold=True)), QFontMetricsF(font)
@@ -233,6 +253,8 @@ class Flow:
                     self.figures(figures)
                 case DataTable() as table:
                     self.table(table)
+                case Diagram() as diagram:
+                    self.diagram(diagram)
                 case Chart():
                     self.charts([chart for chart in line if isinstance(chart, Chart)])
             yield
@@ -258,6 +280,8 @@ class Flow:
                     if isinstance(first, Text)
                     else 215
                 )
+                if isinstance(first, Diagram):
+                    keep = self._diagram_height(first) + LEGEND + 24
                 self.paragraph(part.title, pixel_font(13, bold=True), "accent", 6, keep)
             yield from self.blocks(part.blocks)
 

@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
 from relapp.report.charts import Chart
+from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Part, Section, Text, abreast
+from relapp_ui.charts.diagram_view import DiagramView
 from relapp_ui.charts.view import ChartView
 from relapp_ui.widgets.basic import Banner, Card, button, clear, column, holder, label, row, unbroken
 from relapp_ui.widgets.table_view import TableView
@@ -69,7 +71,7 @@ class BlocksView(QScrollArea):
         layout = slot.layout()
         assert isinstance(layout, QVBoxLayout)
         clear(layout)
-        if isinstance(block, Facts | DataTable) and block.title:
+        if isinstance(block, Facts | DataTable | Diagram) and block.title:
             layout.addSpacing(4)
             layout.addWidget(label(block.title, "heading"))
         if isinstance(block, Text):
@@ -91,6 +93,11 @@ class BlocksView(QScrollArea):
                 grid.addWidget(label(name[:40], "muted", wrap=False), i, 0, Qt.AlignmentFlag.AlignTop)
                 grid.addWidget(label(value), i, 1)
             layout.addLayout(grid)
+        elif isinstance(block, Diagram):
+            drawing = DiagramView()
+            drawing.setFixedHeight(round(min(block.bounds[3] + 30, 460)))
+            drawing.show_diagram(block)
+            layout.addWidget(drawing)
         elif isinstance(block, DataTable):
             view = TableView()
             view.show_data(block)

@@ -1,0 +1,107 @@
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QLineEdit
+
+from relapp.studies.protection import load_protection
+
+
+@pytest.fixture
+def panel(user):
+    user.session.create(user.folder / "p.relapp")
+    user.wait()
+    return user.panel("protection")
+
+
+def stored(user):
+    return load_protection(user.session.snapshot, "protection/1").model
+
+
+def enter(user, field, text):
+    field.selectAll()
+    user.qtbot.keyClicks(field, text)
+    user.qtbot.keyClick(field, Qt.Key.Key_Return)
+    user.wait()
+
+
+def test_an_mtbf_and_a_coverage_give_a_test_interval(user, panel):
+    user.click("Single relay")
+    user.wait(lambda: "best routine test interval" in panel.view.headline.text())
+    before = panel.view.headline.text()
+    enter(user, panel.form.rows["mtbf_primary"].field, "20")
+    enter(user, panel.form.rows["self_check_primary"].field, "30")
+    assert (
+        stored(user).parameters["mtbf_primary"].value,
+        stored(user).parameters["self_check_primary"].value,
+    ) == (20, 0.3)
+    assert panel.view.headline.text() != before
+    enter(user, panel.form.maximum, "1000")
+    assert "decides" in panel.view.headline.text()
+    enter(user, panel.form.rows["self_check_primary"].field, "130")
+    assert "0 to 100 %" in panel.problem.text
+    assert stored(user).parameters["self_check_primary"].value == 0.3
+    for _ in range(3):
+        user.window.undo.trigger()
+    user.wait(lambda: panel.view.headline.text() == before)
+
+
+def test_curves_follow_a_slider_before_it_is_released(user, panel):
+    user.click("Single relay")
+    before, slider = panel.view.headline.text(), panel.form.rows["mtbf_primary"].slider
+    slider.setSliderDown(True)
+    slider.setValue(10)
+    user.wait(lambda: panel.view.headline.text() != before)
+    assert stored(user).parameters["mtbf_primary"].value == 75
+    slider.setSliderDown(False)
+    user.wait(lambda: stored(user).parameters["mtbf_primary"].value == 11.9)
+
+
+def test_drawing_a_model(user, panel):
+    user.click("Your own model")
+    panel.view.open_tab("Diagram")
+    editor, view = panel.editor, panel.editor.view
+    user.click("Add state")
+    user.qtbot.keyClicks(user.dialog.findChild(QLineEdit), "spare")
+    user.click("OK")
+    assert "no way into the state 'spare'" in panel.view.headline.text()
+
+    def pixel(i):
+        return view.transform.map(QPointF(view.diagram.nodes[i].x, view.diagram.nodes[i].y)).toPoint()
+
+    def drag(start, end, keys=Qt.KeyboardModifier.NoModifier):
+        user.qtbot.mousePress(view, Qt.MouseButton.LeftButton, keys, start)
+        user.qtbot.mouseMove(view, end)
+        user.qtbot.mouseRelease(view, Qt.MouseButton.LeftButton, keys, end)
+        user.wait()
+
+    for source, target in ((1, 2), (2, 0)):
+        drag(pixel(source), pixel(target), Qt.KeyboardModifier.ShiftModifier)
+        user.qtbot.keyClicks(user.dialog.focusWidget(), "1 / repair_hours")
+        user.click("OK")
+    assert [node.probability for node in view.diagram.nodes] == ["0.999201", "4.00e-04", "4.00e-04"]
+    before = stored(user).states["spare"].x
+    drag(pixel(2), pixel(2) + QPoint(150, 0))
+    assert stored(user).states["spare"].x > before + 100
+    assert editor.arcs.count() == 3
+    user.click("Remove")
+    assert list(stored(user).states) == ["up", "down"]
+    user.click("Undo")
+    assert len(view.diagram.arcs) == 4
+
+
+def test_toml_out_and_in(user, panel):
+    user.click("Stability control")
+    panel._export()
+    user.files = [user.folder / "stability-control-device.toml"]
+    panel._import()
+    user.wait(lambda: panel.models.count() == 2)
+    assert load_protection(user.session.snapshot, "protection/2").model == stored(user)
+
+
+def test_the_two_layer_model_says_that_it_is_retracted_and_can_be_edited(user, panel):
+    user.click("Two-layer")
+    assert "retracted" in panel.layers_view.notes.text
+    panel.layers.lists["modules"].setCurrentRow(3)
+    user.click("Remove")
+    assert "The BI module" in panel.layers_view.headline.text()
+    panel.layers_view.open_tab("Diagrams")
+    assert [len(block.nodes) for block in panel.layers_view.tabs.currentWidget().blocks] == [7, 7]
