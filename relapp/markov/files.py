@@ -121,7 +121,9 @@ def _model(document: dict[str, Any]) -> Model:
         layers = TwoLayerModel(
             _records(Part, document, "module"), _records(Part, document, "stage"), texts.get("title", "")
         ).checked()
-        given = {key: document[key] for key in ("as_printed", "target", "target_year") if key in document}
+        given: dict[str, float] = {
+            key: document[key] for key in ("as_printed", "target", "target_year") if key in document
+        }
         if not all(isinstance(value, int | float) and abs(value) < 1e9 for value in given.values()):
             raise InputError("'target' and 'target_year' must be numbers, and 'as_printed' true or false.")
         return layers.with_values(given)

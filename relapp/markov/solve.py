@@ -76,7 +76,8 @@ def period_parameter(model: MarkovModel) -> str:
     periods = {arc.schedule for arc in model.transitions if arc.schedule}
     if len(periods) != 1 or len(model.states) > steady.DENSE_STATES:
         raise InputError(
-            'A fixed schedule needs transitions tagged with one interval (schedule = "NAME"), in a model of at most '
+            'A fixed schedule needs transitions tagged with one interval (schedule = "NAME"), in a '
+            "model of at most "
             f"{steady.DENSE_STATES} states. Tag the test's transitions, or use the random schedule."
         )
     return periods.pop()
