@@ -41,6 +41,7 @@ PRESETS = {
     "two-layer": "Two-layer model",
 }
 SCHEDULES = {"random": "At random", "fixed": "Fixed calendar"}
+STANDARDS = {"ieee": "IEEE C57.104-2019", "dlt722": "DL/T 722"}
 TABLE_KINDS = {
     "devices": "Devices",
     "events": "Events",

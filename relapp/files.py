@@ -3,12 +3,15 @@
 import os
 import re
 import secrets
+import tomllib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from relapp.errors import InputError
 
+LARGEST_TEXT = 5_000_000
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -55,3 +58,28 @@ def safe_name(text: str) -> str:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def read_text(path: Path, remedy: str = "Check the name.") -> str:
+    """A small file that a person edits, in any of the encodings that Notepad offers."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_TEXT + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read '{path}': {error.strerror}. {remedy}") from None
+    if len(data) > LARGEST_TEXT:
+        raise InputError(f"{path.name} is over {LARGEST_TEXT:,} bytes, the limit for such a file. {remedy}")
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeError:
+        raise InputError(f"{path.name} is not UTF-8 text. Save it again as UTF-8.") from None
+
+
+def parse_toml(text: str, origin: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{origin} is not valid TOML: {str(error)[:200]}. Correct it; a file that relapp exports is "
+            "an example."
+        ) from None

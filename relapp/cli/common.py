@@ -113,8 +113,9 @@ def put_out(
     sections: "Sequence[Section]",
     data: Mapping[str, Any] | None,
     about: str = "",
+    shown: "Section | None" = None,
 ) -> None:
-    """Write the documents asked for; then print `data` as JSON or, without it, the first section as text."""
+    """Write the documents asked for; then print `data` as JSON or else `shown`, or the first section."""
     from relapp.report.assemble import ReportOptions, make_report
     from relapp.report.export import section_text
 
@@ -124,7 +125,7 @@ def put_out(
             args,
         )
     print(
-        section_text(sections[0])
+        section_text(shown or sections[0])
         if data is None
         else json.dumps(strict(data), allow_nan=False, ensure_ascii=False)
     )

@@ -17,6 +17,7 @@ COMMANDS = {
     "fit-rates": "life",
     "calculate": "life",
     "markov": "markov",
+    "dga": "gas",
     "report": "projects",
 }
 """From each command to the module with its `run_` function."""
@@ -229,6 +230,28 @@ def _markov_command(command: NewCommand) -> None:
     _analysis(markov)
 
 
+def _gas_command(command: NewCommand) -> None:
+    dga = command("dga", "judge dissolved gas: status, fault type and severity index")
+    dga.add_argument("source", type=Path, help="a project, or a file of gas samples")
+    dga.add_argument("--standard", choices=choices.STANDARDS, help="default: ieee, or the project's own")
+    dga.add_argument("--cases", type=Path, metavar="FILE", help="train the classifier on these fault cases")
+    dga.add_argument("--ungated", action="store_true", help="name a fault type for every sample")
+    dga.add_argument(
+        "--calibrate", action="store_true", help="fit the severity index to these samples, and to any --cases"
+    )
+    dga.add_argument("--device", metavar="ID", help="only this unit")
+    dga.add_argument("--as-of", metavar="DATE", help="ignore the samples after this date")
+    dga.add_argument("--oil-mass", type=number, metavar="TONNES", help="for DL/T 722's absolute rates")
+    dga.add_argument("--sealed", action="store_true", help="use DL/T 722's rates for sealed units")
+    dga.add_argument("--limits", type=Path, metavar="FILE", help="your own limits, as TOML")
+    dga.add_argument("--export-limits", type=Path, metavar="FILE", help="write the limits in use as TOML")
+    dga.add_argument(
+        "--save", action="store_true", help="keep the settings and trained models in the project"
+    )
+    _analysis(dga)
+    _reading(dga)
+
+
 def _report_command(command: NewCommand) -> None:
     report = command("report", "write a project's report as PDF and CSV")
     report.add_argument("project", type=Path)
@@ -253,6 +276,6 @@ def build_parser() -> Parser:
             name, help=help, description=f"{help[0].upper()}{help[1:]}.", allow_abbrev=False
         )
 
-    for add in (_table_commands, _life_commands, _markov_command, _report_command):
+    for add in (_table_commands, _life_commands, _markov_command, _gas_command, _report_command):
         add(command)
     return parser

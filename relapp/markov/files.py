@@ -1,6 +1,5 @@
 """Models as TOML. A project stores them in this form too."""
 
-import tomllib
 from dataclasses import MISSING, asdict, fields
 from functools import cache
 from importlib import resources
@@ -11,6 +10,7 @@ import tomli_w
 
 from relapp.choices import PRESETS
 from relapp.errors import InputError
+from relapp.files import parse_toml, read_text
 from relapp.markov.layers import Part, TwoLayerModel
 from relapp.markov.model import Index, Limit, MarkovModel, Parameter, Scenario, State, Transition, check_names
 from relapp.wording import listed
@@ -18,7 +18,6 @@ from relapp.wording import listed
 Model = MarkovModel | TwoLayerModel
 T = TypeVar("T")
 
-LARGEST = 5_000_000
 _RENAMED = {"source": "from", "target": "to"}
 
 
@@ -150,16 +149,12 @@ def _model(document: dict[str, Any]) -> Model:
 
 
 def from_toml(text: str, origin: str = "The model") -> Model:
+    document = parse_toml(text, origin)
     try:
-        return _model(tomllib.loads(text))
-    except (InputError, TypeError) as error:
+        return _model(document)
+    except (ValueError, TypeError) as error:
         raise InputError(
             f"{origin}: {str(error).removesuffix('.')}{'' if str(error).endswith('?') else '.'}"
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{origin} is not valid TOML: {str(error)[:200]}. Correct it; exporting a preset gives an "
-            "example."
         ) from None
 
 
@@ -196,22 +191,8 @@ def preset(name: str) -> Model:
 
 
 def read_model(path: Path) -> Model:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST + 1)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read '{path}': {error.strerror}. Give a TOML file, or a preset: "
-            f"{listed(PRESETS, last='or')}."
-        ) from None
-    if len(data) > LARGEST:
-        raise InputError(
-            f"{path.name} is over {LARGEST:,} bytes, the limit for a model. Use relapp.steady_state for "
-            "larger chains."
-        )
-    try:
-        return from_toml(
-            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"), path.name
-        )
-    except UnicodeError:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it again as UTF-8.") from None
+    remedy = (
+        f"Give a TOML file, or a preset: {listed(PRESETS, last='or')}. relapp.steady_state takes chains too "
+        "large for a file."
+    )
+    return from_toml(read_text(path, remedy), path.name)

@@ -12,12 +12,14 @@ from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.report.calculation import calculation_section
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
+from relapp.report.gas import gas_section, methods_section, unit_pages
 from relapp.report.life import life_section
 from relapp.report.protection import protection_section
 from relapp.report.rates import rate_section
 from relapp.report.two_layer import two_layer_section
 from relapp.studies import records
 from relapp.studies.calculator import Calculation, CalculatorSettings
+from relapp.studies.gas import analyse_gas
 from relapp.studies.life import LifeResult
 from relapp.studies.life_data import LifeSettings, plural
 from relapp.studies.protection import load_protection, protection_titles, run_protection
@@ -25,6 +27,12 @@ from relapp.studies.rates import RateResult, RateSettings
 from relapp.studies.sample import ABOUT
 from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
 from relapp.wording import counted, listed
+
+GAS_SECTIONS = {
+    "gas": "Gas analysis",
+    "gas-methods": "Gas analysis: methods and limits",
+    "gas-units": "Gas analysis: a page for each unit",
+}
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ def section_choices(snapshot: Snapshot) -> dict[str, str]:
     return (
         (study_titles(snapshot) or {title: title for title in _default_studies(snapshot)})
         | protection_titles(snapshot)
+        | (GAS_SECTIONS if len(snapshot.table("gas")) else {})
         | {"data": "Data used"}
     )
 
@@ -166,7 +175,11 @@ def make_report(
     ]
     findings = Facts(
         "Findings",
-        tuple((section.title, section.headline) for section in sections if section.title != "Data used"),
+        tuple(
+            (section.title, section.headline)
+            for section in sections
+            if section.title != "Data used" and not section.appendix
+        ),
     )
     opening = (*([Text(about)] if about else []), *(summary or ([findings] if findings.pairs else [])))
     return Report(options.title, tuple(facts), opening, tuple(sections), options.paper)
@@ -177,6 +190,12 @@ def project_report(
 ) -> Report:
     sections = study_sections(snapshot, options.sections, progress)
     sections += protection_sections(snapshot, options.sections, progress)
+    gas = [key for key in GAS_SECTIONS if options.sections is None or key in options.sections]
+    if gas and len(snapshot.table("gas")):
+        analysis = analyse_gas(snapshot, progress=progress)
+        sections += [gas_section(analysis, progress)] if "gas" in gas else []
+        sections += [methods_section(analysis)] if "gas-methods" in gas else []
+        sections += unit_pages(analysis, progress) if "gas-units" in gas else []
     if options.sections is None or "data" in options.sections:
         sections.append(data_section(snapshot))
     return make_report(name, sections, options, about=snapshot.documents.get(ABOUT, ""))

@@ -1,10 +1,14 @@
 """One device's page: timeline, hazard curve, facts and history."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relapp.life.indices import CONFIDENCE
 from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
-from relapp.report.document import DataTable, Facts, Heading, Section, Text, part
+from relapp.report.document import DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.gas_unit import sample_parts, trend_charts, unit_notes
+from relapp.report.gas_words import finding, status_name
 from relapp.report.life import span
 from relapp.report.life_charts import bounds_name, rate_axis
 from relapp.studies.device import DeviceFile
@@ -114,7 +118,18 @@ def device_section(file: DeviceFile) -> Section:
         for text in as_text(file.device[c.name], c.type)
         if text and c.name != "device_id"
     )
+    gas: tuple[Part, ...] = ()
+    notes: tuple[str, ...] = ()
+    headline = _headline(file)
+    if file.gas is not None:
+        last = len(file.gas.index) - 1
+        charts = (replace(chart, wide=True) for chart in trend_charts(file.gas, 0))
+        gas = part("Gas", Text(finding(file.gas, last)), *charts, *sample_parts(file.gas, last)[0].blocks)
+        notes = unit_notes(file.gas, 0)
+        status = f"Its gas is at status {status_name(int(file.gas.verdict.status[last]))}."
+        headline = f"{headline} {status}" if len(file.device) else finding(file.gas, last)
     parts = (
+        *gas,
         *(part("Timeline and hazard", _timeline(file, x), curve) if len(file.device) else ()),
         *part(
             "Records",
@@ -123,4 +138,4 @@ def device_section(file: DeviceFile) -> Section:
             stored_table("Inspections", file.inspections, ("device_id",)),
         ),
     )
-    return Section(file.name, _headline(file), parts)
+    return Section(file.name, headline, parts, notes)

@@ -1,7 +1,7 @@
 """The parts of a report. All text is plain: whatever shows it must not read it as markup."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,18 +10,26 @@ import numpy as np
 from relapp import wording
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
+from relapp.tables.cells import as_text
+
+STATUS = {1: "normal", 2: "watch", 3: "act"}
 
 
 @dataclass(frozen=True)
 class Heading:
     """A column of a table.
 
-    `form` is "text", "count", "number", "precise", "fixed", "percent", "share" or "date".
+    `form` is "text", "count", "number", "precise", "fixed", "percent", "share", "date", "status" (1 to 3)
+    or "gas" (as a table stores one).
     """
 
     title: str
     form: str = "text"
     tip: str = ""
+
+    @property
+    def on_left(self) -> bool:
+        return self.form in ("text", "date", "status")
 
     def show(self, value: Any) -> str:
         if value is None or self.form == "text":
@@ -32,8 +40,12 @@ class Heading:
                 if np.isnat(value)
                 else str(value).replace("T", " ").removesuffix(" 00:00:00").removesuffix(":00")
             )
+        if self.form == "gas":
+            return as_text(np.array([value], dtype=float), "gas")[0]
         if not math.isfinite(value):
             return "" if math.isnan(value) else wording.number(value)
+        if self.form == "status":
+            return f"{value:.0f} {STATUS[int(value)]}"
         if self.form in ("count", "fixed", "share"):
             return format(value, {"count": ",.0f", "fixed": ",.2f", "share": ".8f"}[self.form])
         if self.form == "percent":
@@ -57,10 +69,10 @@ class DataTable:
         headings: Sequence[Heading],
         rows: Sequence[Sequence[Any]],
         links: Sequence[str] | None = None,
+        printed_rows: int = 60,
     ) -> "DataTable":
-        return DataTable(
-            title, tuple(headings), tuple(zip(*rows, strict=True)) or ((),) * len(headings), links
-        )
+        columns = tuple(zip(*rows, strict=True)) or ((),) * len(headings)
+        return DataTable(title, tuple(headings), columns, links, printed_rows)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -125,6 +137,10 @@ class Section:
     """The finding, in a sentence that can be acted on."""
     parts: tuple[Part, ...] = ()
     notes: tuple[str, ...] = ()
+    appendix: bool = False
+    """One of many like pages. It starts a page, and is left out of the findings and the CSV files."""
+    exported: tuple[Callable[[], DataTable], ...] = ()
+    """Tables too large for paper, made only for the CSV files."""
 
     @property
     def blocks(self) -> list[Block]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from relapp.files import safe_name
 from relapp.report.charts import Area, Bars, Chart, Line, Points
-from relapp.report.document import Block, DataTable, Facts, Report, Section, Text
+from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text
 from relapp.tables.cells import as_text
 from relapp.tables.writer import Cell, Rows, write_csv
 
@@ -18,9 +18,9 @@ WIDTH = 110
 def data_rows(table: DataTable) -> Iterator[Sequence[Cell]]:
     """Percentages are written as shares, from 0 to 1."""
     yield [heading.title for heading in table.headings]
-    pairs = zip(table.headings, table.columns, strict=True)
+    pairs, types = zip(table.headings, table.columns, strict=True), {"date": "datetime64[s]", "gas": "f8"}
     yield from zip(
-        *(as_text(np.asarray(c, dtype="datetime64[s]"), "date") if h.form == "date" else c for h, c in pairs),
+        *(as_text(np.asarray(c, dtype=types[h.form]), h.form) if h.form in types else c for h, c in pairs),
         strict=True,
     )
 
@@ -65,8 +65,10 @@ def write_report_csv(report: Report, folder: Path) -> list[Path]:
             [section.title, "Finding", section.headline],
             *([section.title, "Warning", note] for note in section.notes),
         ]
-        for block in section.blocks:
-            if isinstance(block, Facts):
+        for block in () if section.appendix else (*section.blocks, *(make() for make in section.exported)):
+            if isinstance(block, Figures):
+                findings += [[section.title, figure.caption, figure.value] for figure in block.figures]
+            elif isinstance(block, Facts):
                 findings += [[section.title, name, value] for name, value in block.pairs]
             elif isinstance(block, Text):
                 findings.append([section.title, "Remark", block.text])
@@ -86,11 +88,13 @@ def _block_lines(block: Block) -> list[str]:
         return textwrap.wrap(block.text, WIDTH)
     if isinstance(block, Facts):
         return [f"{name}: {value}" for name, value in block.pairs]
+    if isinstance(block, Figures):
+        return [f"{figure.value} {figure.caption}" for figure in block.figures]
     if not isinstance(block, DataTable):
         return []
     rows = [[heading.title for heading in block.headings], *block.printed()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = [str.ljust if heading.form in ("text", "date") else str.rjust for heading in block.headings]
+    aligns = [str.ljust if heading.on_left else str.rjust for heading in block.headings]
     lines = [
         "  "
         + "  ".join(

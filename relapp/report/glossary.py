@@ -28,5 +28,9 @@ TIPS = {
     "age reduction": "The share of the age gained since the last maintenance that stays after it: 0 "
     "is as good as new, 1 is no help.",
     "hazard increase": "The factor, 1 or more, by which each maintenance raises the failure rate for good.",
+    "status": "1: normal. 2: a limit is passed, so watch it. 3: a higher limit or a rate is passed, so act.",
+    "severity": "How far the gases stand out from the fleet's, from 0 to 1. It is not a probability.",
+    "support": "The share of all fault cases that have this mode, and this gas in this class.",
+    "confidence": "The share of this mode's cases that have this gas in this class.",
     "censoring": "A unit that is still running counts for the time it has survived (a suspension).",
 }

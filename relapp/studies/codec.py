@@ -13,6 +13,9 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from relapp.errors import InputError
+from relapp.project.state import Snapshot
+
 T = TypeVar("T")
 _ARRAY_TYPES = ("<f8", "<i8", "|b1", "<M8[s]")
 
@@ -37,6 +40,16 @@ def decode(kind: type[T], data: Any) -> T:
     except (KeyError, TypeError, AttributeError, zlib.error) as error:
         raise ValueError(f"not a stored {kind.__name__}") from error
     return value
+
+
+def stored(snapshot: Snapshot, key: str, kind: type[T]) -> T | None:
+    """A project's document, if it has that one."""
+    try:
+        return decode(kind, snapshot.documents[key]) if key in snapshot.documents else None
+    except ValueError:
+        raise InputError(
+            f"The project's '{key}' cannot be read. Set it again, or go back to a copy."
+        ) from None
 
 
 _hints = cache(get_type_hints)

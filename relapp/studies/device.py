@@ -12,6 +12,7 @@ from relapp.life.model import LifeModel
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.calculator import device_life
+from relapp.studies.gas import GasAnalysis, analyse_gas, with_samples
 from relapp.studies.life import LifeResult
 from relapp.studies.life_data import RECORDS, LifeSettings
 from relapp.studies.study import is_stale, load_study, study_titles
@@ -48,6 +49,7 @@ class DeviceFile:
     inspections: Table
     health: dict[str, float]
     hazard: DeviceHazard | None
+    gas: GasAnalysis | None
 
 
 def _own(snapshot: Snapshot, kind: str, name: str) -> Table:
@@ -78,7 +80,8 @@ def fitted_model(snapshot: Snapshot, device: Table) -> DeviceModel | None:
 
 def device_file(snapshot: Snapshot, name: str) -> DeviceFile:
     device = _own(snapshot, "devices", name)
-    if not len(device) and not len(_own(snapshot, "gas", name)):
+    samples = _own(snapshot, "gas", name)
+    if not len(device) and not len(samples):
         raise InputError(f"There is no device '{name}'. Check it against the devices table.")
     model = fitted_model(snapshot, device) if len(device) else None
     events, inspections = _own(snapshot, "events", name), _own(snapshot, "inspections", name)
@@ -89,6 +92,7 @@ def device_file(snapshot: Snapshot, name: str) -> DeviceFile:
         inspections,
         records.health_scores(snapshot),
         _hazard(snapshot, device, model) if model else None,
+        analyse_gas(with_samples(snapshot, samples)) if len(samples) else None,
     )
 
 

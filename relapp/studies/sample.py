@@ -1,6 +1,8 @@
 """The sample project: a simulated utility, with the papers' tables as ready studies."""
 
+import dataclasses
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -8,14 +10,17 @@ import numpy as np
 
 from relapp.markov.files import preset
 from relapp.progress import SILENT, Progress
+from relapp.project.integrity import RECORDS
 from relapp.project.project import Project
 from relapp.project.state import Change, Edit, Snapshot
 from relapp.studies.life_data import LifeSettings
 from relapp.studies.protection import PREFIX, Protection
 from relapp.studies.rates import RateSettings
 from relapp.studies.records import Population, day_of
+from relapp.studies.sample_gas import transformers
 from relapp.studies.simulation import ENVIRONMENTS, MAKERS, Truth, simulate_histories, table_of
 from relapp.studies.study import Settings, run_study
+from relapp.tables.table import Table, in_order
 
 SEED = 2025
 ABOUT = "about"
@@ -133,11 +138,14 @@ def _one_type(rng: np.random.Generator, name: str, kind: DeviceType) -> dict[str
 def sample_tables() -> Edit:
     rng = np.random.default_rng(SEED)
     parts = [_one_type(rng, name, kind) for name, kind in TYPES.items()]
+    parts.append(transformers(rng, SUBSTATIONS, RECORDS_FROM, UNTIL))
     changes = []
-    for kind, columns in parts[0].items():
-        data = {name: np.concatenate([part[kind][name] for part in parts]) for name in columns}
-        order = np.argsort(data["device_id" if kind == "devices" else "date"], kind="stable")
-        changes.append(Change(table_of(kind, {name: values[order] for name, values in data.items()})))
+    for kind in ("devices", "events", "inspections", "gas"):
+        tables = [table_of(kind, part[kind]) for part in parts if kind in part]
+        columns = in_order(kind, {column for table in tables for column in table.columns})
+        whole = reduce(Table.joined, (table.conformed(columns) for table in tables))
+        whole = whole.take(np.argsort(whole["date" if kind in RECORDS else "device_id"], kind="stable"))
+        changes.append(Change(dataclasses.replace(whole, keys=np.arange(1, len(whole) + 1))))
     return Edit("Create the sample", tuple(changes), {ABOUT: SIMULATED})
 
 

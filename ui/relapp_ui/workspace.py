@@ -16,8 +16,9 @@ PANELS = {
     "devices": ("Devices", "registry.panel", "RegistryPanel"),
     "life": ("Life models", "life.panel", "LifePanel"),
     "protection": ("Protection", "markov.panel", "ProtectionPanel"),
+    "gas": ("Gas analysis", "gas.panel", "GasPanel"),
 }
-HOMES = {"table": "devices", "study": "life", "calculate": "life", "protection": "protection"}
+HOMES = {"table": "devices", "study": "life", "calculate": "life", "protection": "protection", "gas": "gas"}
 """The panel that each kind of link leads into."""
 
 

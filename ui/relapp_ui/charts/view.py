@@ -55,6 +55,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.addItem(self._caption, 0, 0)
         self.plot = self.ci.addPlot(1, 0, axisItems=self._axes, enableMenu=False)
         self.plot.hideButtons()
+        self._cursor = pg.InfiniteLine(0, 90)
+        self._cursor.hide()
+        self.plot.getViewBox().addItem(self._cursor, ignoreBounds=True)
         self.plot.disableAutoRange()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(160, 110)
@@ -66,6 +69,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setAccessibleName(chart.title)
         self.setBackground(self._theme.surface)
         self.plot.clear()
+        self._cursor.setPen(self._theme.colour("accent", 70), width=7)
         self._axes["bottom"].describe(chart.x, self._theme)
         self._axes["left"].describe(chart.y, self._theme)
         self._caption.describe(chart, self._theme)
@@ -83,6 +87,11 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 if isinstance(item, pg.PlotDataItem):
                     item.setDownsampling(auto=True, method="peak")
                     item.setClipToView(True)
+
+    def mark_x(self, value: float) -> None:
+        """A cursor, which stays when another chart is shown."""
+        self._cursor.setVisible(not np.isnan(value))
+        self._cursor.setPos(float(np.nan_to_num(value)))
 
     def follow_x(self, leader: "ChartView") -> None:
         for view in (self, leader):

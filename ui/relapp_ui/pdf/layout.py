@@ -222,7 +222,7 @@ class Flow:
                     self.y + 3,
                     width - 2 * PAD,
                     font,
-                    align=LEFT if heading.form in ("text", "date") else RIGHT,
+                    align=LEFT if heading.on_left else RIGHT,
                 )
                 x += width
             self.y += tall
@@ -260,7 +260,7 @@ class Flow:
             yield
 
     def section(self, number: int, section: Section) -> Iterator[None]:
-        if number == 1:
+        if number == 1 or section.appendix:
             self.new_page()
         elif self.y > TOP:
             self.y += 18

@@ -11,6 +11,7 @@ from relapp.arrays import Flags, Ints
 from relapp.report.document import DataTable, Heading
 from relapp.tables.cells import as_text
 from relapp.tables.table import Table, Values, factorize, is_empty
+from relapp_ui.theme import current_theme
 from relapp_ui.widgets.basic import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -19,6 +20,7 @@ Role = Qt.ItemDataRole
 _DISPLAY, _EDIT, _ALIGN, _TIP = (
     int(role) for role in (Role.DisplayRole, Role.EditRole, Role.TextAlignmentRole, Role.ToolTipRole)
 )
+_FILL = int(Role.BackgroundRole)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _DIGITS = re.compile(r"[0-9]+")
@@ -150,6 +152,9 @@ class ColumnsModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _ALIGN:
             return self._alignment(index.column())
+        if role == _FILL and self.headings[index.column()].form == "status":
+            tone = {2: "warn", 3: "bad"}.get(self.columns[index.column()][self.order[index.row()]])
+            return current_theme().tint(tone, 0.25) if tone else None
         if role not in (_DISPLAY, _EDIT, _TIP):
             return None
         place = self.order[index.row()]
@@ -157,7 +162,7 @@ class ColumnsModel(QAbstractTableModel):
         return text if role != _TIP else tip(text) if len(text) > 24 else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        return _LEFT if self.headings[column].form in ("text", "date") else _RIGHT
+        return _LEFT if self.headings[column].on_left else _RIGHT
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _ALIGN, _TIP):

@@ -1,0 +1,116 @@
+"""How one gas changes from sample to sample, and its fitted rate.
+
+A monitor's readings are reduced to monthly medians first, since its scatter would pass for change. A value
+below detection is never a rise, and a rise from one counts only from the detection limit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relapp.arrays import Flags, Floats, Ints
+from relapp.dga.gases import exact
+from relapp.dga.history import NEIGHBOURS, Histories, group_medians, starts_of
+from relapp.life.episodes import YEAR
+
+MONTH = 30.0
+RECENT = 7
+"""A monitor's present level is the median of this many readings."""
+FITTED = (3, 6)
+SHORTEST, LONG, LONGEST = 120.0, 303.0, 731.0
+"""4, 10 and 24 calendar months, in days."""
+
+
+@dataclass(frozen=True)
+class Trend:
+    """NaN where a value cannot be computed."""
+
+    before: Floats
+    """The level from which the change is counted."""
+    change: Floats
+    days: Floats
+    """Over which the change came about."""
+    rate: Floats
+    """Per year: the least-squares slope of the latest 3 to 6 samples that span 4 to 24 months."""
+    span: Floats
+    """Of those samples, in days."""
+
+    @property
+    def step_rate(self) -> Floats:
+        """Per year, since the sample before."""
+        return self.change / self.days * YEAR
+
+
+def _windows(run: Ints, size: int) -> tuple[Ints, Flags]:
+    """(rows, size): each row's place and those before it, and which of them are in its run."""
+    places = np.arange(len(run))[:, None] - np.arange(size)
+    return np.maximum(places, 0), places >= np.searchsorted(run, run)[:, None]
+
+
+def _recent_median(level: Floats, run: Ints, day: Floats) -> Floats:
+    starts = np.diff(run, prepend=-1) != 0
+    starts[1:] |= np.diff(day) > NEIGHBOURS
+    depth = np.arange(len(level)) - np.maximum.accumulate(np.where(starts, np.arange(len(level)), 0))
+    window = np.lib.stride_tricks.sliding_window_view(np.append(np.zeros(RECENT - 1), level), RECENT)
+    found = np.sort(window, axis=1)[:, RECENT // 2]
+    for size in range(1, RECENT):
+        rows = np.flatnonzero(depth == size - 1)
+        # The lower middle value, so that one high reading of two is no rise yet.
+        found[rows] = np.sort(window[rows, -size:], axis=1)[:, (size - 1) // 2]
+    return found
+
+
+def _slopes(run: Ints, day: Floats, most: Floats, below: Flags) -> tuple[Floats, Floats]:
+    places, used = _windows(run, FITTED[1])
+    back = day[:, None] - day[places]
+    used &= back <= LONGEST
+    count, span = used.sum(axis=1), np.where(used, back, 0).max(axis=1, initial=0)
+    fits = (count >= FITTED[0]) & (span >= SHORTEST)
+    level = np.where(below[places], np.minimum(most[places], most[:, None]), most[places]) - most[:, None]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        time = np.where(used, (back * used).sum(axis=1, keepdims=True) / count[:, None] - back, 0)
+        slope = YEAR * (time * level).sum(axis=1) / (time**2).sum(axis=1)
+    slope = np.where(below, np.minimum(slope, 0), slope)
+    return np.where(fits, exact(slope), np.nan), np.where(fits, span, np.nan)
+
+
+def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
+    """`level` has 0 for a value below detection, and `most` has its limit."""
+    found = np.full((5, len(level)), np.nan)
+    rows = np.flatnonzero(~np.isnan(level + histories.samples.day))
+    if not len(rows):
+        return Trend(*found)
+    level, most, day = level[rows], most[rows], histories.samples.day[rows]
+    run, monitored, below = histories.run[rows], histories.monitored[rows], most > level
+    firsts = starts_of(run)
+    first = np.repeat(firsts, np.diff(firsts, append=len(run)))
+    # A point is one laboratory sample, or a month of a monitor's readings.
+    opens = ~(monitored & np.roll(monitored, 1)) | (np.diff((day - day[first]) // MONTH, prepend=0) != 0)
+    opens[firsts] = True
+    point, starts = np.cumsum(opens) - 1, np.flatnonzero(opens)
+    sizes = np.diff(starts, append=len(run))
+    point_day, point_most = day[starts + (sizes - 1) // 2], group_medians(point, most)
+    rate, span = _slopes(run[starts], point_day, point_most, 2 * np.bincount(point, below) > sizes)
+    follows = point > point[first]
+    before, since = (np.where(follows, each[point - 1], np.nan) for each in (point_most, point_day))
+    now, days = level, day - since
+    if monitored.any():
+        now = np.where(monitored, _recent_median(level, run, day), level)
+        # In its first month a monitor is compared with its first few readings.
+        early = np.flatnonzero(~follows & (np.arange(len(run)) >= first + RECENT))
+        opening = np.unique(first[early])
+        baselines = np.median(most[opening[:, None] + np.arange(RECENT)], axis=1)
+        before[early] = baselines[np.searchsorted(opening, first[early])]
+        days[early] = day[early] - day[first[early]]
+        days = np.where(monitored, np.maximum(days, MONTH / 2), days)
+    change = exact(np.where(below, np.minimum(most - before, 0), now - before))
+    # A month counts towards the rate once it is over.
+    latest, known = point - monitored, follows | ~monitored
+    found[:, rows] = (
+        before,
+        change,
+        np.where(days > 0, days, np.nan),
+        np.where(known, rate[latest], np.nan),
+        np.where(known, span[latest], np.nan),
+    )
+    return Trend(*found)
