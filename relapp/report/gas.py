@@ -58,10 +58,13 @@ def fleet_headline(analysis: GasAnalysis) -> str:
     whole = counted(len(order), "unit" if data.named.any() else "sample")
     if status[0] == 1:
         return f"All {whole} are at status 1: no gas level, change or rate is above its limit."
+    raised = [
+        f"{count:,} at status {words.status_name(each)}"
+        for each in (3, 2)
+        if (count := (status == each).sum())
+    ]
     return (
-        f"Of {whole}, {(status == 3).sum():,} at status 3 and {(status == 2).sum():,} at status 2 need "
-        "attention. "
-        f"Look first at {listed(data.names[order[status == status[0]][:3]])}."
+        f"Of {whole}: {listed(raised)}. Look first at {listed(data.names[order[status == status[0]][:3]])}."
     )
 
 

@@ -55,20 +55,12 @@ def calibration_blocks(calibration: Calibration) -> tuple[Block, ...]:
         "Serious from",
         "Full at",
     )
-    rules = [
-        (mode, gas, name, found.support[i], found.confidence[i], found.kept[i] or None)
-        for mode in model.modes
-        for gas in model.fleet
-        for found in [model.rules(mode, gas)]
-        for i, name in enumerate(CLASSES)
-    ]
-    shares = (
-        Heading("Support", "percent", TIPS["support"]),
-        Heading("Confidence", "percent", TIPS["confidence"]),
-        Heading(
-            "As used", "percent", "The confidence, rescaled once weak rules are dropped. Empty: dropped."
-        ),
-    )
+    rules = {(mode, gas): model.rules(mode, gas) for mode in model.modes for gas in model.fleet}
+    measures = {
+        "support": ("support", TIPS["support"]),
+        "confidence": ("confidence", TIPS["confidence"]),
+        "kept": ("confidence as used", "The confidence, rescaled once weak rules are dropped. 0: dropped."),
+    }
     return (
         Text(f"{NOT_A_PROBABILITY} {MODE_KEY}"),
         Facts(
@@ -95,8 +87,17 @@ def calibration_blocks(calibration: Calibration) -> tuple[Block, ...]:
             ],
         ),
         *(chart(model, gas) for gas in model.fleet for chart in (_distribution_chart, _membership_chart)),
-        DataTable.of(
-            "Association rules", (*map(Heading, ("Mode", "Gas", "Class")), *shares), rules, printed_rows=80
+        *(
+            DataTable.of(
+                f"Association rules, from a mode to a class of gas: {title}",
+                (
+                    Heading("Mode"),
+                    Heading("Gas"),
+                    *(Heading(name.capitalize(), "percent", tip) for name in CLASSES),
+                ),
+                [(*pair, *getattr(found, measure)) for pair, found in rules.items()],
+            )
+            for measure, (title, tip) in measures.items()
         ),
     )
 

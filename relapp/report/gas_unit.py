@@ -43,7 +43,11 @@ def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Prog
     columns[Heading("Status", "status", TIPS["status"])] = analysis.verdict.status[rows]
     columns[Heading("Fault")] = spread(diagnosis.fault)
     columns[Heading(words.SEVERITY, "fixed", TIPS["severity"])] = analysis.index[rows]
-    columns |= {Heading(gas, "gas", "µL/L"): table[gas][rows] for gas in JUDGED if table.has(gas)}
+    columns |= {
+        Heading(gas, "gas", "µL/L"): table[gas][rows]
+        for gas in JUDGED
+        if not np.isnan(table[gas][rows]).all()
+    }
     if whole:
         columns |= {Heading(mode, "fixed"): values[rows] for mode, values in analysis.modes.items()}
         columns |= {
@@ -209,31 +213,28 @@ def unit_page(analysis: GasAnalysis, unit: int) -> Section:
         words.breach(c, row)
         for c in {(c.gas, c.measure): c for c in analysis.verdict.checks if c.passed[row]}.values()
     ]
-    texts = [f"Limits passed: {'; '.join(passed)}." * (len(passed) > 1), words.next_steps(analysis, row)[0]]
+    facts = [("Limits passed", "; ".join(passed) * (len(passed) > 1))]
     if _is_typed(analysis, row):
-        chances = [
-            f"{n} {percent(p)}" for n, p in zip(FAULTS, diagnosis.probabilities[0], strict=True) if p >= 0.05
-        ]
+        chances = zip(FAULTS, diagnosis.probabilities[0], strict=True)
         answers = [
             f"{methods.METHODS[m][0]}: {found[0]}" for m, found in diagnosis.methods.items() if found[0]
         ]
         blocks += [
-            replace(c, height=0.85) for c in _figures(analysis, row, diagnosis, ("triangle1", "pentagon1"))
+            replace(c, height=0.8) for c in _figures(analysis, row, diagnosis, ("triangle1", "pentagon1"))
         ]
-        texts += [
-            "; ".join([f"Classifier: {', '.join(chances) or 'none'}", *answers])
-            + f". {_disagreement(diagnosis)}"
+        facts += [
+            (
+                "Classifier",
+                ", ".join(f"{name} {percent(chance)}" for name, chance in chances if chance >= 0.05),
+            ),
+            ("Standard methods", "; ".join(answers)),
         ]
-    texts += [
-        f"{n} is {words.amount(v)}: {m}."
-        for n, v, m in auxiliary(picked(analysis.histories.levels, [row]))
-        if m
-    ]
-    blocks += [
-        Text(text)
-        for text in [" ".join(filter(None, texts + words.remarks(analysis, row, diagnosis)))]
-        if text
-    ]
+    gases = picked(analysis.histories.levels, [row])
+    remarks = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
+    remarks += [f"{name} is {words.amount(value)}: {said}." for name, value, said in auxiliary(gases) if said]
+    facts.append(("Remarks", " ".join(filter(None, remarks))))
+    if said := tuple(pair for pair in facts if pair[1]):
+        blocks.append(Facts("", said))
     latest = np.arange(rows.start, rows.stop)[-(3 if _is_typed(analysis, row) else 12) :]
     blocks.append(replace(samples_table(analysis, latest, whole=False), title="Latest samples"))
     name = analysis.data.names[unit]

@@ -13,9 +13,28 @@ from relapp_ui.theme import app_icon
 from relapp_ui.widgets.basic import button, choice_list, column, label, row
 from relapp_ui.widgets.dialogs import fit_screen
 
-PAGES = {"start": "tour", "devices": "data", "life": "life-models", "protection": "protection"}
+PAGES = {
+    "start": "tour",
+    "overview": "plan",
+    "devices": "data",
+    "life": "life-models",
+    "protection": "protection",
+    "gas": "gas",
+    "plan": "plan",
+}
 """The manual's page for each panel."""
-CONTENTS = ("tour", "data", "life-models", "protection", "commands", "methods", "architecture")
+CONTENTS = (
+    "tour",
+    "data",
+    "life-models",
+    "protection",
+    "gas",
+    "plan",
+    "commands",
+    "methods",
+    "speed",
+    "architecture",
+)
 
 
 def _bundled(name: str) -> Path:

@@ -128,6 +128,7 @@ def _style_sheet(t: Theme, size: float) -> str:
         for tone in ("accent", "good", "warn", "bad")
     )
     return f"""
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QLabel[role="title"] {{ font-size: {size * 1.45}pt; font-weight: 600; }}
         QLabel[role="hero"] {{ font-size: {size * 2.6}pt; font-weight: 600; }}
         QLabel[role="figure"] {{ font-size: {size * 1.8}pt; font-weight: 600; }}

@@ -38,7 +38,9 @@ def tip(text: str) -> str:
 
 def unbroken(text: str) -> str:
     """So that no line ends between a number and its sign."""
-    return text.replace(" %", "\u00a0%").replace(" × ", "\u00a0×\u00a0")
+    for sign in (" %", " °C", " µL/L", " × "):
+        text = text.replace(sign, sign.replace(" ", "\u00a0"))
+    return text
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
