@@ -113,11 +113,11 @@ def put_out(
     sections: "Sequence[Section]",
     data: Mapping[str, Any] | None,
     about: str = "",
-    shown: "Section | None" = None,
+    shown: "Sequence[Section]" = (),
 ) -> None:
     """Write the documents asked for; then print `data` as JSON or else `shown`, or the first section."""
     from relapp.report.assemble import ReportOptions, make_report
-    from relapp.report.export import section_text
+    from relapp.report.export import sections_text
 
     if args.pdf or args.csv:
         write_documents(
@@ -125,7 +125,7 @@ def put_out(
             args,
         )
     print(
-        section_text(shown or sections[0])
+        sections_text(shown or sections[:1])
         if data is None
         else json.dumps(strict(data), allow_nan=False, ensure_ascii=False)
     )

@@ -132,6 +132,6 @@ def run_dga(args: Namespace) -> int:
     data = (
         {"standard": settings.standard, "notes": notes, "samples": _samples(analysis)} if args.json else None
     )
-    shown = None if args.json else _for_terminal(analysis, sections[0], args)
+    shown = [] if args.json else [_for_terminal(analysis, sections[0], args)]
     put_out(args, args.source.name, sections, data, snapshot.documents.get("about", ""), shown)
     return 0

@@ -196,6 +196,7 @@ def run_calculate(args: Namespace) -> int:
         age=args.age,
         horizon=args.horizon,
         repair_time=args.repair_time,
+        costs=args.costs,
         maintenance=args.maintenance and Maintenance(*args.maintenance),
     )  # type: ignore[misc]
     study = _run(args, args.project, snapshot, "Calculation", settings)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from relapp.choices import PRESETS
-from relapp.cli.common import put_out
+from relapp.cli.common import put_out, warn
 from relapp.errors import InputError
 from relapp.files import write_text
 from relapp.markov import optimise
@@ -14,7 +14,7 @@ from relapp.markov.files import Model, preset, read_model, to_toml
 from relapp.markov.layers import RETRACTED, TwoLayerModel
 from relapp.markov.model import MarkovModel, require_known
 from relapp.markov.solve import visits
-from relapp.project.project import Project
+from relapp.project.project import Project, read_project
 from relapp.report.document import Section
 from relapp.report.protection import DIRECTIONS, amount, protection_section
 from relapp.report.two_layer import two_layer_section
@@ -26,6 +26,10 @@ Outcome = tuple[Model, Section | None, dict[str, Any]]
 
 def run_markov(args: Namespace) -> int:
     model = preset(args.model) if args.model in PRESETS else read_model(Path(args.model))
+    if args.rate_from:
+        model = _with_fitted_rate(model, args.rate_from, args.type)
+    elif args.type:
+        raise InputError("--type chooses whose failure rate is used. Name its project with --rate-from.")
     model = model.with_values(dict(args.set))
     settings = ProtectionSettings(args.index, None, args.margin, args.maximum)
     if args.range and len(args.optimise) != 1:
@@ -41,6 +45,23 @@ def run_markov(args: Namespace) -> int:
             project.apply(Protection(model, settings).saved(key, f"Add '{model.title}'"))
     put_out(args, Path(args.model).name, [section] if section else [], data if args.json else None)
     return int(data["status"] != "ok")
+
+
+def _with_fitted_rate(model: Model, project: Path, type: str | None) -> Model:
+    from relapp.studies.plan import run_plan
+    from relapp.studies.plan_settings import plan_settings
+    from relapp.studies.records import Population
+
+    snapshot = read_project(project)
+    plan = run_plan(snapshot, plan_settings(snapshot), Population(type))
+    changed = protection.with_failure_rate(model, plan.types[0].rate if plan.types else 0)
+    warn(
+        [
+            *plan.notes,
+            f"Using the fitted rate of {plan.types[0].subject}, {plan.types[0].rate:.4g} failures a year.",
+        ]
+    )
+    return changed
 
 
 def _two_layer(model: TwoLayerModel, args: Namespace) -> Outcome:

@@ -18,6 +18,7 @@ COMMANDS = {
     "calculate": "life",
     "markov": "markov",
     "dga": "gas",
+    "plan": "plan",
     "report": "projects",
 }
 """From each command to the module with its `run_` function."""
@@ -201,6 +202,9 @@ def _life_commands(command: NewCommand) -> None:
     calculate.add_argument(
         "--maintenance", type=numbers(3), metavar="INTERVAL,A,B", help="age reduction A, hazard increase B"
     )
+    calculate.add_argument(
+        "--costs", type=numbers(2), metavar="PLANNED,FAILURE", help="gives the replacement age"
+    )
     calculate.add_argument("--save", metavar="TITLE", help="keep the calculation in the project")
     _analysis(calculate)
 
@@ -225,6 +229,10 @@ def _markov_command(command: NewCommand) -> None:
         "--margin", type=number, default=0.01, help="the share of loss that is nearly as good (default: 0.01)"
     )
     markov.add_argument("--maximum", type=number, metavar="INTERVAL", help="the regulatory maximum")
+    markov.add_argument(
+        "--rate-from", type=Path, metavar="PROJECT", help="use its fitted failure rate for the relay"
+    )
+    markov.add_argument("--type", help="whose rate that is (default: the most numerous type)")
     markov.add_argument("--export", type=Path, metavar="FILE", help="write the model as TOML")
     markov.add_argument("--save", type=Path, metavar="PROJECT", help="add the model to a project")
     _analysis(markov)
@@ -252,10 +260,44 @@ def _gas_command(command: NewCommand) -> None:
     _reading(dga)
 
 
+def _plan_command(command: NewCommand) -> None:
+    plan = command("plan", "rank the devices, forecast failures, and plan spares, replacement and a budget")
+    plan.add_argument("project", type=Path)
+    _population(plan)
+    plan.add_argument(
+        "--covariates",
+        type=names,
+        metavar="A,B",
+        help="or none; default: each type's saved study, or the full model",
+    )
+    group = plan.add_argument_group("settings (the project's own, or else the default shown)")
+    for flag, unit, help in (
+        ("--horizon", "YEARS", "1"),
+        ("--lead-time", "MONTHS", "of a spare: 6"),
+        ("--service-level", "SHARE", "of the spares: 0.95"),
+        ("--failure-cost", "COST", "for types whose devices state none"),
+        ("--replacement-cost", "COST", "likewise"),
+        ("--discount", "SHARE", "a year: 0"),
+        ("--overhaul-cost", "SHARE", "of a replacement: 0.15"),
+        ("--age-reduction", "A", "the share of the age gained that an overhaul leaves: 0.5"),
+        ("--hazard-increase", "B", "the factor by which each overhaul raises the failure rate: 1.05"),
+        ("--budget", "COST", "3 %% of the cost of replacing everything"),
+        ("--back-test", "YEARS", "add a test of the plan as it would have been this long ago"),
+    ):
+        group.add_argument(flag, type=number, metavar=unit, help=help)
+    plan.add_argument("--worklist", type=Path, metavar="FILE", help="write it as .csv, .xlsx or .pdf")
+    plan.add_argument("--save", action="store_true", help="keep these settings in the project")
+    _analysis(plan)
+
+
 def _report_command(command: NewCommand) -> None:
     report = command("report", "write a project's report as PDF and CSV")
     report.add_argument("project", type=Path)
     report.add_argument("--title", default="Reliability report")
+    report.add_argument("--sections", type=names, metavar="A,B", help="default: all; a wrong name lists them")
+    scope = report.add_mutually_exclusive_group()
+    scope.add_argument("--substation", help="report on this substation alone")
+    scope.add_argument("--device", metavar="ID", help="report on this device alone")
     _documents(report)
 
 
@@ -276,6 +318,13 @@ def build_parser() -> Parser:
             name, help=help, description=f"{help[0].upper()}{help[1:]}.", allow_abbrev=False
         )
 
-    for add in (_table_commands, _life_commands, _markov_command, _gas_command, _report_command):
+    for add in (
+        _table_commands,
+        _life_commands,
+        _markov_command,
+        _gas_command,
+        _plan_command,
+        _report_command,
+    ):
         add(command)
     return parser

@@ -5,27 +5,36 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from relapp import __version__
-from relapp.choices import TABLE_KINDS
+from relapp.choices import TABLE_KINDS, require_choice
 from relapp.errors import InputError
 from relapp.markov.layers import TwoLayerModel
 from relapp.progress import SILENT, Progress
+from relapp.project.integrity import device_places
 from relapp.project.state import Snapshot
 from relapp.report.calculation import calculation_section
+from relapp.report.device import device_section
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
 from relapp.report.gas import gas_section, methods_section, unit_pages
 from relapp.report.life import life_section
+from relapp.report.overview import manager_summary
+from relapp.report.plan import PLAN_SECTIONS, plan_section
 from relapp.report.protection import protection_section
 from relapp.report.rates import rate_section
 from relapp.report.two_layer import two_layer_section
 from relapp.studies import records
 from relapp.studies.calculator import Calculation, CalculatorSettings
-from relapp.studies.gas import analyse_gas
+from relapp.studies.device import device_file
+from relapp.studies.gas import analyse_gas, with_samples
 from relapp.studies.life import LifeResult
 from relapp.studies.life_data import LifeSettings, plural
+from relapp.studies.memo import Memo
+from relapp.studies.plan import run_plan
+from relapp.studies.plan_settings import plan_settings
 from relapp.studies.protection import load_protection, protection_titles, run_protection
 from relapp.studies.rates import RateResult, RateSettings
 from relapp.studies.sample import ABOUT
 from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
+from relapp.tables.table import Table
 from relapp.wording import counted, listed
 
 GAS_SECTIONS = {
@@ -42,6 +51,9 @@ class ReportOptions:
     paper: str = "A4"
     sections: tuple[str, ...] | None = None
     """Keys of `section_choices`; None for all."""
+    substation: str | None = None
+    device: str | None = None
+    """With neither, the report is of the whole fleet."""
 
 
 def study_section(study: Study) -> Section:
@@ -68,23 +80,41 @@ def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
     return studies
 
 
-def section_choices(snapshot: Snapshot) -> dict[str, str]:
-    """The key and the title of each section that a report of this project can have."""
+def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Table:
+    """The gas samples that a report is about."""
+    samples = snapshot.table("gas")
+    if options.device is not None:
+        return samples.take(samples["device_id"] == options.device)
+    if options.substation is None:
+        return samples
+    devices = records.chosen_devices(snapshot, records.Population(substation=options.substation))
+    return samples.take(device_places(samples, devices) >= 0)
+
+
+def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str]:
+    """The key and the title of each section that a report of this scope can have."""
+    gas = GAS_SECTIONS if len(_in_scope(snapshot, options)) else {}
+    if options.device is not None:
+        return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
+    planned = PLAN_SECTIONS if len(snapshot.table("events")) else {"worklist": "Worklist"}
+    studies = (
+        study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}
+    ) | protection_titles(snapshot)
     return (
-        (study_titles(snapshot) or {title: title for title in _default_studies(snapshot)})
-        | protection_titles(snapshot)
-        | (GAS_SECTIONS if len(snapshot.table("gas")) else {})
+        (planned if len(snapshot.table("devices")) else {})
+        | (studies if options.substation is None else {})
+        | gas
         | {"data": "Data used"}
     )
 
 
-def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
-    """A stale study is recomputed, so that a report never disagrees with its data. `keys` None means all."""
+def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
+    """A stale study is recomputed, so that a report never disagrees with its data."""
     titles = study_titles(snapshot)
     defaults = {} if titles else _default_studies(snapshot)
     sections = []
     for key, title in (titles or {title: title for title in defaults}).items():
-        if keys is not None and key not in keys:
+        if key not in keys:
             continue
         progress.report(f"Reporting: {title}")
         try:
@@ -109,10 +139,10 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Pro
     return sections
 
 
-def protection_sections(snapshot: Snapshot, keys: Sequence[str] | None, progress: Progress) -> list[Section]:
+def protection_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
     sections = []
     for key, title in protection_titles(snapshot).items():
-        if keys is not None and key not in keys:
+        if key not in keys:
             continue
         progress.report(f"Reporting: {title}")
         try:
@@ -181,21 +211,51 @@ def make_report(
             if section.title != "Data used" and not section.appendix
         ),
     )
-    opening = (*([Text(about)] if about else []), *(summary or ([findings] if findings.pairs else [])))
+    opening = (
+        *([Text(about)] if about else []),
+        *(summary or ([findings] if findings.pairs and len(sections) > 1 else [])),
+    )
     return Report(options.title, tuple(facts), opening, tuple(sections), options.paper)
 
 
+def _plan_sections(
+    snapshot: Snapshot, options: ReportOptions, keys: Sequence[str], memo: Memo, progress: Progress
+) -> tuple[tuple[Block, ...], list[Section]]:
+    """The manager's summary too."""
+    if options.device is not None:
+        page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
+        return (Text(page.headline, lead=True),), [page] * ("device" in keys)
+    scope = records.Population(substation=options.substation)
+    try:
+        plan = run_plan(snapshot, plan_settings(snapshot), scope, memo, progress)
+    except InputError as error:
+        return (), [Section("Plan", f"The plan could not be computed. {error}")]
+    sections = {key: plan_section(key, snapshot, plan, progress) for key in PLAN_SECTIONS if key in keys}
+    decisions = [
+        sections[key] for key in ("forecast", "replacement", "budget", "back-test") if key in sections
+    ]
+    return manager_summary(snapshot, plan, decisions) if len(plan.worklist) else (), list(sections.values())
+
+
 def project_report(
-    snapshot: Snapshot, name: str, options: ReportOptions, progress: Progress = SILENT
+    snapshot: Snapshot,
+    name: str,
+    options: ReportOptions,
+    progress: Progress = SILENT,
+    memo: Memo | None = None,
 ) -> Report:
-    sections = study_sections(snapshot, options.sections, progress)
-    sections += protection_sections(snapshot, options.sections, progress)
-    gas = [key for key in GAS_SECTIONS if options.sections is None or key in options.sections]
-    if gas and len(snapshot.table("gas")):
-        analysis = analyse_gas(snapshot, progress=progress)
-        sections += [gas_section(analysis, progress)] if "gas" in gas else []
-        sections += [methods_section(analysis)] if "gas-methods" in gas else []
-        sections += unit_pages(analysis, progress) if "gas-units" in gas else []
-    if options.sections is None or "data" in options.sections:
-        sections.append(data_section(snapshot))
-    return make_report(name, sections, options, about=snapshot.documents.get(ABOUT, ""))
+    choices = section_choices(snapshot, options)
+    keys = list(choices if options.sections is None else options.sections)
+    for key in keys:
+        require_choice("section", key, choices)
+    summary, sections = _plan_sections(snapshot, options, keys, memo or Memo(), progress)
+    sections += study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
+    pages = []
+    if set(keys) & set(GAS_SECTIONS):
+        analysis = analyse_gas(with_samples(snapshot, _in_scope(snapshot, options)), progress=progress)
+        sections += [gas_section(analysis, progress)] if "gas" in keys else []
+        sections += [methods_section(analysis)] if "gas-methods" in keys else []
+        pages = unit_pages(analysis, progress) if "gas-units" in keys else []
+    sections += [data_section(snapshot)] if "data" in keys else []
+    source = ", ".join(filter(None, [name, options.device or options.substation]))
+    return make_report(source, sections + pages, options, summary, snapshot.documents.get(ABOUT, ""))

@@ -23,6 +23,8 @@ INDICES = {
     "b10": "B10 life from new ({unit})",
     "mean_life": "Mean life from new ({unit})",
     "availability": "Availability: mean life / (mean life + repair time)",
+    "replacement_age": "Replacement age with the least cost ({unit}); ∞ is run to failure",
+    "cost_rate": "Cost per {one} with that policy",
 }
 
 
@@ -35,6 +37,10 @@ def calculation_section(title: str, settings: CalculatorSettings, result: Calcul
         f"{horizon}{span(chance, result.confidence, lambda share, _: percent(share))}, and a mean "
         f"remaining life of {number(result.indices['remaining_life'].value, 3)} {unit}."
     )
+    if best := result.indices.get("replacement_age"):
+        headline += (
+            f" Replace at {number(best.value, 3)} {unit}." if np.isfinite(best.value) else " Run to failure."
+        )
     members = None
     if result.members:
         headline = (

@@ -18,8 +18,8 @@ from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, percent
 
 EVENT_MARKS = {
+    "preventive": ("Preventive", 4, "s"),
     "failure": ("Failure", "bad", "x"),
-    "preventive": ("Preventive", 0, "s"),
     "retired": ("Retired", "muted", "d"),
 }
 
@@ -86,13 +86,10 @@ def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
     )
 
 
-def device_section(file: DeviceFile) -> Section:
+def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
     hazard = file.hazard
     x = Axis("Date", "date")
-    curve: Chart | Text = Text(
-        "A hazard curve needs a commissioning date and a model of this type of device: fit one under "
-        "Life models."
-    )
+    curve: Chart | Text = Text("A hazard curve needs a commissioning date, and events such as failures.")
     if hazard is not None:
         x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
         # The days between a 'fault' grade and its repair would otherwise flatten the rest.
@@ -105,7 +102,7 @@ def device_section(file: DeviceFile) -> Section:
             Rule("Latest record", hazard.as_of, vertical=True),
         )
         curve = Chart(
-            f"Failure rate, by the model '{hazard.model}'",
+            "Failure rate",
             x,
             rate_axis("years", top),
             series,
@@ -129,8 +126,17 @@ def device_section(file: DeviceFile) -> Section:
         status = f"Its gas is at status {status_name(int(file.gas.verdict.status[last]))}."
         headline = f"{headline} {status}" if len(file.device) else finding(file.gas, last)
     parts = (
-        *gas,
-        *(part("Timeline and hazard", _timeline(file, x), curve) if len(file.device) else ()),
+        *(gas if with_gas else ()),
+        *(
+            part(
+                "Timeline and hazard",
+                _timeline(file, x),
+                curve,
+                Facts("", (("Model", hazard.model),)) if hazard else None,
+            )
+            if len(file.device)
+            else ()
+        ),
         *part(
             "Records",
             Facts("", facts) if facts else None,

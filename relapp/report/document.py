@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from relapp import wording
+from relapp.arrays import Ints
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.tables.cells import as_text
@@ -26,6 +27,8 @@ class Heading:
     title: str
     form: str = "text"
     tip: str = ""
+    printed: bool = True
+    """False where paper and the terminal have no room for it."""
 
     @property
     def on_left(self) -> bool:
@@ -77,6 +80,16 @@ class DataTable:
     def __len__(self) -> int:
         return len(self.columns[0])
 
+    def take(self, rows: Ints) -> "DataTable":
+        links = None if self.links is None else np.asarray(self.links)[rows]
+        return replace(self, columns=tuple(np.asarray(column)[rows] for column in self.columns), links=links)
+
+    def for_paper(self) -> "DataTable":
+        headings, columns = zip(
+            *((h, c) for h, c in zip(self.headings, self.columns, strict=True) if h.printed), strict=True
+        )
+        return replace(self, headings=headings, columns=columns)
+
     def printed(self) -> list[list[str]]:
         rows = range(min(len(self), self.printed_rows))
         return [
@@ -97,6 +110,8 @@ class DataTable:
 @dataclass(frozen=True)
 class Text:
     text: str
+    lead: bool = False
+    """Set off like a section's headline."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +160,11 @@ class Section:
     @property
     def blocks(self) -> list[Block]:
         return [block for part in self.parts for block in part.blocks]
+
+    def printing(self, rows: int) -> "Section":
+        """With up to this many rows of each table on paper and in the terminal."""
+        blocks = (replace(b, printed_rows=rows) if isinstance(b, DataTable) else b for b in self.blocks)
+        return replace(self, parts=part("", *blocks))
 
 
 @dataclass(frozen=True)

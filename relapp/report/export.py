@@ -92,6 +92,7 @@ def _block_lines(block: Block) -> list[str]:
         return [f"{figure.value} {figure.caption}" for figure in block.figures]
     if not isinstance(block, DataTable):
         return []
+    block = block.for_paper()
     rows = [[heading.title for heading in block.headings], *block.printed()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligns = [str.ljust if heading.on_left else str.rjust for heading in block.headings]
@@ -110,3 +111,9 @@ def section_text(section: Section) -> str:
     paragraphs += [textwrap.wrap(f"Note: {note}", WIDTH, subsequent_indent="  ") for note in section.notes]
     paragraphs += [_block_lines(block) for block in section.blocks]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def sections_text(sections: Sequence[Section]) -> str:
+    return "\n\n".join(
+        f"== {each.title} ==\n\n" * (len(sections) > 1) + section_text(each) for each in sections
+    )

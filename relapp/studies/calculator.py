@@ -12,6 +12,7 @@ from relapp.life.episodes import YEAR, Recipe, device_history
 from relapp.life.indices import CONFIDENCE, Band, Estimate, Life, availability, compound_probability
 from relapp.life.lifetimes import Categories
 from relapp.life.model import History, LifeModel, typed_model
+from relapp.planning.replacement import Costs, lives_at_bounds, replacement_age
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import codec, records
@@ -50,6 +51,8 @@ class CalculatorSettings:
     horizon: float = 1.0
     repair_time: float | None = None
     maintenance: Maintenance | None = None
+    costs: tuple[float, float] | None = None
+    """Of a planned replacement and of a failure. They give the replacement age."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -297,4 +300,15 @@ def _indices(life: Life, age: float, settings: CalculatorSettings) -> dict[str, 
             for v in (mean.value, mean.lower, mean.upper)
         )
         indices["availability"] = Estimate(*shares)
+    if settings.costs is not None:
+        if life.history.origin.any():
+            raise InputError("A replacement age needs a model on age, not on the time since maintenance.")
+        if min(settings.costs) <= 0:
+            raise InputError("The costs of a replacement and of a failure must both be above 0.")
+        best, *others = (
+            replacement_age(each, Costs(*settings.costs)) for each in (life, *lives_at_bounds(life).values())
+        )
+        for key, name in (("replacement_age", "age"), ("cost_rate", "cost_rate")):
+            values = [getattr(each, name) for each in (best, *others)]
+            indices[key] = Estimate(values[0], *([min(values), max(values)] if others else []))
     return indices

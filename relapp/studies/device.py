@@ -8,25 +8,20 @@ from relapp.arrays import Floats
 from relapp.errors import InputError
 from relapp.life.episodes import YEAR, Recipe
 from relapp.life.indices import Band, Estimate
-from relapp.life.model import LifeModel
+from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.calculator import device_life
 from relapp.studies.gas import GasAnalysis, analyse_gas, with_samples
 from relapp.studies.life import LifeResult
 from relapp.studies.life_data import RECORDS, LifeSettings
+from relapp.studies.memo import Memo
+from relapp.studies.plan_models import TypeModel, type_model
+from relapp.studies.plan_settings import plan_settings
 from relapp.studies.study import is_stale, load_study, study_titles
 from relapp.tables.table import Table
 
 SHOWN_AHEAD = 5.0
-
-
-@dataclass(frozen=True)
-class DeviceModel:
-    title: str
-    model: LifeModel
-    restart: bool = False
-    key: str | None = None
 
 
 @dataclass(frozen=True)
@@ -58,32 +53,32 @@ def _own(snapshot: Snapshot, kind: str, name: str) -> Table:
     return rows if kind == "devices" else rows.take(np.argsort(rows["date"], kind="stable"))
 
 
-def fitted_model(snapshot: Snapshot, device: Table) -> DeviceModel | None:
+def covering_study(snapshot: Snapshot, device: Table) -> str | None:
     """The newest current study that covers this device, one of its own type before a pooled one."""
-    found: list[tuple[tuple[bool, bool, int], DeviceModel]] = []
+    found: list[tuple[bool, bool, int, str]] = []
     for key in study_titles(snapshot, "life"):
         study = load_study(snapshot, key)
         settings, result = study.settings, study.result
         assert isinstance(settings, LifeSettings) and isinstance(result, LifeResult)
         population = settings.population
         own_type = (population.type or "").casefold() == records.device_types(device)[0].casefold()
-        covers = (own_type or not population.type) and population.substation in (
-            None,
-            device["substation"][0],
-        )
+        covers = (own_type or not population.type) and population.substation in (None, *device["substation"])
         if settings.source == RECORDS and covers and result.fit.model is not None:
-            title = study.title + (" (stale)" if is_stale(snapshot, key) else "")
-            rank = (not is_stale(snapshot, key), own_type, len(found))
-            found.append((rank, DeviceModel(title, result.fit.model, settings.clock == "restart", key)))
-    return max(found, key=lambda pair: pair[0])[1] if found else None
+            found.append((not is_stale(snapshot, key), own_type, len(found), key))
+    return max(found)[-1] if found else None
 
 
-def device_file(snapshot: Snapshot, name: str) -> DeviceFile:
+def device_file(
+    snapshot: Snapshot, name: str, memo: Memo | None = None, progress: Progress = SILENT
+) -> DeviceFile:
     device = _own(snapshot, "devices", name)
     samples = _own(snapshot, "gas", name)
     if not len(device) and not len(samples):
         raise InputError(f"There is no device '{name}'. Check it against the devices table.")
-    model = fitted_model(snapshot, device) if len(device) else None
+    model = None
+    if device.has("commissioned"):
+        type, latest = records.device_types(device)[0], records.latest_record(snapshot)
+        model = type_model(snapshot, type, plan_settings(snapshot), latest, memo, progress)
     events, inspections = _own(snapshot, "events", name), _own(snapshot, "inspections", name)
     return DeviceFile(
         name,
@@ -96,12 +91,12 @@ def device_file(snapshot: Snapshot, name: str) -> DeviceFile:
     )
 
 
-def _hazard(snapshot: Snapshot, device: Table, fitted: DeviceModel) -> DeviceHazard | None:
+def _hazard(snapshot: Snapshot, device: Table, fitted: TypeModel) -> DeviceHazard | None:
     names = tuple(dict.fromkeys(term.column for term in fitted.model.terms))
     found = records.load_records(snapshot, records.Population(), names, device)
     if not len(found.devices):
         return None
-    life, age = device_life(found, Recipe(names, restart=fitted.restart), fitted.model, 0)
+    life, age = device_life(found, Recipe(names, restart=fitted.recipe.restart), fitted.model, 0)
     last = max(age + SHOWN_AHEAD * bool(found.in_service[0]), 0.01)
     changes = life.history.starts[(life.history.starts > 0) & (life.history.starts < last)]
     ages = np.unique(
@@ -110,5 +105,5 @@ def _hazard(snapshot: Snapshot, device: Table, fitted: DeviceModel) -> DeviceHaz
     next_year = life.expected_failures(np.array([age + 1]), age).probability()[0]
     days = found.fleet.commissioned[0] + ages * YEAR
     return DeviceHazard(
-        fitted.title, found.as_of, age, bool(found.in_service[0]), days, life.hazard(ages), next_year
+        fitted.basis, found.as_of, age, bool(found.in_service[0]), days, life.hazard(ages), next_year
     )

@@ -82,4 +82,4 @@ def test_a_click_on_a_device_opens_its_page(user, panel):
     user.wait()
     section = user.window.workspace.device_page.view.section
     assert section.headline.startswith(index.data())
-    assert [block.title[:8] for block in section.parts[0].blocks] == ["Timeline", "Failure "]
+    assert [block.title[:8] for block in section.parts[0].blocks[:2]] == ["Timeline", "Failure "]

@@ -218,7 +218,8 @@ class MainWindow(QMainWindow):
     def report(self) -> None:
         from relapp_ui.wizards.report import ReportDialog
 
-        ReportDialog(self, self.session).open()
+        page = self.workspace and self.workspace.device_page
+        ReportDialog(self, self.session, page.name if page else "").open()
 
     def _edit_health(self) -> None:
         from relapp_ui.panels.registry.dialogs import health_dialog

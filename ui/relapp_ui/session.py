@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from relapp.progress import Progress
+from relapp.studies.memo import Memo
 from relapp_ui.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Session(QObject):
         super().__init__(parent)
         self.jobs = Jobs(self)
         self.jobs.failed.connect(self.complain)
+        self.memo = Memo()
         self.project: Project | None = None
         self._held: Project | None = None
         """The writing thread's own view: `project` follows it once the job has been reported."""
@@ -59,7 +61,7 @@ class Session(QObject):
 
         def adopt(project: "Project | None") -> None:
             self.jobs.cancel_all(writes=False)
-            self.project = project
+            self.project, self.memo = project, Memo()
             self.opened.emit()
             self.changed.emit()
             if done:

@@ -13,12 +13,21 @@ if TYPE_CHECKING:
     from relapp_ui.panels.registry.device_page import DevicePage
 
 PANELS = {
+    "overview": ("Overview", "overview", "OverviewPanel"),
     "devices": ("Devices", "registry.panel", "RegistryPanel"),
     "life": ("Life models", "life.panel", "LifePanel"),
     "protection": ("Protection", "markov.panel", "ProtectionPanel"),
     "gas": ("Gas analysis", "gas.panel", "GasPanel"),
+    "plan": ("Plan", "plan.panel", "PlanPanel"),
 }
-HOMES = {"table": "devices", "study": "life", "calculate": "life", "protection": "protection", "gas": "gas"}
+HOMES = {
+    "table": "devices",
+    "study": "life",
+    "calculate": "life",
+    "protection": "protection",
+    "gas": "gas",
+    "plan": "plan",
+}
 """The panel that each kind of link leads into."""
 
 

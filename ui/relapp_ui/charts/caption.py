@@ -40,6 +40,8 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *unused: object) -> None:
         theme, font = self._theme, pixel_font(13, bold=True)
+        while font.pixelSize() > 10 and QFontMetricsF(font).horizontalAdvance(self._title) > self.width() - 8:
+            font.setPixelSize(font.pixelSize() - 1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(theme.colour("ink"))
         painter.setFont(font)

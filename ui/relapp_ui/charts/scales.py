@@ -178,7 +178,11 @@ class ScaleAxis(pg.AxisItem):  # type: ignore[misc]
         return QRectF(super().boundingRect()).adjusted(-14, -8, 14, 8)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        room = 29 if self.orientation == "left" else 95 if self.axis.scale == "date" else 72
+        room = (
+            29
+            if self.orientation == "left"
+            else {"date": 95, "whole": 45, "percent": 55}.get(self.axis.scale, 72)
+        )
         found = ticks(self.axis, min(low, high), max(low, high), max(3, int(size / room)))
         self._labels = {place: text for place, text in found if min(low, high) <= place <= max(low, high)}
         return [(1.0, list(self._labels))]

@@ -21,6 +21,8 @@ CHART_HEIGHT, CHART_SHRINK = 235.0, 0.8
 PAD = 5.0
 LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 LONGEST_TEXT = 1500
+LISTED_FROM = 8
+"""A report with more sections than this has a page of contents."""
 
 
 def _flags(text: str, font: QFont, width: float, align: Qt.AlignmentFlag = LEFT) -> int:
@@ -62,6 +64,8 @@ class Flow:
         self.pages = pages
         self.width, self.end = pages.size.width() - 2 * MARGIN, pages.size.height() - BOTTOM
         self.y = TOP
+        self.starts: list[int] = []
+        """The page on which each section begins."""
         self.body, self.small, self.strong = pixel_font(12), pixel_font(10), pixel_font(11, bold=True)
 
     def new_page(self) -> None:
@@ -194,10 +198,14 @@ class Flow:
             least[i], spare = least[i] + more, spare - more
         return least
 
-    def table(self, table: DataTable) -> None:
+    def table(self, table: DataTable) -> Iterator[None]:
         rows, font, bold = table.printed(), self.small, pixel_font(10, bold=True)
         widths = self._widths(table, rows, font)
         titles = [heading.title for heading in table.headings]
+        longest = [
+            max(map(QFontMetricsF(bold).horizontalAdvance, each)) for each in zip(titles, *rows, strict=True)
+        ]
+        gaps = [min(max(width - 2 * PAD - text, 0), 16) for width, text in zip(widths, longest, strict=True)]
 
         def height(cells: Sequence[str], font: QFont) -> float:
             return (
@@ -215,10 +223,12 @@ class Flow:
                     tall,
                     LIGHT.tint("line", 0.5) if shade == "head" else LIGHT.colour(shade),
                 )
-            for text, width, heading in zip(cells, widths, table.headings, strict=True):
+            for text, width, gap, heading in zip(cells, widths, gaps, table.headings, strict=True):
+                # Spare room keeps a text clear of the right-aligned number before it.
+                inset = gap if heading.on_left and x > MARGIN else 0
                 self.put(
                     text,
-                    x + PAD,
+                    x + PAD + inset,
                     self.y + 3,
                     width - 2 * PAD,
                     font,
@@ -236,6 +246,7 @@ class Flow:
                 self.paragraph(f"{table.title} (continued)", self.strong, after=4)
                 line(titles, bold, "head")
             line(cells, font, "stripe" if i % 2 else None)
+            yield
         self.fill(MARGIN, self.y, self.width, 0.7, LIGHT.colour("line"))
         self.y += 4
         if table.remark:
@@ -245,6 +256,8 @@ class Flow:
     def blocks(self, blocks: Sequence[Block]) -> Iterator[None]:
         for line in abreast(blocks):
             match line[0]:
+                case Text(text, lead=True):
+                    self.boxed(text, self.body, "accent")
                 case Text(text):
                     self.paragraph(text, pixel_font(11))
                 case Facts() as facts:
@@ -252,20 +265,21 @@ class Flow:
                 case Figures() as figures:
                     self.figures(figures)
                 case DataTable() as table:
-                    self.table(table)
+                    yield from self.table(table.for_paper())
                 case Diagram() as diagram:
                     self.diagram(diagram)
                 case Chart():
                     self.charts([chart for chart in line if isinstance(chart, Chart)])
             yield
 
-    def section(self, number: int, section: Section) -> Iterator[None]:
-        if number == 1 or section.appendix:
+    def section(self, number: int, section: Section, run_on: bool) -> Iterator[None]:
+        if (number == 1 and not run_on) or section.appendix:
             self.new_page()
-        elif self.y > TOP:
+        elif self.y > TOP and number > 1:
             self.y += 18
-            self.need(520 if any(isinstance(block, Chart) for block in section.blocks) else 220)
+            self.need(400 if any(isinstance(block, Chart) for block in section.blocks) else 220)
         self.paragraph(f"{number}  {section.title}", pixel_font(18, bold=True), "accent")
+        self.starts.append(len(self.pages.marks))
         self.boxed(section.headline, self.body, "accent")
         for note in section.notes:
             self.boxed(f"Note: {note}", self.small, "warn")
@@ -302,6 +316,20 @@ class Flow:
             self.fill(MARGIN + i * self.width / 3, self.y, self.width / 3 - 20, 0.7, LIGHT.colour("muted"))
             self.put(name, MARGIN + i * self.width / 3, self.y + 3, self.width / 3, self.small, "muted")
 
+    def contents(self, sections: Sequence[Section]) -> None:
+        """On the second page, which was left free. Like pages are listed while there is room."""
+        self.put("Contents", MARGIN, TOP, self.width, pixel_font(18, bold=True), "accent", page=1)
+        font, lines = pixel_font(11), int((self.end - TOP - 36) // 17)
+        columns = 1 if len(sections) <= lines else 2
+        width = (self.width + 30) / columns - 30
+        for i, (section, page) in enumerate(list(zip(sections, self.starts, strict=True))[: columns * lines]):
+            x, y = MARGIN + i // lines * (width + 30), TOP + 36 + i % lines * 17
+            title = QFontMetricsF(font).elidedText(section.title, Qt.TextElideMode.ElideRight, width - 66)
+            self.put(str(i + 1), x, y, 28, font, "muted", page=1)
+            self.put(title, x + 28, y, width - 60, font, page=1)
+            self.put(str(page), x, y, width, font, "muted", RIGHT, 1)
+            self.fill(x, y + 15, width, 0.5, LIGHT.colour("line"), 1)
+
     def footers(self, report: Report) -> None:
         count, facts = len(self.pages.marks), dict(report.facts)
         text = " · ".join((report.title, facts["Source"], facts["Date"], facts["Software"]))
@@ -326,8 +354,19 @@ def lay_out(report: Report, pages: Pages) -> Iterator[None]:
     flow = Flow(pages)
     flow.new_page()
     flow.title_block(report)
+    alone, long = (
+        len(report.sections) == 1 and all(isinstance(b, Text) for b in report.summary),
+        len(report.sections) > LISTED_FROM,
+    )
     yield from flow.blocks(report.summary)
-    flow.signatures()
+    if not alone:
+        flow.signatures()
+    if listed := long and len(pages.marks) == 1:
+        flow.new_page()
     for number, section in enumerate(report.sections, 1):
-        yield from flow.section(number, section)
+        yield from flow.section(number, section, run_on=alone)
+    if alone:
+        flow.signatures()
+    if listed:
+        flow.contents(report.sections)
     flow.footers(report)

@@ -139,6 +139,13 @@ def add_field(layout: QFormLayout, text: str, field: QWidget, help: str = "") ->
         widget.setToolTip(tip(help))
 
 
+def captioned(text: str, field: QWidget, help: str = "") -> QFormLayout:
+    """A field for a row of them."""
+    layout = form((text, field, help))
+    layout.setContentsMargins(0, 0, 10, 0)
+    return layout
+
+
 def clear(layout: QLayout) -> None:
     while (item := layout.takeAt(0)) is not None:
         if (widget := item.widget()) is not None:

@@ -1,21 +1,26 @@
 """A report section on the screen: its sentence, its notes, and a tab for each part."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
+from relapp.progress import Progress
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Part, Section, Text, abreast
 from relapp_ui.charts.diagram_view import DiagramView
 from relapp_ui.charts.view import ChartView
+from relapp_ui.jobs import Latest
 from relapp_ui.widgets.basic import Banner, Card, button, clear, column, holder, label, row, unbroken
 from relapp_ui.widgets.table_view import TableView
 
 CHART_HEIGHT = 290
 SHOWN_NOTES = 2
+GREY_AFTER = 300
+"""Milliseconds, so that quick results do not flicker."""
 
 
 class BlocksView(QScrollArea):
@@ -101,7 +106,7 @@ class BlocksView(QScrollArea):
         elif isinstance(block, DataTable):
             view = TableView()
             view.show_data(block)
-            view.fit_height(12)
+            view.fit_height(12 if len(self.blocks) > 1 else 20)
             view.followed.connect(self.followed)
             layout.addWidget(view)
 
@@ -118,6 +123,7 @@ class SectionView(QWidget):
         self.tabs = QTabWidget()
         self.tabs.setTabBarAutoHide(True)
         self.tabs.currentChanged.connect(lambda _: self._fill())
+        self.titles: list[str] = []
         self._own: dict[str, QWidget] = {}
         self._parts: dict[str, Part] = {}
         self._pages: dict[str, BlocksView] = {}
@@ -129,11 +135,30 @@ class SectionView(QWidget):
         """Show this widget as the tab of that title, in place of the part's blocks, or after the parts."""
         self._own[title] = widget
 
+    def compute(
+        self,
+        job: Latest,
+        title: str,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object] | None = None,
+    ) -> None:
+        """Until the result is shown, what stands here is greyed: it may no longer be true."""
+        job.start(title, work, done or self.show_section, self.show_message)
+        started = job.job
+
+        def grey() -> None:
+            if job.job is started and job.busy:
+                self.headline.setText(f"{title}…")
+                self.tabs.setEnabled(False)
+
+        QTimer.singleShot(GREY_AFTER if self.section else 0, self, grey)
+
     def show_message(self, text: str) -> None:
         self.show_section(Section("", text))
 
     def show_section(self, section: Section) -> None:
         self.section = section
+        self.tabs.setEnabled(True)
         self.headline.setText(unbroken(section.headline))
         hidden = len(section.notes) - SHOWN_NOTES
         self.notes.say("warn", "\n".join(section.notes[:SHOWN_NOTES]))
@@ -144,18 +169,18 @@ class SectionView(QWidget):
             self._parts["Notes"] = Part("Notes", tuple(map(Text, section.notes)))
         titles = list(dict.fromkeys([*self._parts, *self._own])) or [""]
         if titles != self.titles:
-            current = self.tabs.tabText(self.tabs.currentIndex())
+            current, self.titles = self._current, titles
             self.tabs.blockSignals(True)
             self.tabs.clear()
             for title in titles:
-                self.tabs.addTab(self._own.get(title) or self._page(title), title)
+                self.tabs.addTab(self._own.get(title) or self._page(title), title or "Result")
             self.tabs.setCurrentIndex(titles.index(current) if current in titles else 0)
             self.tabs.blockSignals(False)
         self._fill()
 
     @property
-    def titles(self) -> list[str]:
-        return [self.tabs.tabText(i) for i in range(self.tabs.count())]
+    def _current(self) -> str:
+        return self.titles[self.tabs.currentIndex()] if self.titles else ""
 
     def open_tab(self, title: str) -> None:
         if title in self.titles:
@@ -172,7 +197,7 @@ class SectionView(QWidget):
 
     def _fill(self) -> None:
         """Only the tab in view is built."""
-        title = self.tabs.tabText(self.tabs.currentIndex())
+        title = self._current
         if title not in self._own:
             blocks = self._parts[title].blocks if title in self._parts else ()
             if self._page(title).blocks is not blocks:

@@ -52,7 +52,7 @@ class ColumnsModel(QAbstractTableModel):
         self._types: Sequence[str] = ()
         self._coded: dict[int, tuple[Ints, Values]] = {}
         self._search = ""
-        self._only: tuple[str, str] | None = None
+        self._only: tuple[str, ...] | None = None
 
     def show_data(self, table: DataTable) -> None:
         self._load(
@@ -91,8 +91,8 @@ class ColumnsModel(QAbstractTableModel):
             self._coded[column] = factorize(self.columns[column])
         return self._coded[column]
 
-    def narrow(self, search: str, only: tuple[str, str] | None = None) -> None:
-        """Show the rows that hold every word of `search`, and whose column `only[0]` is `only[1]`."""
+    def narrow(self, search: str, only: tuple[str, ...] | None = None) -> None:
+        """Show the rows that hold every word of `search`, and whose column `only[0]` is among the rest."""
         self.beginResetModel()
         self._search, self._only = search, only
         self._arrange()
@@ -122,7 +122,7 @@ class ColumnsModel(QAbstractTableModel):
         shown = np.ones(self.size, dtype=bool)
         if self._only and self._only[0] in titles:
             codes, distinct = self.coded(titles.index(self._only[0]))
-            shown &= np.append(distinct == self._only[1], False)[codes]
+            shown &= np.append(np.isin(distinct, self._only[1:]), False)[codes]
         for word in self._search.casefold().split():
             shown &= np.any([self._holding(column, word) for column in range(len(titles))], axis=0)
         self.order = np.flatnonzero(shown)

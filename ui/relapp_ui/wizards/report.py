@@ -1,15 +1,17 @@
 """Choosing, previewing and exporting the report."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from relapp.files import safe_name
 from relapp.report.assemble import ReportOptions, project_report, section_choices
 from relapp.report.document import Report
 from relapp.report.export import write_report_csv
+from relapp.studies import records
 from relapp.wording import counted
 from relapp_ui.jobs import Latest
 from relapp_ui.pdf.layout import Pages, lay_out
@@ -20,9 +22,13 @@ from relapp_ui.theme import preferences
 from relapp_ui.widgets import dialogs
 from relapp_ui.widgets.basic import Banner, Choice, button, column, form, holder, label, named, row
 
+ONE = object()
+"""The scope of one device, beside the substations' names."""
+
 
 class ReportDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, device: str = "") -> None:
+        """`device` is offered for a report of one device."""
         super().__init__(parent)
         assert session.project is not None
         self.setWindowTitle("Report")
@@ -36,17 +42,29 @@ class ReportDialog(QDialog):
         self.title = QLineEdit(ReportOptions().title, maxLength=120)
         self.author = QLineEdit(str(preferences().value("author", "")), maxLength=80)
         self.paper = Choice({"A4": "A4", "Letter": "Letter"}, preferences().value("paper", "A4"))
-        self._form = form(("Title", self.title), ("Author", self.author), ("Paper", self.paper))
+        places = records.levels(session.snapshot.table("devices"), "substation")
+        self.scope = Choice(
+            {None: "The whole fleet"} | {name: f"Substation {name}" for name in places} | {ONE: "One device"}
+        )
+        self.device = QLineEdit(device, placeholderText="Its identifier")
+        self._form = form(
+            ("Title", self.title),
+            ("Author", self.author),
+            ("Paper", self.paper),
+            ("Scope", self.scope),
+            ("Device", self.device),
+        )
         self.sections = named(QListWidget(), "Sections")
-        self._choices = section_choices(session.snapshot)
-        for title in self._choices.values():
-            QListWidgetItem(title, self.sections).setCheckState(Qt.CheckState.Checked)
+        self._choices: dict[str, str] = {}
+        self._unticked: set[str] = set()
         self._timer = QTimer(self, singleShot=True, interval=400)
         self._timer.timeout.connect(self._build)
         for signal in (
             self.title.textChanged,
             self.author.textChanged,
             self.paper.currentIndexChanged,
+            self.scope.currentIndexChanged,
+            self.device.textChanged,
             self.sections.itemChanged,
         ):
             signal.connect(lambda _: self._outdated())
@@ -88,27 +106,43 @@ class ReportDialog(QDialog):
         self._set_ready(False)
         self._timer.start()
 
+    def _offer(self, choices: dict[str, str]) -> tuple[str, ...]:
+        """List these sections, and give those that are ticked."""
+        for i, key in enumerate(self._choices):
+            ticked = self.sections.item(i).checkState() == Qt.CheckState.Checked
+            (self._unticked.discard if ticked else self._unticked.add)(key)
+        if choices != self._choices:
+            self._choices = choices
+            with QSignalBlocker(self.sections):
+                self.sections.clear()
+                for key, title in choices.items():
+                    state = Qt.CheckState.Unchecked if key in self._unticked else Qt.CheckState.Checked
+                    QListWidgetItem(title, self.sections).setCheckState(state)
+        return tuple(key for key in choices if key not in self._unticked)
+
     def _build(self) -> None:
         self._ready = None
         self._set_ready(False)
         self.status.say("accent", "Preparing the report…")
         preferences().setValue("author", self.author.text())
         preferences().setValue("paper", self.paper.value)
-        ticked = tuple(
-            key
-            for i, key in enumerate(self._choices)
-            if self.sections.item(i).checkState() == Qt.CheckState.Checked
-        )
+        one = self.scope.value is ONE
+        self._form.setRowVisible(self.device, one)
         options = ReportOptions(
             self.title.text().strip() or ReportOptions().title,
             self.author.text().strip(),
             self.paper.value,
-            ticked,
+            substation=None if one else self.scope.value,
+            device=self.device.text().strip() if one else None,
         )
-        snapshot, name = self._session.snapshot, self._path.name
+        snapshot, name, memo = self._session.snapshot, self._path.name, self._session.memo
+        options = replace(options, sections=self._offer(section_choices(snapshot, options)))
+        if options.device == "":
+            self.status.say("accent", "Enter the device's identifier.")
+            return
         self._job.start(
             "Preparing the report",
-            lambda progress: project_report(snapshot, name, options, progress),
+            lambda progress: project_report(snapshot, name, options, progress, memo),
             lambda report: self._stepper.start(self._laying_out(report)),
             self._refuse,
         )

@@ -10,7 +10,7 @@ from relapp.report.assemble import study_section
 from relapp.report.glossary import TIPS
 from relapp.studies import study as studies
 from relapp.studies.calculator import CalculatorSettings, Maintenance
-from relapp.studies.device import fitted_model
+from relapp.studies.device import covering_study
 from relapp.studies.study import Study
 from relapp.units import HOURS
 from relapp_ui.jobs import Latest
@@ -46,9 +46,9 @@ class CalculatorDialog(QDialog):
         if (
             device
             and len(own := devices.take(devices["device_id"] == device))
-            and (fitted := fitted_model(session.snapshot, own))
+            and (key := covering_study(session.snapshot, own))
         ):
-            model = fitted.key
+            model = key
         given = study.settings if study else CalculatorSettings(model, device=device, age=10)
         assert isinstance(given, CalculatorSettings)
         self.model = Choice(
@@ -84,6 +84,7 @@ class CalculatorDialog(QDialog):
             NumberField(plan.age_reduction),
             NumberField(plan.hazard_increase),
         )
+        self.costs = [NumberField(cost, "optional") for cost in given.costs or (None, None)]
         self._form = form(
             ("Model", self.model),
             ("Shape", self.shape, TIPS["shape"]),
@@ -101,6 +102,8 @@ class CalculatorDialog(QDialog):
             ),
             ("Horizon", self.horizon, "How far ahead to look."),
             ("Repair time", self.repair, "The mean time to repair, which gives the availability."),
+            ("Replacement cost", self.costs[0], "With the cost of a failure, it gives the replacement age."),
+            ("Failure cost", self.costs[1], "Including the new device."),
             (
                 "Maintain every",
                 self.interval,
@@ -152,6 +155,8 @@ class CalculatorDialog(QDialog):
                 "location": self.location.optional() or 0.0,
             }
             settings = replace(settings, unit=self.unit.value, coefficients=coefficients, **own)  # type: ignore[arg-type]
+        if any(field.text() for field in self.costs):
+            settings = replace(settings, costs=(self.costs[0].required(), self.costs[1].required()))
         if interval is not None:
             settings = replace(
                 settings,

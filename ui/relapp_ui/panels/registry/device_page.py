@@ -37,10 +37,9 @@ class DevicePage(Panel):
         self.catch_up()
 
     def refresh(self) -> None:
-        snapshot, name = self.session.snapshot, self.name
-        self._job.start(
+        snapshot, name, memo = self.session.snapshot, self.name, self.session.memo
+        self.view.compute(
+            self._job,
             f"Reading {name}",
-            lambda _: device_section(device_file(snapshot, name)),
-            self.view.show_section,
-            self.view.show_message,
+            lambda progress: device_section(device_file(snapshot, name, memo, progress)),
         )

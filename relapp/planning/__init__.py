@@ -1,0 +1,1 @@
+"""From hazard models to decisions: risk, forecasts, replacement, budgets and back-tests."""

@@ -1,0 +1,32 @@
+"""Results that several views need, kept until what they were computed from changes."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from relapp.project.state import Snapshot
+
+T = TypeVar("T")
+
+
+class Memo:
+    """One result for each name. Two threads may both compute it; they find the same."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[list[object], object, Any]] = {}
+
+    def get(
+        self,
+        name: Hashable,
+        snapshot: "Snapshot",
+        inputs: Sequence[str],
+        key: object,
+        compute: Callable[[], T],
+    ) -> T:
+        """`inputs` names tables and documents, which are never changed in place. `key` is all else."""
+        sources = [snapshot.tables.get(each, snapshot.documents.get(each)) for each in inputs]
+        kept = self._kept.get(name)
+        if kept is None or kept[1] != key or list(map(id, kept[0])) != list(map(id, sources)):
+            kept = self._kept[name] = (sources, key, compute())
+        value: T = kept[2]
+        return value

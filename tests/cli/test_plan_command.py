@@ -1,0 +1,97 @@
+import csv
+
+import pytest
+from pypdf import PdfReader
+from python_calamine import CalamineWorkbook
+
+
+def page_texts(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def test_json_keys(run, sample):
+    found = run("plan", sample, "--horizon", 3, "--type", "relay", "--back-test", 2, "--json").json
+    assert list(found["devices"][0])[:4] == ["device_id", "probability", "expected_failures", "reason"]
+    forecast = found["forecast"]
+    assert forecast["expected"] == pytest.approx(sum(each["expected_failures"] for each in found["devices"]))
+    assert forecast["expected"] == pytest.approx(sum(year["expected"] for year in found["years"][:3]))
+    assert forecast["lower"] < forecast["expected"] < forecast["upper"]
+    assert found["budget"]["best"]["saved"] > found["budget"]["oldest_first"]["saved"]
+    assert (found["back_test"]["as_of"], [each["type"] for each in found["types"]]) == (
+        "2024-01-01",
+        ["relay"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (("--horizon", 0), "horizon"),
+        (("--as-of", "soon"), "2025-12-31"),
+        (("--type", "pump"), "relay"),
+        (("--covariates", "colour"), "health"),
+        (("--service-level", 95), "0.9999"),
+    ],
+)
+def test_bad_flags_name_the_remedy(run, sample, flags, said):
+    assert said in run("plan", sample, *flags, code=2).err
+
+
+def test_no_estimate_is_exit_code_1(run, sample):
+    found = run("plan", sample, "--as-of", "2005-01-01", "--type", "relay", "--json", code=1).json
+    assert (found["forecast"]["expected"], found["devices"][0]["probability"]) == (None, None)
+
+
+def test_the_worklist_goes_out_in_three_forms(run, sample, tmp_path):
+    scope = ("plan", sample, "--substation", "Dunmore")
+    names = [each["device_id"] for each in run(*scope, "--json").json["devices"]]
+    for ending in ("csv", "xlsx", "pdf"):
+        run(*scope, "--worklist", tmp_path / f"w.{ending}")
+    with (tmp_path / "w.csv").open(encoding="utf-8-sig") as stream:
+        assert [row["Device"] for row in csv.DictReader(stream)] == names
+    assert [
+        row[1]
+        for row in CalamineWorkbook.from_path(tmp_path / "w.xlsx").get_sheet_by_index(0).to_python()[1:]
+    ] == names
+    assert all(name in " ".join(page_texts(tmp_path / "w.pdf")) for name in names)
+
+
+def test_settings_are_kept(run, sample):
+    run("plan", sample, "--horizon", 2, "--save")
+    assert run("plan", sample, "--json").json["horizon"] == 2
+
+
+def test_a_fitted_rate_becomes_a_protection_models_mtbf(run, sample):
+    rate = run("plan", sample, "--type", "relay", "--json").json["types"][0]["failure_rate"]
+    found = run("markov", "single-relay", "--rate-from", sample, "--json").json
+    assert found["parameters"]["mtbf_primary"] == pytest.approx(8766 / 8760 / rate)
+
+
+def test_the_calculator_gives_a_typed_models_replacement_age(run):
+    found = run("calculate", "--shape", 3, "--scale", 40, "--costs", "1,5", "--json").json["indices"]
+    assert found["replacement_age"]["value"] == pytest.approx(20.104383, abs=2e-6)
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_report_opens_with_one_page_for_a_manager(run, sample, tmp_path, paper):
+    run(
+        "report",
+        sample,
+        "--sections",
+        "forecast,replacement,budget,back-test",
+        "--paper",
+        paper,
+        "--pdf",
+        tmp_path / "r.pdf",
+    )
+    first, second, *_ = page_texts(tmp_path / "r.pdf")
+    assert all(text in first for text in ("need attention now", "Risk by substation", "Budget", "Approved"))
+    assert second.startswith("1 Forecast and spares")
+
+
+def test_a_report_of_one_substation_or_device(run, sample):
+    substation = run("report", sample, "--substation", "Dunmore").out
+    assert "DUN-TX1" in substation and "CPQ-" not in substation
+    device = run("report", sample, "--device", "CPQ-TX1").out
+    assert "Gas: CPQ-TX1" in device and "CPQ-TX2" not in device
+    assert "worklist" in run("report", sample, "--sections", "nothing", code=2).err

@@ -1,0 +1,96 @@
+import csv
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+
+from relapp.report.charts import Chart
+from relapp.report.document import DataTable, Figures
+from relapp.studies.protection import load_protection
+from relapp_ui.widgets import dialogs
+
+
+def enter(user, panel, name, text):
+    field = next(row.fields[name] for row in panel.rows if name in row.fields)
+    field.selectAll()
+    user.qtbot.keyClicks(field, text)
+    user.qtbot.keyClick(field, Qt.Key.Key_Return)
+    user.wait()
+
+
+def test_the_overview_fills_itself_in_after_an_import(user, shared):
+    user.files = sorted((shared / "fleet").glob("*.csv"))
+    user.window.import_files(user.files)
+    for text in ("Next", "Next", "Import"):
+        user.click(text)
+    assert user.window.workspace.current == "overview"
+    assert "expect 21 failures" in user.panel("overview").view.headline.text()
+
+
+def test_everything_on_the_overview_leads_somewhere(user, sample):
+    blocks = user.open(sample, "overview").view.section.blocks
+    links = [f.link for b in blocks if isinstance(b, Figures) for f in b.figures]
+    links += [b.links[-1] for b in blocks if isinstance(b, Chart | DataTable)]
+    assert len(links) == 9
+    workspace = user.window.workspace
+    for link in links:
+        user.panel("overview")
+        user.session.followed.emit(link)
+        user.wait()
+        assert workspace.current != "overview" or workspace.device_page.name == link.partition("/")[2]
+    user.session.followed.emit("plan/substation/Dunmore")
+    user.wait()
+    assert set(user.panel("plan").plan.worklist.substation) == {"Dunmore"}
+
+
+def test_a_setting_changes_the_plan_and_can_be_undone(user, sample):
+    panel = user.open(sample, "plan")
+    panel.tabs.setCurrentIndex(2)
+    user.wait()
+    headline = panel.views["forecast"].headline
+    before = headline.text()
+    enter(user, panel, "horizon", "3")
+    assert "3 years to 2028-12-31" in headline.text()
+    enter(user, panel, "service_level", "120")
+    assert "99.99 %" in panel.problem.text
+    user.window.undo.trigger()
+    user.wait(lambda: headline.text() == before)
+
+
+@pytest.mark.parametrize("ending", ["csv", "pdf"])
+def test_the_rows_shown_are_exported(user, sample, monkeypatch, ending):
+    panel, path = user.open(sample, "plan"), user.folder / f"urgent.{ending}"
+    monkeypatch.setattr(dialogs, "file_to_save", lambda *_: path)
+    user.click("Only those that need attention")
+    user.click("Export")
+    user.wait(path.exists)
+    if ending == "csv":
+        with path.open(encoding="utf-8-sig") as stream:
+            assert {row["Action"] for row in csv.DictReader(stream)} == {"Investigate now", "Repair now"}
+    else:
+        assert f"50 of {len(panel.plan.worklist)} devices" in " ".join(
+            PdfReader(path).pages[0].extract_text().split()
+        )
+
+
+def test_a_rate_is_sent_to_protection(user, sample):
+    rate = user.open(sample, "plan").plan.types[0].rate
+    user.click("Send rate")
+    user.click("Send")
+    assert user.window.workspace.current == "protection"
+    assert user.panel("protection").models.currentText() == "Single relay: relays"
+    model = load_protection(user.session.snapshot, "protection/3").model
+    assert model.parameters["mtbf_primary"].value == pytest.approx(8766 / 8760 / rate)
+
+
+def test_the_reports_scope_changes_its_sections(user, sample):
+    user.open(sample)
+    user.window.report()
+    dialog = user.dialog
+    dialog.scope.setCurrentIndex(dialog.scope.count() - 1)
+    dialog.device.setText("CPQ-TX1")
+    user.wait(dialog.pdf_button.isEnabled)
+    assert dialog.sections.item(0).text() == "The device's page"
+    user.click("Save PDF")
+    user.wait((user.folder / "sample-report.pdf").exists)
+    assert "CPQ-TX1" in PdfReader(user.folder / "sample-report.pdf").pages[0].extract_text()

@@ -1,0 +1,1 @@
+"""The plan: the worklist, the forecast and the decisions."""
