@@ -4,6 +4,8 @@
 python3 packaging/bootstrap.py run [ARGS]     open the window, or run a relapp command
 python3 packaging/bootstrap.py test [ARGS]    run the tests; ARGS go to pytest
 python3 packaging/bootstrap.py lint           run ruff, mypy and import-linter
+python3 packaging/bootstrap.py build          make the standalone program in dist/, and check it
+python3 packaging/bootstrap.py benchmark [NAME...]   measure speed and memory beside the peers
 """
 
 from __future__ import annotations
@@ -17,11 +19,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PYTHON = "Scripts/python.exe" if os.name == "nt" else "bin/python"
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
-EXTRAS = {"run": "", "test": "test", "lint": "lint"}
+EXTRAS = {"run": "", "test": "test", "lint": "lint", "build": "build", "benchmark": "benchmark"}
 
 LIBRARIES = {
     "libEGL.so.1": "libegl1",
@@ -96,43 +97,43 @@ def install_packages(packages: list[str]) -> None:
     )
 
 
-def prepare(extra: str) -> None:
-    """Make the environment, and install into it again only when the requirements have changed."""
+def prepare(extra: str) -> Path:
+    """Make the environment, install into it if the requirements have changed, and give its Python.
+
+    The peers need an older pandas than the pinned one, so benchmarks have an environment of their own.
+    """
+    pinned = extra != "benchmark"
+    environment = ROOT / (".venv" if pinned else ".venv-benchmark")
+    python, stamp = environment / PYTHON, environment / f"installed-{extra or 'run'}"
     wanted = hashlib.sha256(
         b"".join([(ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes(), os.fsencode(ROOT)])
     ).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{extra or 'run'}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return
-    if not (PYTHON.exists() and quietly(PYTHON, "-m", "pip", "--version")):
-        say(f"making an environment in {ENVIRONMENT}")
-        create = (sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT))
+    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return python
+    if not (python.exists() and quietly(python, "-m", "pip", "--version")):
+        say(f"making an environment in {environment}")
+        create = (sys.executable, "-m", "venv", "--clear", str(environment))
         if not quietly(*create):
             install_packages(["python3-venv"])
             if not quietly(*create):
                 raise SystemExit("bootstrap: Python could not make a virtual environment; see above.")
     say("installing the dependencies (a few minutes, the first time)")
-    if not quietly(
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "--editable",
-        f"{ROOT}[{extra}]" if extra else ROOT,
-        "--constraint",
-        CONSTRAINTS,
-    ):
+    target = ("--editable", f"{ROOT}[{extra}]" if extra else ROOT)
+    if not quietly(python, "-m", "pip", "install", *target, *(("--constraint", CONSTRAINTS) * pinned)):
         raise SystemExit(
             "bootstrap: pip could not install the dependencies; see above. It needs the network once."
         )
-    for done in {stamp, ENVIRONMENT / "installed-run"}:
+    for done in {stamp, environment / "installed-run"}:
         done.write_text(wanted)
+    return python
 
 
 def commands(verb: str, arguments: list[str]) -> list[list[str]]:
     return {
         "run": [["-m", "relapp_ui", *arguments]],
         "test": [["-m", "pytest", *arguments]],
+        "build": [["packaging/build.py", *arguments]],
+        "benchmark": [["tests/benchmarks/run.py", *arguments]],
         "lint": [
             ["-m", "ruff", "check", "."],
             ["-m", "ruff", "format", "--check", "."],
@@ -153,11 +154,13 @@ def main(arguments: list[str]) -> int:
         )
         return 2
     verb = arguments[0]
-    install_packages(missing_packages())
-    prepare(EXTRAS[verb])
+    # PyInstaller finds a program's libraries with objdump.
+    tools = ["binutils"] * (verb == "build" and sys.platform == "linux" and not shutil.which("objdump"))
+    install_packages(missing_packages() + tools)
+    python = prepare(EXTRAS[verb])
     for command in commands(verb, arguments[1:]):
         # A relapp command runs where the user stands, so that their relative paths hold.
-        if code := subprocess.call([str(PYTHON), *command], cwd=None if verb == "run" else ROOT):
+        if code := subprocess.call([str(python), *command], cwd=None if verb == "run" else ROOT):
             return code
     return 0
 

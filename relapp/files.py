@@ -38,8 +38,9 @@ def replacing(path: Path, project: bool = False) -> Iterator[Path]:
     except OSError as error:
         raise cannot_write(path, error) from None
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        for leftover in (draft, draft.with_name(f"{draft.name}-journal")):
+            with suppress(OSError):
+                leftover.unlink()
 
 
 @contextmanager

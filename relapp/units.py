@@ -1,5 +1,6 @@
 """Units as people write them, and their sizes."""
 
+import math
 import re
 import unicodedata
 
@@ -32,6 +33,16 @@ _SIZES = {
     },
     "voltage": {"kv": 1.0, "千伏": 1.0, "v": 1e-3},
 }
+_CURRENCY = "[$€£¥]|eur|usd|gbp|cny|rmb|chf"
+_MULTIPLES = {
+    "%|percent": 1e-2,
+    "‰": 1e-3,
+    "ppm": 1e-6,
+    "百|hundred": 1e2,
+    rf"千|thousand|\btsd|\bk(h|\b)|\b[kt]({_CURRENCY})|'000": 1e3,
+    "万": 1e4,
+    rf"million|\bmio|\bm ?({_CURRENCY})|({_CURRENCY}) ?m\b": 1e6,
+}
 
 
 def _plain(unit: str) -> str:
@@ -52,16 +63,26 @@ def is_unit(text: str) -> bool:
     return any(_plain(text) in sizes for sizes in _SIZES.values())
 
 
+def multiplier(text: str) -> float:
+    """The number that a part of a unit holds: '%', '×10^-3', '100 devices', '百台', 'k$'."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").casefold()
+    text = re.sub(r"(?<![\d.,])10(?:\^\(?|(?=-))|(?<![\w.])e(?=[-+]\d)", "1e", text)
+    figure = re.search(r"(?<![-^\d])\d[\d,.]*(?:e[-+]?\d\d?)?", text.replace(" ", ""))
+    try:
+        factor = float(re.sub(r"[,.](?=000\b|000\D)", "", figure[0])) or 1.0 if figure else 1.0
+    except ValueError:
+        factor = 1.0
+    return factor * math.prod(size for word, size in _MULTIPLES.items() if re.search(word, text))
+
+
 def rate_parts(unit: str) -> tuple[float, str | None]:
     """A failure rate's unit as a factor and the time unit it is per: '%/year' is (0.01, 'years')."""
     if _plain(unit) == "fit":
         return 1e-9, "hours"
-    top, _, bottom = re.sub(r"\bper\b|\bpro\b|\bpar\b|\bpor\b", "/", unit.casefold()).partition("/")
-    factor = 0.01 if "%" in top else 1.0
-    if many := re.search(r"\d[\d,]*(e\d+)?", bottom.replace("10^", "1e")):
-        factor /= float(many[0].replace(",", "")) or 1.0
-    words = re.findall(r"[^\W\d]+", re.sub(r"[台套]", " ", bottom or top))
-    return factor, next((found for word in reversed(words) if (found := time_unit(word))), None)
+    top, _, bottom = re.sub(r"\b(per|pro|par|por)\b|每", "/", unit.casefold()).partition("/")
+    words = re.findall(r"[^\W\d]+", re.sub(r"[台套百千万]|\bk(?=h)", " ", bottom or top))
+    per = next((found for word in reversed(words) if (found := time_unit(word))), None)
+    return multiplier(top) / multiplier(bottom), per
 
 
 def spoken(unit: str) -> str:

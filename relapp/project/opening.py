@@ -15,6 +15,8 @@ def explained(path: Path) -> Iterator[None]:
     """Turns SQLite's errors into ones that name the cause and the remedy."""
     try:
         yield
+    except UnicodeDecodeError:  # SQLite's own message quotes the damage
+        raise damaged(path, "its contents cannot be read") from None
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):

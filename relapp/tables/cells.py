@@ -25,6 +25,14 @@ CSV exports put an apostrophe before it, and the reader takes that off.
 """
 
 
+def unguarded(text: str) -> str:
+    """Without what exports add so that Excel takes it as text: '=1+1, or ="007"."""
+    if text[:1] == "'" and FORMULA_START.match(text, 1):
+        return text[1:]
+    quoted = text[:2] == '="' and re.fullmatch(r'="([\w .\-/]*)"', text)
+    return quoted[1] if quoted else text
+
+
 def parse_column(
     cells: Sequence[Any],
     type: str,
@@ -40,13 +48,7 @@ def parse_column(
     for i, cell in enumerate(cells):
         if not i % 20_000:
             progress.check()
-        text = cell_text(cell)
-        if text[:1] == "'" and FORMULA_START.match(text, 1):
-            text = text[1:]
-        elif guarded := text[:2] == '="' and re.fullmatch(
-            r'="([\w .\-/]*)"', text
-        ):  # how exports keep 007 in Excel
-            text = guarded[1]
+        text = unguarded(cell_text(cell))
         if text.casefold() in (NOT_MEASURED if type in ("id", "text") else NO_NUMBER):
             continue
         if text[0] == "#" and EXCEL_ERROR.fullmatch(text):

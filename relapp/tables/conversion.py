@@ -1,5 +1,6 @@
 """Bringing columns to one unit, within a table and where two tables meet."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from relapp.tables.schema import KINDS
 from relapp.tables.table import Column, Table, Values
 
 _FIXED = {"downtime_hours": "h", "day": "days", "voltage_kv": "kV"}
+_MONTH, _DAY = ("month", "月", "monat", "mois", "mes"), ("day", "日", "tag", "jour", "día", "dia")
 _AGES = {"lifetimes": ("time", "lower", "upper", "entry"), "rates": ("age",)}
 
 
@@ -64,6 +66,11 @@ def harmonised(table: Table) -> tuple[Table, list[str]]:
                 if factor == 1
                 else _scaled(table, column, factor, f"1/{units.singular(age_unit(table))}")
             )
+        elif (
+            column.name.endswith("_cost")
+            and (factor := units.multiplier(re.sub(r"\b(19|20)\d\d\b", "", column.unit))) != 1
+        ):
+            table = _scaled(table, column, factor, "")
         elif field.type == "gas" or column.name in _FIXED:
             target = _FIXED.get(column.name, "ppm")
             have, want = units.size(field.quantity, column.unit), units.size(field.quantity, target)
@@ -77,5 +84,28 @@ def harmonised(table: Table) -> tuple[Table, list[str]]:
         (old, table.column(old.name)) for old in before.columns if table[old.name] is not before[old.name]
     ]
     return table, [
-        f"Column '{old.name}' was converted from {old.unit} to {new.unit}." for old, new in changed
+        f"Column '{old.name}' was converted from {old.unit} to {new.unit or 'whole units'}."
+        for old, new in changed
     ]
+
+
+def with_whole_dates(table: Table) -> Table | None:
+    """A date that is a year alone, joined with the month and day in columns beside it; None if it is not."""
+    numbers = {c.name.casefold(): c.name for c in table.columns if c.type == "number" and table.has(c.name)}
+    month, day = (
+        next((numbers[word] for word in words if word in numbers), None) for words in (_MONTH, _DAY)
+    )
+    if (
+        month is None
+        or not table.has("date")
+        or (table["date"] > table["date"].astype("datetime64[Y]")).any()
+    ):
+        return None
+    months, days = table[month], table[day] if day else np.ones(len(table))
+    first = table["date"].astype("datetime64[M]") + np.nan_to_num(months - 1).astype("timedelta64[M]")
+    dates = first.astype("datetime64[D]") + np.nan_to_num(days - 1).astype("timedelta64[D]")
+    wrong = ~(np.isin(months, range(1, 13)) & (days % 1 == 0) & (dates.astype("datetime64[M]") == first))
+    if (wrong := wrong & ~np.isnat(table["date"])).any():
+        raise InputError(f"in row {table.keys[wrong][0]}, the year, month and day are no date. Correct them.")
+    kept = table.conformed([column for column in table.columns if column.name not in (month, day)])
+    return kept.with_column(table.column("date"), dates.astype("datetime64[s]"))

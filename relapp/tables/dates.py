@@ -18,6 +18,9 @@ from relapp.wording import counted
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 ORDERS = ("day-first", "month-first")
 NOT_A_DATE = "is not a date. Write it like 2024-03-05, or leave the cell empty."
+YEARS_ALONE = "years alone were read as 1 January."
+_PLACEHOLDER = re.compile(r"(9999\W12\W31|31\W12\W9999|12\W31\W9999|0+\W0+\W0+)([ T][\d:.]+)?").fullmatch
+"""What asset systems write for 'never' and 'not known'."""
 _EPOCH = dt.datetime(1970, 1, 1)
 _NONE = np.iinfo(np.int64).min
 _MONTHS = {
@@ -183,7 +186,7 @@ def parse_dates(
         if not i % 20_000:
             progress.check()
         try:
-            if isinstance(cell, dt.date) or (isinstance(cell, str) and _ISO(cell)):
+            if (isinstance(cell, dt.date) and cell.year < 9999) or (isinstance(cell, str) and _ISO(cell)):
                 moment = dt.datetime.fromisoformat(cell if isinstance(cell, str) else cell.isoformat())
                 if not FIRST_YEAR < moment.year <= LAST_YEAR:
                     raise ValueError(cell)
@@ -197,6 +200,8 @@ def parse_dates(
             )
             if EXCEL_ERROR.fullmatch(text):
                 parsed.warnings.append(f"cells with the Excel error {text} were read as having no value.")
+            elif _PLACEHOLDER(text):
+                parsed.warnings.append(f"the placeholder {text} was read as no date.")
             elif text.casefold() not in NO_NUMBER:
                 text, clock, offset = split_clock(text[:80])
                 if text not in spellings:
@@ -223,7 +228,7 @@ def parse_dates(
     parsed.values = np.array(seconds, dtype=np.int64).view("datetime64[s]")
     forms = {spelling.form for spelling in spellings.values()}
     remarks = {
-        "years alone were read as 1 January.": "year" in forms,
+        YEARS_ALONE: "year" in forms,
         "months with no day were read as the 1st.": "month" in forms,
         "times in different zones were all converted to UTC.": shifting,
         "numbers were read as Excel dates of the 1900 system; for the 1904 system say so (--date-system "

@@ -14,7 +14,7 @@ from relapp.progress import Progress
 from relapp.tables.findings import ReadOptions
 from relapp.tables.grid import Grid, columns_of
 from relapp.tables.headers import recognised
-from relapp.tables.limits import LIMITS, past_limit
+from relapp.tables.limits import LIMITS, check_limit, past_limit
 from relapp.tables.vocabulary import CHOICES, STATES, plain
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
@@ -79,6 +79,18 @@ def _plausibility(text: str) -> float:
     return good / max(total, 1) + 0.2 * known
 
 
+def _refuse_mixture(data: bytes, origin: str) -> None:
+    """A code page would read a stray byte in UTF-8 text, and garble every other accent."""
+    text = data[: 1 << 24].decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - stray >= max(3 * stray, 3):
+        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        raise InputError(
+            f"{origin} is UTF-8 text, but line {line} has a character in another encoding. Type that line "
+            "again, or choose one encoding for all (--encoding)."
+        )
+
+
 def find_encoding(data: bytes, origin: str, chosen: str | None) -> tuple[str, bool]:
     """The encoding, and whether it is a guess."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
@@ -101,6 +113,7 @@ def find_encoding(data: bytes, origin: str, chosen: str | None) -> tuple[str, bo
         return settled, False
     if _decodes(data, "utf-8"):
         return "utf-8", False
+    _refuse_mixture(data, origin)
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     sample = data[start : start + 100_000]
@@ -191,6 +204,9 @@ def text_grid(data: bytes, origin: str, name: str, options: ReadOptions, progres
     separator = separator or _find_separator(head)
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError(f"The separator must be one character, or one of {', '.join(SEPARATORS)}.")
+    # Counting is quick, and spares reading a file in full only to refuse it.
+    check_limit("rows", max(data.count(b"\n"), data.count(b"\r")) - 1, origin)
+    check_limit("cells", data.count(separator.encode()) if separator != " " else 0, origin)
     columns, widths = columns_of(_rows(chain(head, lines), separator, origin), origin, progress)
     warning = (
         f"The text was read as {encoding}, which is a guess. If names look wrong, choose the encoding "

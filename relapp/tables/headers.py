@@ -11,6 +11,7 @@ from relapp.tables.vocabulary import plain, words
 
 LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]【】]*(?:\([^()]*\)[^()\[\]]*)?)[)\]】]")
+_RATE_UNIT = re.compile(r"(.*?rate|.*?率)[\s_,]*((?:%|‰|1?/|per\b).*)", re.IGNORECASE)
 _FILLERS = frozenset(
     [
         "gas",
@@ -167,7 +168,9 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
     if not 0 < len(header) <= LONGEST_HEADER:
         return ()
     own = plain(header) in (plain(field.name) for field in KINDS[kind].fields)  # such as voltage_kv
-    name, unit = (header, "") if own and "%" not in header else split_unit(header)
+    name, unit = (header, "") if own and not re.search("[%‰]", header) else split_unit(header)
+    if kind == "rates" and not _BRACKETS.search(header) and (rate := _RATE_UNIT.fullmatch(header)):
+        name, unit = rate.groups()
     bare = unicodedata.normalize("NFKC", name).rpartition(":")[2]
     for text, own_unit in ((name, unit), (bare, unit), (header, "")):
         if meanings := _names(kind).get(plain(text)):

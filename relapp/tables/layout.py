@@ -8,13 +8,15 @@ import numpy as np
 from relapp import units
 from relapp.arrays import Ints
 from relapp.errors import InputError
+from relapp.tables.cells import unguarded
 from relapp.tables.grid import Grid, column_letter
 from relapp.tables.headers import matches, recognised, split_unit
 from relapp.tables.schema import KINDS
 from relapp.tables.vocabulary import TOTALS, plain
 from relapp.wording import counted, listed
 
-SEARCHED_ROWS = 60
+SEARCHED_ROWS, MOST_TOTALS = 60, 50_000
+_DATE = re.compile(r"\d{1,4}[-/.年]\w{1,9}[-/.月]\d{1,4}\b|\d{4}年").match
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
         )
         if text and over and recognised(f"{over} {text}") and not under:
             spellings.reverse()
-        shown = " ".join((joined or over).split()) or f"Column {column_letter(place)}"
+        shown = unguarded(" ".join((joined or over).split())) or f"Column {column_letter(place)}"
         if any(header.text == shown for header in headers):
             shown = f"{shown} {column_letter(place)}"
         headers.append(Header(place, shown, tuple(filter(None, spellings)), text if under else block, unit))
@@ -175,13 +177,19 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
 
 
 def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
-    """Rows of the body that are no records: repeated headers, totals, comments, and notes set off below."""
+    """Rows of the body that are no records: repeated headers, rules, totals, comments and notes below."""
     repeated = np.ones(len(body), dtype=bool)
     flagged = np.zeros(len(body), dtype=bool)
+    ruled = np.ones(len(body), dtype=bool)
     leading = np.ones(len(body), dtype=bool)
     for cells in grid.columns:
         codes = cells.codes[body]
         repeated &= codes == cells.codes[header_row]
+        if ruled.any():
+            left = cells.take(body[ruled])
+            ruled[ruled] = np.array([isinstance(v, str) and not v.strip("-–—=_ ") for v in left.values])[
+                left.codes
+            ]
         if leading.any():
             first = cells.take(body[leading])
             texts = [
@@ -197,6 +205,10 @@ def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
             comment = np.array([text.startswith("# ") for text in texts])
             flagged[leading] = total[first.codes] | comment[first.codes]
             leading[leading] = ~first.filled()
+    for place in np.flatnonzero(flagged)[:MOST_TOTALS].tolist():
+        # A device may be called Max. Unlike a total, its row has a date.
+        label, *rest = filter(None, grid.row(int(body[place])))
+        flagged[place] = label.startswith("# ") or not any(map(_DATE, rest))
     end = len(body)
     while end > 1 and counts[header_row] > 1 and (counts[body[end - 1]] == 1 or flagged[end - 1]):
         end -= 1
@@ -209,7 +221,7 @@ def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
                 re.I,
             ):
                 flagged[end:] = True
-    return np.asarray(body[repeated | flagged], dtype=np.int64)
+    return np.asarray(body[repeated | flagged | ruled], dtype=np.int64)
 
 
 def file_hint(grid: Grid) -> str | None:

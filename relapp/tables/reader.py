@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,8 @@ from relapp.errors import InputError
 from relapp.progress import SILENT, Progress
 from relapp.tables.body import Body, read_body
 from relapp.tables.cells import guess_type, parse_column
-from relapp.tables.conversion import harmonised
-from relapp.tables.dates import split_clock
+from relapp.tables.conversion import harmonised, with_whole_dates
+from relapp.tables.dates import YEARS_ALONE, split_clock
 from relapp.tables.delimited import text_grid
 from relapp.tables.findings import IGNORE, KEEP, MOST_LISTED, ReadOptions, clipped
 from relapp.tables.grid import Cells, Grid, cell_text
@@ -27,7 +28,7 @@ from relapp.tables.parsed import Parsed
 from relapp.tables.reading import Reading, Rejected
 from relapp.tables.rules import Breach, breaches
 from relapp.tables.schema import KINDS, Kind, missing_columns
-from relapp.tables.table import Column, Table, is_empty, occurrence, row_codes
+from relapp.tables.table import Column, Table, factorize, is_empty, occurrence, row_codes
 from relapp.tables.workbook import COMPOUND, ZIP, workbook_grids
 from relapp.wording import counted, listed
 
@@ -222,6 +223,8 @@ def _parsed(reading: Reading, kind: Kind, body: Body, progress: Progress) -> Rea
             bad[rows] = True
     if clock is not None and "date" in table:
         table = table.with_column(table.column("date"), table["date"] + clock.astype("timedelta64[s]"))
+    if (joined := with_whole_dates(table)) is not None:
+        table, warnings = joined, [text for text in warnings if not text.endswith(YEARS_ALONE)]
     ragged, short = _ragged(reading, body)
     if ragged.any():
         reason = (
@@ -312,6 +315,13 @@ def _checked(reading: Reading, kind: Kind) -> Reading:
             "There is no 'event' column, so every row counts as a failure. If some are still running, "
             "map one (--map)."
         )
+    if kind.name == "gas" and not table.has("device_id") and (table.has("date") or table.has("day")):
+        texts = (c.name for c in table.extra if c.type == "text" and len(factorize(table[c.name])[1]) > 1)
+        warnings += [
+            f"No column names the unit, so all rows are one unit's history. If '{name}' does, map it (--map "
+            f"'{name}=device_id')."
+            for name in islice(texts, 1)
+        ]
     found = []
     for breach in breaches(table.take(~repeats)):
         rows = np.zeros(len(table), dtype=bool)

@@ -75,13 +75,14 @@ OTHER_GASES = (
     _gas(
         "CO",
         "Carbon monoxide",
-        "carbon monoxide, 一氧化碳, kohlenmonoxid, kohlenstoffmonoxid, monoxyde de carbone, monóxido de "
+        "carbon monoxide, C0, 一氧化碳, kohlenmonoxid, kohlenstoffmonoxid, monoxyde de carbone, monóxido de "
         "carbono",
     ),
     _gas(
         "CO2",
         "Carbon dioxide",
-        "carbon dioxide, 二氧化碳, kohlendioxid, kohlenstoffdioxid, dioxyde de carbone, dióxido de carbono",
+        "carbon dioxide, C02, 二氧化碳, kohlendioxid, kohlenstoffdioxid, dioxyde de carbone, "
+        "dióxido de carbono",
     ),
     _gas("O2", "Oxygen", "oxygen, 氧气, 氧, sauerstoff, oxygène, oxígeno"),
     _gas("N2", "Nitrogen", "nitrogen, 氮气, 氮, stickstoff, azote, nitrógeno"),
@@ -305,7 +306,7 @@ CENSORED = Field(
     "censored",
     "flag",
     "The opposite of event: 1 still running, 0 failed",
-    "is censored, right censored, censor, censoring, suspended, suspension, still running, survived, "
+    "is censored, right censored, cens, censor, censoring, suspended, suspension, still running, survived, "
     "截尾, 删失, 是否截尾, zensiert, censuré, censurado",
 )
 RATES = Kind(

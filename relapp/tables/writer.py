@@ -1,6 +1,7 @@
 """CSV and xlsx output in which users' text stays text."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -55,35 +56,33 @@ def write_csv(files: Mapping[Path, Rows]) -> None:
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows], template: bool = False) -> None:
     from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError
 
+    packed = io.BytesIO()
+    book = Workbook(packed, {"in_memory": True})
+    bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+    for name, rows in sheets.items():
+        sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:31])
+        for number, row in enumerate(rows):
+            if number >= XLSX_ROWS:
+                raise InputError(
+                    f"A sheet holds {XLSX_ROWS:,} rows, and this table has more. Save it as CSV."
+                )
+            for place, cell in enumerate(row):
+                if isinstance(cell, str):
+                    sheet.write_string(number, place, cell, None if number else bold)
+                elif cell is not None and math.isfinite(cell):
+                    sheet.write_number(number, place, cell)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+        if template and name in KINDS:
+            for place, field in enumerate(KINDS[name].fields):
+                sheet.set_column(place, place, 17, text if field.type == "id" else None)
+                if field.type in CHOICES:
+                    choices = list(dict.fromkeys(CHOICES[field.type].values()))
+                    sheet.data_validation(1, place, 9999, place, {"validate": "list", "source": choices})
+    book.close()
     with replacing(path) as draft:
-        book = Workbook(str(draft), {"in_memory": True})
-        bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:31])
-            for number, row in enumerate(rows):
-                if number >= XLSX_ROWS:
-                    raise InputError(
-                        f"A sheet holds {XLSX_ROWS:,} rows, and this table has more. Save it as CSV."
-                    )
-                for place, cell in enumerate(row):
-                    if isinstance(cell, str):
-                        sheet.write_string(number, place, cell, None if number else bold)
-                    elif cell is not None and math.isfinite(cell):
-                        sheet.write_number(number, place, cell)
-            sheet.freeze_panes(1, 0)
-            sheet.autofit()
-            if template and name in KINDS:
-                for place, field in enumerate(KINDS[name].fields):
-                    sheet.set_column(place, place, 17, text if field.type == "id" else None)
-                    if field.type in CHOICES:
-                        choices = list(dict.fromkeys(CHOICES[field.type].values()))
-                        sheet.data_validation(1, place, 9999, place, {"validate": "list", "source": choices})
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+        draft.write_bytes(packed.getbuffer())
 
 
 def write_rows(path: Path, name: str, rows: Rows) -> None:

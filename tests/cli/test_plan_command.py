@@ -53,7 +53,8 @@ def test_the_worklist_goes_out_in_three_forms(run, sample, tmp_path):
         row[1]
         for row in CalamineWorkbook.from_path(tmp_path / "w.xlsx").get_sheet_by_index(0).to_python()[1:]
     ] == names
-    assert all(name in " ".join(page_texts(tmp_path / "w.pdf")) for name in names)
+    printed = " ".join(page_texts(tmp_path / "w.pdf"))
+    assert all(name in printed for name in names)
 
 
 def test_settings_are_kept(run, sample):

@@ -58,7 +58,10 @@ def test_records_after_the_as_of_date_change_nothing(sample):
     tables = {
         kind: table.take(~(table["date"] > cut)) for kind, table in whole.tables.items() if "date" in table
     }
-    earlier = replace(whole, revisions={}, tables=tables | {"devices": devices.with_column(devices.column("retired"), retired)}
+    earlier = replace(
+        whole,
+        revisions={},
+        tables=tables | {"devices": devices.with_column(devices.column("retired"), retired)},
     )
 
     def everything(snapshot):
