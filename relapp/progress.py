@@ -1,6 +1,8 @@
 """The one object through which a long function reports and is cancelled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from threading import Event
 
 from relapp.errors import Cancelled
@@ -48,3 +50,19 @@ class Progress:
 
 
 SILENT = Progress()
+_WATCHED = ContextVar("progress", default=SILENT)
+
+
+@contextmanager
+def watched(progress: Progress) -> Iterator[None]:
+    """Within this, `checkpoint` checks `progress`."""
+    token = _WATCHED.set(progress)
+    try:
+        yield
+    finally:
+        _WATCHED.reset(token)
+
+
+def checkpoint() -> None:
+    """For array helpers that take no Progress: on a million rows, a few in a row take seconds."""
+    _WATCHED.get().check()

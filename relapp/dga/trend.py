@@ -12,6 +12,7 @@ from relapp.arrays import Flags, Floats, Ints
 from relapp.dga.gases import exact
 from relapp.dga.history import NEIGHBOURS, Histories, group_medians, starts_of
 from relapp.life.episodes import YEAR
+from relapp.progress import checkpoint
 
 MONTH = 30.0
 RECENT = 7
@@ -82,6 +83,7 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
         return Trend(*found)
     level, most, day = level[rows], most[rows], histories.samples.day[rows]
     run, monitored, below = histories.run[rows], histories.monitored[rows], most > level
+    checkpoint()
     firsts = starts_of(run)
     first = np.repeat(firsts, np.diff(firsts, append=len(run)))
     # A point is one laboratory sample, or a month of a monitor's readings.
@@ -94,6 +96,7 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
     follows = point > point[first]
     before, since = (np.where(follows, each[point - 1], np.nan) for each in (point_most, point_day))
     now, days = level, day - since
+    checkpoint()
     if monitored.any():
         now = np.where(monitored, _recent_median(level, run, day), level)
         # In its first month a monitor is compared with its first few readings.

@@ -10,6 +10,7 @@ from relapp.life import ranks
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
 from relapp.life.observed import RiskSets, StepCurve, thinned
+from relapp.progress import checkpoint
 
 
 def plotting_positions(data: Lifetimes, curve: StepCurve) -> tuple[Floats, Floats]:
@@ -81,6 +82,7 @@ def residuals(data: Lifetimes, model: LifeModel) -> Residuals:
     weights = data.count * multiplier
 
     def up_to(at: Floats, amounts: Floats) -> Floats:
+        checkpoint()
         return np.cumsum(np.bincount(np.searchsorted(ages, at), amounts, len(ages)), dtype=float)[: len(ages)]
 
     running = up_to(data.entry, weights) - up_to(time, weights)
@@ -101,6 +103,7 @@ def _cox_snell(data: Lifetimes, spent: Floats) -> tuple[Floats, Floats]:
     """The hazard spent between a unit's failures is a censored sample of the unit exponential."""
     event, count = data.event, data.count
     if data.unit is not None:
+        checkpoint()
         order = np.lexsort((data.time, data.entry, data.unit))
         closes = np.flatnonzero(event[order] | np.append(np.diff(data.unit[order]) != 0, True))
         spent = np.add.reduceat(spent[order], np.append(0, closes[:-1] + 1))

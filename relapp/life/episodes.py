@@ -12,6 +12,7 @@ import numpy as np
 from relapp.arrays import Flags, Floats, Ints
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
 from relapp.life.model import History, LifeModel
+from relapp.progress import checkpoint
 
 YEAR = 365.25
 BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
@@ -28,6 +29,7 @@ class Dated:
 
     @staticmethod
     def of(device: Ints, day: Floats, values: Covariate | None = None) -> "Dated":
+        checkpoint()
         keys = _key(device, day)
         order = np.argsort(keys, kind="stable")
         return Dated(keys[order], None if values is None else values[order])
@@ -42,6 +44,7 @@ class Dated:
 
     def up_to(self, device: Ints, day: Floats) -> tuple[Ints, Ints]:
         """For each device and day: how many records it has up to that day, and the place of the last."""
+        checkpoint()
         devices = np.arange(int(device.max(initial=0)) + 1)
         first = np.searchsorted(self.keys, devices * _SPAN)[device]
         after = np.searchsorted(self.keys, _key(device, day), side="right")
@@ -154,11 +157,13 @@ def stretches(fleet: Fleet, recipe: Recipe) -> tuple[Ints, Floats, Floats]:
         if "age" in recipe.covariates and not recipe.restart:
             cuts.append(_anniversaries(fleet, watched))
     inner = np.concatenate(cuts)
+    checkpoint()
     device, day = _split(inner)
     inner = inner[(day > fleet.start[device]) & (day < fleet.end[device])]
     keys = np.sort(
         np.concatenate([inner, _key(watched, fleet.start[watched]), _key(watched, fleet.end[watched])])
     )
+    checkpoint()
     device, day = _split(keys)
     opens = np.flatnonzero((device[1:] == device[:-1]) & (day[1:] > day[:-1]))
     return device[opens], day[opens], day[opens + 1]

@@ -9,7 +9,7 @@ from relapp.arrays import Floats
 from relapp.life import families
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import Lifetimes
-from relapp.progress import SILENT, Progress
+from relapp.progress import SILENT, Progress, checkpoint
 
 Likelihood = Callable[[Sequence[Jet]], Jet]
 """The family's parameters, then the coefficients -> log L."""
@@ -46,6 +46,7 @@ class WeibullLikelihood:
         size = 1 + len(coefficients)
         top, total, first, second = -math.inf, 0.0, np.zeros(size), np.zeros((size, size))
         for start in range(0, len(self.log_time), BLOCK):
+            checkpoint()
             rows = slice(start, start + BLOCK)
             log_time, covariates = self.log_time[rows], self.covariates[:, rows]
             weight = shape * log_time

@@ -12,6 +12,7 @@ from relapp.life import families
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import Covariate
 from relapp.life.terms import Term
+from relapp.progress import checkpoint
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class LifeModel:
 
     def encode(self, covariates: Mapping[str, Covariate], rows: int) -> Floats:
         """(terms, rows)."""
+        checkpoint()
         return np.array([term.encode(covariates[term.column]) for term in self.terms]).reshape(-1, rows)
 
     def multiplier(self, values: Floats) -> Floats:

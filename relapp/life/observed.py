@@ -9,6 +9,7 @@ from relapp.arrays import Floats, Ints
 from relapp.life.indices import Band, normal_score
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import History, LifeModel
+from relapp.progress import checkpoint
 
 MOST_POINTS = 400
 
@@ -17,11 +18,13 @@ class RiskSets:
     """Sums over the rows at risk (entry < age <= time) at each of some increasing ages."""
 
     def __init__(self, entry: Floats, time: Floats, ages: Floats) -> None:
+        checkpoint()
         self.first = np.searchsorted(ages, entry, side="right")
         self.beyond = np.searchsorted(ages, time, side="right")
         self._size = len(ages)
 
     def total(self, weights: Floats) -> Floats:
+        checkpoint()
         change = np.bincount(self.first, weights, self._size + 1) - np.bincount(
             self.beyond, weights, self._size + 1
         )
@@ -64,6 +67,7 @@ def observed_rates(data: Lifetimes, confidence: float) -> ObservedRates:
     failed = np.append(0, np.cumsum(np.bincount(band, data.failed, len(edges) - 1)))
     exposed, moment = np.zeros(len(edges)), np.zeros(len(edges))
     for i, edge in enumerate(edges):
+        checkpoint()
         high, low = np.minimum(time, edge), np.minimum(data.entry, edge)
         watched = data.count * (high - low)
         exposed[i], moment[i] = watched.sum(), watched @ (high + low) / 2
@@ -135,6 +139,7 @@ def _turnbull(data: Lifetimes) -> StepCurve:
     spans = RiskSets(data.time[inside], data.latest[inside], ages)
     left = np.linspace(1, 0.5, len(ages) + 1)
     for _ in range(max(50, min(5000, 20_000_000 // len(data)))):
+        checkpoint()
         weight = data.count[inside] / np.maximum(left[spans.first] - left[spans.beyond], 1e-200)
         share = spans.total(weight)
         failures = exact + share * -np.diff(left)
@@ -159,6 +164,7 @@ def mean_cumulative(data: Lifetimes, confidence: float) -> StepCurve:
     rows = thinned(len(ages), max(12, min(MOST_POINTS, 20_000_000 // len(data))))
     variance = np.empty(len(rows))
     for i, row in enumerate(rows):
+        checkpoint()
         due = expected[np.minimum(risk.beyond, row + 1)] - expected[np.minimum(risk.first, row + 1)]
         variance[i] = weights @ np.bincount(data.unit, own * (risk.beyond <= row + 1) - due) ** 2
     value = np.cumsum(failures / at_risk)[rows]

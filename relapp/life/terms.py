@@ -8,6 +8,7 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.errors import InputError
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
+from relapp.progress import checkpoint
 from relapp.wording import listed
 
 DEPENDENT = 1e-11
@@ -76,6 +77,7 @@ def design(data: Lifetimes, coding: Coding) -> Design:
             terms += _level_terms(name, values, data, coding.references.get(name), notes)
             continue
         term = Term(name, numbering=values.levels if isinstance(values, Categories) else ())
+        checkpoint()
         column = term.encode(values)
         low, high, at_failures = column.min(), column.max(), column[failed_rows]
         if high - low <= 1e-13 * max(abs(low), abs(high)):
@@ -122,6 +124,7 @@ def _level_terms(
 def _whiten(terms: list[Term], data: Lifetimes, notes: list[str]) -> Design:
     matrix = np.empty((len(terms), len(data)))
     for row, term in zip(matrix, terms, strict=True):
+        checkpoint()
         row[:] = term.encode(data.covariates[term.column])
     weights = data.count / data.count.sum()
     centre = matrix @ weights
@@ -146,5 +149,6 @@ def _whiten(terms: list[Term], data: Lifetimes, notes: list[str]) -> Design:
             )
         kept.append(i)
     whiten = np.linalg.inv(np.linalg.cholesky(correlation[np.ix_(kept, kept)])) / spread[kept]
+    checkpoint()
     whitened = whiten @ (matrix if len(kept) == len(terms) else matrix[kept])
     return Design(tuple(terms[i] for i in kept), whitened, centre[kept], whiten.T, tuple(notes))

@@ -9,7 +9,7 @@ import numpy as np
 
 from relapp.arrays import Ints
 from relapp.errors import InputError
-from relapp.progress import SILENT, Progress
+from relapp.progress import SILENT, Progress, checkpoint
 from relapp.project.integrity import cross_breaches
 from relapp.project.state import Change, Edit, Snapshot, new_keys
 from relapp.tables.cells import as_text
@@ -186,6 +186,7 @@ def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Ou
     differs = np.zeros(len(old), dtype=bool)
     merged = dict(old.data)
     for name, values in news.data.items():
+        checkpoint()
         fresh = ~is_empty(values) & (values != old[name])  # an empty cell never erases what is known
         merged[name] = np.where(fresh, values, old[name])
         differs |= fresh

@@ -11,6 +11,7 @@ from relapp.arrays import Flags, Floats, Ints
 from relapp.errors import InputError
 from relapp.life.episodes import BUILT_IN, YEAR, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
+from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
 from relapp.tables.numbers import parse_numbers
@@ -150,6 +151,7 @@ def as_covariate(table: Table, name: str) -> Covariate:
 def _dated(table: Table, devices: Table, as_of: float) -> tuple[Table, Ints, Floats]:
     """These devices' records up to a day."""
     owner, day = device_places(table, devices), days(table["date"])
+    checkpoint()
     kept = (owner >= 0) & (day <= as_of)
     return (table, owner, day) if kept.all() else (table.take(kept), owner[kept], day[kept])
 
@@ -159,6 +161,7 @@ def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[
     readings = {}
     for name in names:
         read = np.flatnonzero(~is_empty(inspections[name]))
+        checkpoint()
         read = read[np.argsort(inspections["date"][read], kind="stable")]
         values: Covariate
         if name == "health":

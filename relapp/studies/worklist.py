@@ -8,6 +8,7 @@ import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
 from relapp.life.lifetimes import Categories, Covariate
+from relapp.progress import checkpoint
 from relapp.tables.table import Values, factorize
 from relapp.wording import counted, number
 
@@ -98,6 +99,7 @@ class Worklist:
             ~self.grade.astype(bool),
             -np.nan_to_num(self.age, nan=-1),
         )
+        checkpoint()
         return np.lexsort(keys[::-1])
 
 
@@ -124,6 +126,7 @@ def causes(
     """For each device, the terms that raise it most above its type's average, each with its factor."""
     words = []
     for name in factors:
+        checkpoint()
         values = covariates[name]
         if isinstance(values, Categories):
             codes, said = values.codes, [f"{name} {level}" for level in values.levels]
@@ -131,6 +134,7 @@ def causes(
             distinct, codes = np.unique(values, return_inverse=True)
             said = [_described(name, value, scores) for value in distinct.tolist()]
         words.append(np.array(said, dtype=object)[codes])
+    checkpoint()
     sizes = np.array(list(factors.values()))
     order = np.argsort(-sizes, axis=0, kind="stable")[:MOST_CAUSES]
     top, named = (np.take_along_axis(each, order, 0).T.tolist() for each in (sizes, np.array(words)))

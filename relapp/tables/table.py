@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relapp.arrays import Flags, Ints
+from relapp.progress import checkpoint
 from relapp.tables.schema import KINDS, NUMBER_TYPES
 
 Values = NDArray[Any]
@@ -50,6 +51,7 @@ def factorize(values: Values) -> tuple[Ints, Values]:
     """Codes into the distinct values, in order of appearance; an empty cell is -1."""
     import pandas as pd
 
+    checkpoint()
     codes, distinct = pd.factorize(values)
     return codes.astype(np.int64), np.asarray(distinct)
 
@@ -65,6 +67,7 @@ def row_codes(columns: Iterable[Values], size: int) -> Ints:
 
 def occurrence(codes: Ints) -> Ints:
     """For each row, how many earlier rows have its code."""
+    checkpoint()
     order = np.argsort(codes, kind="stable")
     found = np.empty(len(codes), dtype=np.int64)
     found[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
@@ -75,6 +78,7 @@ def places(wanted: Values, among: Values) -> Ints:
     """Where each wanted value stands among distinct values, or -1."""
     import pandas as pd
 
+    checkpoint()
     index = pd.Index(among, dtype=among.dtype)
     return np.asarray(index.get_indexer(pd.Index(wanted, dtype=wanted.dtype)), dtype=np.int64)
 

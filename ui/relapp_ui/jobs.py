@@ -12,7 +12,7 @@ from shiboken6 import isValid
 
 from relapp.errors import Cancelled, InputError
 from relapp.log import record_failure
-from relapp.progress import Progress
+from relapp.progress import SILENT, Progress, watched
 
 REPORT_EVERY = 60
 """Milliseconds. A job may report thousands of times a second; only the latest report is shown."""
@@ -97,7 +97,9 @@ class Jobs(QObject):
         def run() -> None:
             try:
                 job.progress.check()
-                self._ended.emit(job, work(job.progress), None)
+                # A job that writes may be stopped only where it says so.
+                with watched(SILENT if writes else job.progress):
+                    self._ended.emit(job, work(job.progress), None)
             except BaseException as error:
                 self._ended.emit(job, None, error)
 
