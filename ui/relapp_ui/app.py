@@ -1,11 +1,12 @@
 """Starting and ending the application."""
 
 import gc
+import os
 import sys
 from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from relapp import __version__
@@ -37,6 +38,8 @@ def prepare(app: QApplication) -> None:
 
 def run_window(project: Path | None) -> int:
     app = QApplication(sys.argv[:1])
+    if checked := os.environ.get("RELAPP_SELF_CHECK"):
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, checked)
     prepare(app)
     window = MainWindow()
     sys.excepthook = lambda kind, error, trace: window.session.complain(explanation(error))
@@ -52,6 +55,10 @@ def run_window(project: Path | None) -> int:
         lambda _: gc.freeze(),
         writes=True,
     )
+    if checked:
+        from relapp_ui.self_check import start_self_check
+
+        start_self_check(window, Path(checked))
     code = app.exec()
     window.session.shut_down()
     return code

@@ -65,6 +65,10 @@ def _window_obstacle() -> str | None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # A windowed executable on Windows starts with no streams at all.
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:
+            setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     if not _wants_window(arguments):
         return cli.main(arguments, write_pdf)
     if obstacle := _window_obstacle():

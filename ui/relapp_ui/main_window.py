@@ -101,7 +101,7 @@ class MainWindow(QMainWindow):
             action.setCheckable(True)
             action.setChecked(mode == theme.preferences().value("theme", "system"))
         self._action(help, "&Manual", self.show_help, "F1")
-        self._action(help, "&About relapp", self._about)
+        self._action(help, "&About relapp", self.show_about)
         bar = self.addToolBar("Main")
         bar.setObjectName("main")
         bar.setMovable(False)
@@ -231,7 +231,7 @@ class MainWindow(QMainWindow):
 
         show_manual(self, self.workspace.current if self.workspace else "start")
 
-    def _about(self) -> None:
+    def show_about(self) -> None:
         from relapp_ui.help import show_about
 
         show_about(self)
