@@ -79,8 +79,15 @@ def find_study(snapshot: Snapshot, title: str, kind: str) -> str:
     raise InputError(f"The project has no {kind} study '{title}'. {choice}")
 
 
+def _stored(snapshot: Snapshot, key: str) -> Any:
+    """A delete or an undo may have come between a click and its turn."""
+    if key not in snapshot.documents:
+        raise InputError("That study is no longer in the project. Undo or Redo brings it back.")
+    return snapshot.documents[key]
+
+
 def load_study(snapshot: Snapshot, key: str) -> Study:
-    stored = snapshot.documents[key]
+    stored = _stored(snapshot, key)
     try:
         settings, result, _ = KINDS[stored["kind"]]
         return Study(
@@ -97,7 +104,7 @@ def load_study(snapshot: Snapshot, key: str) -> Study:
 
 
 def is_stale(snapshot: Snapshot, key: str) -> bool:
-    inputs = snapshot.documents[key]["inputs"]
+    inputs = _stored(snapshot, key)["inputs"]
     return any(snapshot.revisions.get(name, 0) != revision for name, revision in inputs.items())
 
 
@@ -110,11 +117,9 @@ def up_to_date(snapshot: Snapshot, key: str, progress: Progress = SILENT) -> Stu
 
 
 def renamed(snapshot: Snapshot, key: str, title: str) -> Edit:
-    return Edit(
-        f"Rename '{snapshot.documents[key]['title']}'",
-        documents={key: {**snapshot.documents[key], "title": title}},
-    )
+    stored = _stored(snapshot, key)
+    return Edit(f"Rename '{stored['title']}'", documents={key: {**stored, "title": title}})
 
 
 def deleted(snapshot: Snapshot, key: str) -> Edit:
-    return Edit(f"Delete '{snapshot.documents[key]['title']}'", documents={key: None})
+    return Edit(f"Delete '{_stored(snapshot, key)['title']}'", documents={key: None})

@@ -150,3 +150,13 @@ def test_a_file_that_is_not_a_project_gets_a_message(user, sample, write):
     user.open(write("other.relapp", "text"))
     assert "not a relapp project" in user.window.banner.text
     assert user.session.project.path == sample
+
+
+def test_a_study_deleted_twice_is_deleted_once(user, sample):
+    panel = user.open(sample, "life")
+    before = panel.list.count()
+    panel.delete()
+    panel.delete()
+    user.wait()
+    assert panel.list.count() == before - 1
+    assert "no longer in the project" in user.window.banner.text

@@ -99,11 +99,13 @@ class ColumnsModel(QAbstractTableModel):
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self.beginResetModel()
         known = 0 <= column < len(self.headings)
-        self.sorting = (self.headings[column].title, order == Qt.SortOrder.DescendingOrder) if known else None
-        self._arrange()
-        self.endResetModel()
+        sorting = (self.headings[column].title, order == Qt.SortOrder.DescendingOrder) if known else None
+        if sorting != self.sorting:  # Qt asks twice for each click
+            self.beginResetModel()
+            self.sorting = sorting
+            self._arrange()
+            self.endResetModel()
 
     def _holding(self, column: int, word: str) -> Flags:
         values = self.columns[column]

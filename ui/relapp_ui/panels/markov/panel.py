@@ -160,6 +160,7 @@ class ProtectionPanel(Panel):
         self.problem.hide()
         if isinstance(model, TwoLayerModel):
             self._job.cancel()
+            self._pending.stop()
             self._running = None
             self.layers.show_model(model)
             self.layers_view.show_section(two_layer_section(model))

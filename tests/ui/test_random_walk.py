@@ -1,0 +1,145 @@
+"""Thousands of seeded actions on whatever the window offers, with no wait for the jobs that they start."""
+
+import gc
+import os
+import random
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QComboBox,
+    QGraphicsView,
+    QLineEdit,
+    QMenu,
+    QTabBar,
+    QWidget,
+)
+from shiboken6 import isValid
+
+from relapp.project.project import Project
+from relapp.tables.writer import export_tables
+
+ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "3000"))
+SEEDS = [int(seed) for seed in os.environ.get("RELAPP_WALK_SEEDS", "1").split()]
+TEXTS = ["", "0", "1", "2.5", "-3", "40", "1e9", "1e-9", "nan", "R0002", "2021-03-04", "failure", "<b>é变"]
+KEYS = [
+    getattr(Qt.Key, f"Key_{name}") for name in "Down Up Right Left End Home Delete F2 Return Plus".split()
+]
+CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QGraphicsView, QLineEdit, QTabBar)
+
+
+class Walker:
+    def __init__(self, user, project, files, seed):
+        self.user, self.window, self.project, self.files = user, user.window, project, files
+        self.rng = random.Random(seed)
+        self.closed_during_a_job = 0
+
+    def step(self):
+        rng, session, dialog = self.rng, self.user.session, self.user.dialog
+        self.user.files = [rng.choice(self.files)]
+        dice = rng.random()
+        if dialog is not None:
+            dialog.close() if dice < 0.04 else self.touch(dialog)
+        elif session.project is None or (session.project.path != self.project and dice < 0.1):
+            session.open(self.project)
+            self.user.wait()
+        elif dice < 0.03 and session.jobs.running:
+            self.closed_during_a_job += 1
+            session.close()
+        elif dice < 0.06:
+            session.jobs.cancel_all()
+        elif dice < 0.10:
+            rng.choice([self.window.undo, self.window.redo]).trigger()
+        elif dice < 0.115:
+            self.choose(self.window.menuBar().findChildren(QMenu))
+        elif dice < 0.15:
+            self.window.workspace.sidebar.setCurrentRow(rng.randrange(self.window.workspace.sidebar.count()))
+        else:
+            self.touch(self.window.centralWidget())
+        self.user.wait() if rng.random() < 0.15 else QTest.qWait(1)
+
+    def choose(self, owners):
+        actions = [action for owner in owners for action in owner.actions()]
+        usable = [a for a in actions if a.isEnabled() and a.text() and a.text() != "&Quit" and not a.menu()]
+        if usable:
+            QAction.trigger(self.rng.choice(usable))
+
+    def touch(self, within):
+        rng = self.rng
+        offered = [
+            widget
+            for widget in within.findChildren(QWidget)
+            if isinstance(widget, CONTROLS) and widget.isVisible() and widget.isEnabled()
+        ]
+        onward = [w for w in offered if w.objectName() in ("__qt__passive_wizardbutton1", "qt_wizard_finish")]
+        widget = rng.choice(onward if onward and rng.random() < 0.4 else offered or [None])
+        if isinstance(widget, QAbstractButton):
+            menu = getattr(widget, "menu", lambda: None)()
+            self.choose([menu]) if menu else widget.click()
+        elif isinstance(widget, QComboBox | QTabBar) and widget.count():
+            widget.setCurrentIndex(place := rng.randrange(widget.count()))
+            if isinstance(widget, QComboBox):
+                widget.activated.emit(place)
+        elif isinstance(widget, QLineEdit):
+            widget.selectAll()
+            widget.insert(rng.choice(TEXTS))
+            QTest.keyClick(widget, Qt.Key.Key_Return)
+        elif isinstance(widget, QAbstractSlider):
+            widget.setValue(rng.randint(widget.minimum(), widget.maximum()))
+        elif isinstance(widget, QAbstractItemView | QGraphicsView):
+            self.poke(widget)
+
+    def poke(self, view):
+        rng, port = self.rng, view.viewport()
+        point = QPoint(rng.randint(0, port.width()), rng.randint(0, port.height()))
+        QTest.mouseClick(port, Qt.MouseButton.LeftButton, pos=point)
+        if not isValid(view) or not view.isVisible() or self.user.dialog not in (None, view.window()):
+            return
+        QGuiApplication.clipboard().setText(rng.choice(TEXTS))
+        self.choose([view]) if rng.random() < 0.5 else QTest.keyClick(view, rng.choice(KEYS))
+
+
+def contents(project):
+    snapshot = project.snapshot
+    tables = {
+        kind: repr([t[c.name].tolist() for c in t.columns]) for kind, t in snapshot.tables.items() if len(t)
+    }
+    return tables, dict(snapshot.documents)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed):
+    user.open(sample)
+    export_tables(user.session.snapshot.tables, user.folder / "tables")
+    files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
+    walker = Walker(user, sample, files, seed)
+    for number in range(ACTIONS):
+        walker.step()
+        if not number % 50:
+            qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            gc.collect(1)
+    assert walker.closed_during_a_job
+    user.wait()
+    user.open(sample)
+    shown = contents(user.session.project)
+    assert user.session.project.undo_label or user.session.project.redo_label
+    user.window.close()
+    reopened = Project(sample)
+    assert contents(reopened) == shown
+    reopened.close()
+
+
+def test_the_real_program_visits_every_panel_and_exits_with_0(sample, tmp_path):
+    homes = dict.fromkeys(("RELAPP_SELF_CHECK", "XDG_STATE_HOME", "LOCALAPPDATA", "HOME"), str(tmp_path))
+    command = [sys.executable, "-m", "relapp_ui", sample]
+    done = subprocess.run(command, env={**os.environ, **homes}, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert not list(tmp_path.rglob("relapp.log"))
+    assert len(list(tmp_path.glob("*.png"))) == 6
