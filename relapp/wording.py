@@ -38,3 +38,7 @@ def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def noted(note: str) -> str:
+    return note if note.startswith("Caution:") else f"Note: {note}"

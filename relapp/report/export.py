@@ -11,6 +11,7 @@ from relapp.report.charts import Area, Bars, Chart, Line, Points
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text
 from relapp.tables.cells import as_text
 from relapp.tables.writer import Cell, Rows, write_csv
+from relapp.wording import noted
 
 WIDTH = 110
 
@@ -108,7 +109,7 @@ def _block_lines(block: Block) -> list[str]:
 
 def section_text(section: Section) -> str:
     paragraphs = [textwrap.wrap(section.headline, WIDTH)]
-    paragraphs += [textwrap.wrap(f"Note: {note}", WIDTH, subsequent_indent="  ") for note in section.notes]
+    paragraphs += [textwrap.wrap(noted(note), WIDTH, subsequent_indent="  ") for note in section.notes]
     paragraphs += [_block_lines(block) for block in section.blocks]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 

@@ -94,7 +94,7 @@ def methods_section(analysis: GasAnalysis) -> Section:
     parts = (
         *part("Classifier", *classifier_blocks(models.classifier)),
         *part(words.SEVERITY, *calibration_blocks(models.calibration)),
-        *part("Limits", *limits),
+        *part("Limits", Text(words.LIMIT_MARKS), *limits),
     )
     return Section("Gas analysis: methods and limits", classifier_headline(models.classifier), parts)
 

@@ -13,6 +13,11 @@ from relapp.studies.records import date_of
 from relapp.wording import listed, number, percent
 
 SEVERITY = "Severity index"
+LIMIT_MARKS = (
+    "Limits are in µL/L unless a title says otherwise. They come from secondary sources: check them against "
+    "your copy of the standard. VERIFIED means that two separate public sources agree, and CHOICE that the "
+    "standard is silent and this is relapp's recommendation."
+)
 
 
 def amount(value: float) -> str:

@@ -72,7 +72,7 @@ def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
         ],
     )
     return [
-        Text(f"{text} The other pages show Model IV."),
+        Text(f"{text} Each has only those of its terms that the study chose. The other pages show Model IV."),
         table,
         *_failures({f"Model {c.name}": c.fit for c in candidates}),
     ]

@@ -21,11 +21,11 @@ def _headline(fit: RateFit, unit: str) -> str:
         return fit.notes[0]
     ages = np.linspace(fit.table.age[0], fit.table.age[-1], 400)
     rates = fit.hazard(ages)
-    last = f"{number(float(rates[-1]), 2)} per {units.singular(unit)} at {ages[-1]:g} {unit}"
+    last = f"{number(float(rates[-1]), 2)} per {units.singular(unit)} at {ages[-1]:,g} {unit}"
     if fit.change_age is not None and fit.stages[1].shape > max(1.0, fit.stages[0].shape):
         before = number(float(fit.hazard(np.array([fit.change_age]))[0]), 2)
         finding = (
-            f"Wear-out sets in after {fit.change_age:g} {unit}: the failure rate climbs from {before} to "
+            f"Wear-out sets in after {fit.change_age:,g} {unit}: the failure rate climbs from {before} to "
             f"{last}."
         )
     elif 0 < rates.argmin() < len(ages) - 1 and fit.change_age is None:
@@ -34,7 +34,7 @@ def _headline(fit: RateFit, unit: str) -> str:
             f"climbs to {last}."
         )
     else:
-        finding = f"The failure rate goes from {number(float(rates[0]), 2)} at {ages[0]:g} {unit} to {last}."
+        finding = f"The failure rate goes from {number(float(rates[0]), 2)} at {ages[0]:,g} {unit} to {last}."
     return (
         f"{finding} The curve misses the observed rates by {percent(round(fit.mean_relative_error, 4))} "
         "on average."
@@ -146,7 +146,7 @@ def rate_section(title: str, settings: RateSettings, result: RateResult) -> Sect
         facts.append(
             (
                 "Change age",
-                f"{fit.change_age:g} {unit}, {'searched for' if settings.change_age is None else 'as given'}",
+                f"{fit.change_age:,g} {unit}, {'searched for' if settings.change_age is None else 'as given'}",
             )
         )
     parts = (

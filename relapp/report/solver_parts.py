@@ -54,9 +54,9 @@ def convergence_part(trace: Trace | None, converged: bool) -> tuple[Part, ...]:
     if trace.solver == "adaptive-homotopy":
         raised = any(step.a for step in trace.steps)
         text += (
-            " It raised a where the path was ill-conditioned."
+            " It raised its adaptive factor where the path was ill-conditioned."
             if raised
-            else " The path was well-conditioned, so a stayed at 0."
+            else " The path was well-conditioned, so the adaptive factor stayed at 0."
         )
     return part("Convergence", Text(text), *convergence_charts(trace))
 

@@ -92,7 +92,7 @@ STUDIES: dict[str, Settings] = {
     "Zhao, Table 1: small sample": LifeSettings("zhao-table1-lifetimes"),
     "Zheng, Table 4: two stages": RateSettings("zheng-table4-rates"),
     "Zheng, Table 7: two stages": RateSettings("zheng-table7-rates"),
-    "Zheng, Table 8: solvers": RateSettings(
+    "Zheng, Table 8: a far start": RateSettings(
         "zheng-table7-wear-out-rates", model="weibull", loss="absolute", start=(1, 1)
     ),
     "Zheng, Table 9: maintenance": RateSettings("zheng-table9-rates"),

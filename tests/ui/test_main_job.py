@@ -30,7 +30,9 @@ def test_from_files_to_pdf(user, shared):
     assert {"Curves", "Effects", "Comparison", "Convergence"} <= set(panel.view.titles)
     user.click("Report")
     user.click("Save PDF")
+    assert "Saved" in user.dialog.status.text or not user.dialog.title.isEnabled()
     user.wait(lambda: "Saved" in user.dialog.status.text)
+    assert user.dialog.title.isEnabled()
     user.click("Save CSV")
     text = " ".join(
         " ".join(page.extract_text() for page in PdfReader(user.folder / "my-fleet-report.pdf").pages).split()

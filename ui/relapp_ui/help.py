@@ -6,10 +6,18 @@ from pathlib import Path
 
 from PySide6 import __version__ as qt_version
 from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import (
+    QTextBlockFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextFrameFormat,
+    QTextTable,
+)
 from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QTextBrowser, QWidget
 
 from relapp import __version__
-from relapp_ui.theme import app_icon
+from relapp_ui.theme import app_icon, current_theme
 from relapp_ui.widgets.basic import button, choice_list, column, label, row
 from relapp_ui.widgets.dialogs import fit_screen
 
@@ -46,6 +54,31 @@ def manual_folder() -> Path:
     return _bundled("docs") if _bundled("docs").is_dir() else Path(__file__).parents[2] / "docs"
 
 
+def _typeset(document: QTextDocument) -> None:
+    """Style sheets do not reach Markdown, which Qt sets with no room and with heavy rules."""
+    theme, block = current_theme(), document.begin()
+    while block.isValid():
+        cursor, spacing = QTextCursor(block), block.blockFormat()
+        if spacing.hasProperty(QTextFormat.Property.BlockCodeLanguage):
+            spacing.setBackground(theme.colour("stripe"))
+            spacing.setNonBreakableLines(False)
+        elif not cursor.currentTable():
+            spacing.setTopMargin(22 if spacing.headingLevel() and block.position() else 8)
+            spacing.setBottomMargin(8)
+            spacing.setLineHeight(120, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+        cursor.setBlockFormat(spacing)
+        block = block.next()
+    for table in document.rootFrame().childFrames():
+        if isinstance(table, QTextTable):
+            rules = table.format()
+            rules.setBorderBrush(theme.colour("line"))
+            rules.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            rules.setCellPadding(5)
+            rules.setTopMargin(6)
+            rules.setBottomMargin(10)
+            table.setFormat(rules)
+
+
 class Manual(QDialog):
     def __init__(self, parent: QWidget, page: str) -> None:
         super().__init__(parent)
@@ -62,10 +95,12 @@ class Manual(QDialog):
         self.contents.currentRowChanged.connect(self._show)
         self.contents.setCurrentRow(CONTENTS.index(page))
         self.setLayout(row(self.contents, self.browser, grow=self.browser))
+        self.browser.setFocus()
         fit_screen(self, 1100, 700)
 
     def _show(self, place: int) -> None:
         self.browser.setMarkdown(self._texts[place])
+        _typeset(self.browser.document())
 
     def _follow(self, url: QUrl) -> None:
         if (name := Path(url.path()).stem) in CONTENTS:

@@ -183,7 +183,8 @@ class ScaleAxis(pg.AxisItem):  # type: ignore[misc]
             if self.orientation == "left"
             else {"date": 95, "whole": 45, "percent": 55}.get(self.axis.scale, 72)
         )
-        found = ticks(self.axis, min(low, high), max(low, high), max(3, int(size / room)))
+        fewest = 4 if size > 190 and self.axis.scale != "date" else 3
+        found = ticks(self.axis, min(low, high), max(low, high), max(fewest, int(size / room)))
         self._labels = {place: text for place, text in found if min(low, high) <= place <= max(low, high)}
         return [(1.0, list(self._labels))]
 

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text, abreast
+from relapp.wording import noted
 from relapp_ui.charts.diagram import LEGEND, fitted, paint_diagram, paint_legend
 from relapp_ui.charts.view import ChartPrinter
 from relapp_ui.theme import LIGHT, pixel_font
@@ -282,7 +283,7 @@ class Flow:
         self.starts.append(len(self.pages.marks))
         self.boxed(section.headline, self.body, "accent")
         for note in section.notes:
-            self.boxed(f"Note: {note}", self.small, "warn")
+            self.boxed(noted(note), self.small, "warn")
         for part in section.parts:
             self.y += 4
             if part.title and len(section.parts) > 1:
@@ -321,6 +322,7 @@ class Flow:
         self.put("Contents", MARGIN, TOP, self.width, pixel_font(18, bold=True), "accent", page=1)
         font, lines = pixel_font(11), int((self.end - TOP - 36) // 17)
         columns = 1 if len(sections) <= lines else 2
+        lines = min(lines, -(-len(sections) // columns))
         width = (self.width + 30) / columns - 30
         for i, (section, page) in enumerate(list(zip(sections, self.starts, strict=True))[: columns * lines]):
             x, y = MARGIN + i // lines * (width + 30), TOP + 36 + i % lines * 17

@@ -38,7 +38,7 @@ def tip(text: str) -> str:
 
 def unbroken(text: str) -> str:
     """So that no line ends between a number and its sign."""
-    for sign in (" %", " °C", " µL/L", " × "):
+    for sign in (" %", " °C", " µL/L", " × ", "1 - "):
         text = text.replace(sign, sign.replace(" ", "\u00a0"))
     return text
 

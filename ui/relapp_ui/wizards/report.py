@@ -71,16 +71,10 @@ class ReportDialog(QDialog):
         self.pdf_button = button("Save &PDF…", self._choose_pdf, "primary")
         self.csv_button = button("Save &CSV files…", self._choose_csv)
         buttons = row(self.pdf_button, self.csv_button, button("Close", self.reject))
-        side = holder(
-            column(
-                self._form,
-                label("Sections", "heading"),
-                self.sections,
-                self.status,
-                buttons,
-                grow=self.sections,
-            )
+        self._settings = holder(
+            column(self._form, label("Sections", "heading"), self.sections, grow=self.sections)
         )
+        side = holder(column(self._settings, self.status, buttons, grow=self._settings))
         side.setFixedWidth(370)
         self.setLayout(row(side, self.preview, grow=self.preview))
         self.finished.connect(lambda _: self._stop())
@@ -97,9 +91,18 @@ class ReportDialog(QDialog):
         self.pdf_button.setEnabled(ready)
         self.csv_button.setEnabled(ready)
 
-    def _refuse(self, why: str) -> None:
-        self.status.complain(why)
+    def _begin_saving(self) -> None:
+        """A change of the settings would start a new report, and so end the saving."""
+        self._set_ready(False)
+        self._settings.setEnabled(False)
+
+    def _end(self, tone: str, message: str) -> None:
+        self.status.say(tone, message)
+        self._settings.setEnabled(True)
         self._set_ready(self._ready is not None)
+
+    def _refuse(self, why: str) -> None:
+        self._end("bad", why)
 
     def _outdated(self) -> None:
         self._stop()
@@ -159,28 +162,28 @@ class ReportDialog(QDialog):
         if path := dialogs.file_to_save(
             self, "Save the report", f"{safe_name(self._path.stem)}-report.pdf", "PDF (*.pdf)"
         ):
+            self._begin_saving()
             self._stepper.start(self._writing(path))
 
     def _writing(self, path: Path) -> Iterator[None]:
         assert self._ready is not None
         report, pages = self._ready
-        self._set_ready(False)
         for message in pdf_steps(report, pages, path):
             if self.status.text != message:
                 self.status.say("accent", message)
             yield
         warnings = font_warnings(pages)
-        self.status.say("warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings]))
-        self._set_ready(True)
+        self._end("warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings]))
 
     def _choose_csv(self) -> None:
         if self._ready is not None and (
             parent := dialogs.folder_to_fill(self, "Make a folder of CSV files in")
         ):
             report, folder = self._ready[0], parent / f"{safe_name(self._path.stem)}-report"
+            self._begin_saving()
             self._job.start(
                 "Writing CSV files",
                 lambda _: write_report_csv(report, folder),
-                lambda paths: self.status.say("good", f"Saved {counted(len(paths), 'file')} in {folder}."),
+                lambda paths: self._end("good", f"Saved {counted(len(paths), 'file')} in {folder}."),
                 self._refuse,
             )

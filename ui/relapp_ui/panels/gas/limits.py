@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from relapp.choices import STANDARDS
 from relapp.dga.limits import LimitTable, changed_limits, differences, standard_limits
+from relapp.report.gas_words import LIMIT_MARKS
 from relapp.studies.gas_models import gas_settings, keeping
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import (
@@ -44,9 +45,7 @@ class LimitsDialog(FormDialog):
         super().__init__(
             parent,
             f"Limits of {STANDARDS[self._settings.standard]}",
-            "In µL/L unless a title says otherwise. They come from secondary sources: check them "
-            "against your "
-            "copy of the standard.",
+            LIMIT_MARKS,
             column(tables, row(button("&Restore the standard's", self._restore), None), grow=tables),
             self._save,
         )
