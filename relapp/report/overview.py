@@ -133,7 +133,7 @@ def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> 
     blocks = (
         _figures(plan, len(findings or ())),
         worklist_table(plan, first, title, ("Rank", "Age", "Gas", "Type", *without))
-        if first.type.any()
+        if plan.worklist.type.any()
         else None,
         _by_substation(plan),
         _age_profile(plan),

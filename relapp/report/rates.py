@@ -146,7 +146,8 @@ def rate_section(title: str, settings: RateSettings, result: RateResult) -> Sect
         facts.append(
             (
                 "Change age",
-                f"{fit.change_age:,g} {unit}, {'searched for' if settings.change_age is None else 'as given'}",
+                f"{fit.change_age:,g} {unit}, "
+                f"{'searched for' if settings.change_age is None else 'as given'}",
             )
         )
     parts = (

@@ -179,3 +179,10 @@ def test_thin_data_still_give_an_overview_that_says_what_to_add(snapshot_of, tex
     assert headline in section.headline
     assert gap in section.blocks[-1].columns[0]
     assert all(plan_section(name, snapshot, plan).headline for name in PLAN_SECTIONS)
+
+
+def test_the_overview_lists_the_first_devices_when_none_of_them_is_in_the_register(snapshot_of):
+    faulty = "".join(f"T{i},2020-01-01,73,110,41,190,0\n" for i in range(9))
+    snapshot = snapshot_of("device_id,commissioned,type\nR1,2001-01-01,relay", GAS + faulty)
+    blocks = overview_section(snapshot, run_plan(snapshot, PlanSettings())).parts[0].blocks
+    assert "Needs attention first" in [block.title for block in blocks if isinstance(block, DataTable)]

@@ -39,7 +39,8 @@ def test_the_manual_lists_every_page_and_its_links_lead_somewhere():
     pages = list(manual_folder().glob("*.md"))
     assert {page.stem for page in pages} == set(CONTENTS)
     for page in [*pages, manual_folder().parent / "README.md"]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        prose = re.sub(r"`[^`]*`", "", page.read_text(encoding="utf-8"))
+        for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
             assert (page.parent / target).exists(), (page.name, target)
 
 

@@ -4,10 +4,12 @@ import time
 
 import numpy as np
 from pypdf import PdfReader
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QLabel
 from pytest import approx
 
 from relapp.project.project import read_project
+from relapp.report.charts import Axis, Chart, Line
 from relapp.studies.study import study_titles
 from relapp_ui.charts.view import ChartView
 
@@ -162,3 +164,24 @@ def test_a_study_deleted_twice_is_deleted_once(user, sample):
     user.wait()
     assert panel.list.count() == before - 1
     assert "no longer in the project" in user.window.banner.text
+
+
+def test_a_picture_at_twice_the_size_has_lines_twice_as_wide(qtbot):
+    view = ChartView()
+    qtbot.addWidget(view)
+    view.resize(400, 300)
+    view.show()
+    view.show_chart(Chart("", Axis(), Axis(), (Line("", np.array([0.0, 1]), np.array([1.0, 1]), 0),)))
+    blue = [view.image().pixelColor(405, y) for y in range(150, 450)]
+    assert sum(colour.blue() - colour.red() > 80 for colour in blue) == 4
+
+
+def test_markup_in_a_name_stays_text(user, write):
+    devices = write("d.csv", "device_id,commissioned,type\n<b>R1</b>,2001-01-01,<i>relay")
+    user.window.import_files([devices])
+    for text in ("Next", "Next", "Import"):
+        user.click(text)
+    user.session.followed.emit("device/<b>R1</b>")
+    user.wait()
+    shown = [each for each in user.window.findChildren(QLabel) if "<b>" in each.text()]
+    assert {each.textFormat() for each in shown} == {Qt.TextFormat.PlainText}

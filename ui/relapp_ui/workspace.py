@@ -49,9 +49,7 @@ class Workspace(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         self.setLayout(layout)
-        self.sidebar.currentRowChanged.connect(
-            lambda _: self._stack.setCurrentWidget(self.panel(self.current))
-        )
+        self.sidebar.currentRowChanged.connect(lambda _: self._turn())
         self.sidebar.setCurrentRow(0)
         session.followed.connect(self.follow)
 
@@ -65,6 +63,12 @@ class Workspace(QWidget):
             self._panels[name] = getattr(import_module(f"relapp_ui.panels.{module}"), kind)(self._session)
             self._stack.addWidget(self._panels[name])
         return self._panels[name]
+
+    def _turn(self) -> None:
+        """A device's page goes with the panel that opened it: the next may need the whole width."""
+        if self.device_page is not None:
+            self.device_page.hide()
+        self._stack.setCurrentWidget(self.panel(self.current))
 
     def show_panel(self, name: str) -> "Panel":
         self.sidebar.setCurrentRow(list(PANELS).index(name))
@@ -89,5 +93,5 @@ class Workspace(QWidget):
 
             self.device_page = DevicePage(self._session)
             self._splitter.addWidget(self.device_page)
-            self._splitter.setSizes([560, 440])
+            self._splitter.setSizes([620, 380])
         self.device_page.show_device(name)

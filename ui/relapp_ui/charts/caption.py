@@ -55,7 +55,9 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
             painter.drawText(place + QPointF(SAMPLE + 5, 12), series.name)
             middle = place + QPointF(SAMPLE / 2, 8)
             if isinstance(series, Line | Rule):
-                painter.setPen(pen_of(series, theme))
+                pen = pen_of(series, theme)
+                pen.setCosmetic(False)
+                painter.setPen(pen)
                 painter.drawLine(middle - QPointF(SAMPLE / 2, 0), middle + QPointF(SAMPLE / 2, 0))
             elif isinstance(series, Area | Bars):
                 painter.fillRect(

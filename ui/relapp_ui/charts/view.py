@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QKeyEvent,
     QMouseEvent,
     QPainter,
+    QPen,
     QResizeEvent,
     QWheelEvent,
 )
@@ -48,6 +49,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         """Called with the x value of a click."""
         self.on_follow: Callable[[str], object] | None = None
         self._pressed = QPointF()
+        self._widths: dict[Any, float] = {}
         self._axes = {side: ScaleAxis(side) for side in ("bottom", "left")}
         self._caption = Caption()
         self.ci.setContentsMargins(4, 4, 16, 2)
@@ -69,7 +71,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setAccessibleName(chart.title)
         self.setBackground(self._theme.surface)
         self.plot.clear()
-        self._cursor.setPen(self._theme.colour("accent", 70), width=7)
+        self._cursor.setPen(self._theme.colour("accent", 70), width=7 * self.devicePixelRatioF())
         self._axes["bottom"].describe(chart.x, self._theme)
         self._axes["left"].describe(chart.y, self._theme)
         self._caption.describe(chart, self._theme)
@@ -87,6 +89,23 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 if isinstance(item, pg.PlotDataItem):
                     item.setDownsampling(auto=True, method="peak")
                     item.setClipToView(True)
+        self._widths = {
+            item: self._pen(item).widthF()
+            for item in self.plot.items
+            if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine)
+        }
+        self._stroke_for(1 if self._fixed_theme else self.devicePixelRatioF())
+
+    @staticmethod
+    def _pen(item: Any) -> QPen:
+        return QPen(item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"])
+
+    def _stroke_for(self, pixel_ratio: float) -> None:
+        """pyqtgraph's widths are in the device's own pixels, and so would halve at 200 % scale."""
+        for item, width in self._widths.items():
+            if (pen := self._pen(item)).widthF() != width * pixel_ratio:
+                pen.setWidthF(width * pixel_ratio)
+                item.setPen(pen)
 
     def mark_x(self, value: float) -> None:
         """A cursor, which stays when another chart is shown."""
@@ -221,10 +240,12 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return image
 
     def _paint_device(self, device: Any) -> None:
+        self._stroke_for(device.devicePixelRatioF())
         with QPainter(device) as painter:
             whole = QRectF(self.rect())
             painter.fillRect(whole, self._theme.colour("surface"))
             self.paint_onto(painter, whole)
+        self._stroke_for(self.devicePixelRatioF())
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.image())

@@ -1,5 +1,6 @@
 """The import wizard: choose sheets, check their columns, review, import."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
@@ -216,12 +217,11 @@ class ImportWizard(Wizard):
             super().accept()
             return
         edit = plan.edit
-        stored = (
-            f"{counted(o.new + o.changed, 'row')} of {o.reading.kind}"
-            for o in plan.outcomes
-            if o.new + o.changed
-        )
-        message = f"Imported {listed(stored)}."
+        stored: Counter[str] = Counter()
+        for outcome in plan.outcomes:
+            stored[TABLE_KINDS.get(outcome.reading.kind or "", "").lower()] += outcome.new + outcome.changed
+        amounts = (f"{counted(size, 'row')} of {title}" for title, size in stored.items() if size)
+        message = f"Imported {listed(amounts)}."
         self.review.set_ready(False)
         self.review.summary.setText("Importing…")
 

@@ -43,7 +43,7 @@ class TrendView(QWidget):
         self.summary = BlocksView()
         self.summary.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 40)
         self.earlier = button(
-            "‹ &Earlier",
+            "‹ Earl&ier",
             lambda: pick(self._row - 1),
             help="The sample before. A click on a chart picks one too.",
         )
