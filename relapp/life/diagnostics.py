@@ -103,12 +103,9 @@ def _cox_snell(data: Lifetimes, spent: Floats) -> tuple[Floats, Floats]:
     """The hazard spent between a unit's failures is a censored sample of the unit exponential."""
     event, count = data.event, data.count
     if data.unit is not None:
-        checkpoint()
-        order = np.lexsort((data.time, data.entry, data.unit))
-        checkpoint()
-        closes = np.flatnonzero(event[order] | np.append(np.diff(data.unit[order]) != 0, True))
-        spent = np.add.reduceat(spent[order], np.append(0, closes[:-1] + 1))
-        event, count = event[order][closes], count[order][closes]
+        closes = np.flatnonzero(event | np.append(np.diff(data.unit) != 0, True))
+        spent = np.add.reduceat(spent, np.append(0, closes[:-1] + 1))
+        event, count = event[closes], count[closes]
     checkpoint()
     levels, place = np.unique(spent[event], return_inverse=True)
     at_risk = RiskSets(np.full(len(spent), -1.0), spent, levels).total(count)

@@ -160,6 +160,7 @@ def stretches(fleet: Fleet, recipe: Recipe) -> tuple[Ints, Floats, Floats]:
     checkpoint()
     device, day = _split(inner)
     inner = inner[(day > fleet.start[device]) & (day < fleet.end[device])]
+    checkpoint()
     keys = np.sort(
         np.concatenate([inner, _key(watched, fleet.start[watched]), _key(watched, fleet.end[watched])])
     )
@@ -180,12 +181,15 @@ def _anniversaries(fleet: Fleet, watched: Ints) -> Floats:
 def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
     """Ages in years. Stretches in which a chosen number is unknown are left out: see `unknown`."""
     device, first, last = stretches(fleet, recipe)
+    checkpoint()
     ends = _key(device, last)
     place = np.searchsorted(fleet.failures.keys, ends, side="left")
     failures = np.searchsorted(fleet.failures.keys, ends, side="right") - place
+    checkpoint()
     # A second failure on one day is a row of no length, with the covariates of the first.
     rows = np.repeat(np.arange(len(device)), np.maximum(failures, 1))
     nth = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    checkpoint()
     device, first, last, event = device[rows], first[rows], last[rows], failures[rows] > 0
     origin = clock_origin(fleet, recipe, device, first)
     modes = fleet.failures.values
@@ -201,6 +205,7 @@ def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
         unit=device,
         mode=mode,
     )
+    checkpoint()
     missing = unknown(data.covariates, len(data))
     return data.take(~missing) if missing.any() else data
 

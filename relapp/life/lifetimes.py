@@ -56,7 +56,10 @@ class Lifetimes:
     upper: Floats | None = None
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
     unit: Ints | None = None
-    """Which unit each row belongs to, where a unit can have several."""
+    """Which unit each row belongs to, where a unit can have several.
+
+    A unit's rows stand together, in the order lived: where the clock restarts, ages do not tell that order.
+    """
     mode: Categories | None = None
     notes: tuple[str, ...] = ()
 
@@ -217,9 +220,10 @@ def lifetimes(
     if len(columns) < len(pairs) or {"shape", "scale", "location"} & set(columns):
         raise InputError("Covariates need distinct names, other than shape, scale and location. Rename them.")
     intervals = uppers if upper is not None and (uppers > ages).any() else None
-    return _without_empty_rows(
+    data = _without_empty_rows(
         Lifetimes(ages, failed, entries, counts, intervals, columns, unit, mode), name_row
     )
+    return data if data.unit is None else data.take(np.lexsort((data.time, data.entry, data.unit)))
 
 
 def _chained_entries(ages: Floats, uppers: Floats, failed: Flags, unit: Ints) -> Floats:

@@ -11,8 +11,7 @@ from relapp.errors import InputError
 from relapp.life import families
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import Covariate
-from relapp.life.terms import Term
-from relapp.progress import checkpoint
+from relapp.life.terms import Term, encoded
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,7 @@ class LifeModel:
 
     def encode(self, covariates: Mapping[str, Covariate], rows: int) -> Floats:
         """(terms, rows)."""
-        checkpoint()
-        return np.array([term.encode(covariates[term.column]) for term in self.terms]).reshape(-1, rows)
+        return encoded(self.terms, covariates, rows)
 
     def multiplier(self, values: Floats) -> Floats:
         """exp(coef . (Z - centre)) for each column of `values`."""

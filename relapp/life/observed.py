@@ -20,6 +20,7 @@ class RiskSets:
     def __init__(self, entry: Floats, time: Floats, ages: Floats) -> None:
         checkpoint()
         self.first = np.searchsorted(ages, entry, side="right")
+        checkpoint()
         self.beyond = np.searchsorted(ages, time, side="right")
         self._size = len(ages)
 

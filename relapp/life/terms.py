@@ -1,6 +1,6 @@
 """From covariate columns to the terms of a model, leaving out those that cannot be estimated."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.errors import InputError
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
+from relapp.life.likelihood import BLOCK
 from relapp.progress import checkpoint
 from relapp.wording import listed
 
@@ -41,6 +42,15 @@ class Term:
             ]
             return np.array(codes, dtype=float)[values.codes]
         return np.array([name == self.level for name in values.levels], dtype=float)[values.codes]
+
+
+def encoded(terms: Sequence[Term], covariates: Mapping[str, Covariate], rows: int) -> Floats:
+    """(terms, rows)."""
+    matrix = np.empty((len(terms), rows))
+    for row, term in zip(matrix, terms, strict=True):
+        checkpoint()
+        row[:] = term.encode(covariates[term.column])
+    return matrix
 
 
 @dataclass(frozen=True)
@@ -122,14 +132,15 @@ def _level_terms(
 
 
 def _whiten(terms: list[Term], data: Lifetimes, notes: list[str]) -> Design:
-    matrix = np.empty((len(terms), len(data)))
-    for row, term in zip(matrix, terms, strict=True):
-        checkpoint()
-        row[:] = term.encode(data.covariates[term.column])
+    matrix = encoded(terms, data.covariates, len(data))
     weights = data.count / data.count.sum()
     centre = matrix @ weights
     matrix -= centre[:, None]
-    covariance = (matrix * weights) @ matrix.T
+    covariance = np.zeros((len(terms), len(terms)))
+    for start in range(0, len(data), BLOCK):
+        checkpoint()
+        block = matrix[:, start : start + BLOCK]
+        covariance += (block * weights[start : start + BLOCK]) @ block.T
     spread = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(spread, spread)
     kept: list[int] = []

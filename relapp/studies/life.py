@@ -163,7 +163,7 @@ def _described(
         ratio = RatioBounds(rows, life, progress)
     exact = ratio.parameters() if ratio else {}
     fisher = fisher_parameters(model, settings.confidence)
-    spreads = model.encode(rows.covariates, len(rows)).std(axis=1)
+    spreads = [values.std() for values in model.encode(rows.covariates, len(rows))]
     result = replace(
         result,
         history=history,

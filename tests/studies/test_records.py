@@ -5,7 +5,10 @@ import pytest
 from pytest import approx
 
 from relapp.errors import InputError
-from relapp.life.episodes import Recipe, episodes, paper_models
+from relapp.life.diagnostics import residuals
+from relapp.life.episodes import YEAR, Dated, Fleet, Recipe, episodes, paper_models
+from relapp.life.lifetimes import lifetimes
+from relapp.life.model import typed_model
 from relapp.studies.life import run_life
 from relapp.studies.life_data import LifeSettings, life_data
 from relapp.studies.records import Population, load_records
@@ -122,3 +125,24 @@ def test_a_simulated_fleet_gives_back_its_truth():
     }
     for name, value in ({"shape": fit.shape} | fit.coefficients).items():
         assert value == approx(truth[name], abs=3 * fit.standard_errors[name])
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_residuals_sum_the_hazard_between_failures_on_either_clock(restart):
+    """At one failure a year: failures in years 3 and 4, a service in year 1, and a reading in year 2."""
+
+    def dated(*years):
+        return Dated.of(np.zeros(len(years), dtype=int), np.array(years) * YEAR, np.ones(len(years)))
+
+    fleet = Fleet(np.zeros(1), np.zeros(1), np.array([9 * YEAR]), dated(3, 4), dated(1), {"health": dated(2)})
+    rows = episodes(fleet, Recipe(["health"], restart=restart))
+    found = residuals(rows, typed_model(1, 1))
+    assert found.cox_snell == approx([1, 3])
+    assert found.cox_snell_hazard == approx([1 / 3, 1 / 3 + 1 / 2])
+
+
+def test_residuals_do_not_depend_on_the_order_of_a_units_rows():
+    rows = lifetimes([9, 3, 2, 4], [0, 1, 0, 1], unit=np.array([0, 0, 1, 0]))
+    found = residuals(rows, typed_model(1, 1))
+    assert found.cox_snell == approx([1, 3])
+    assert found.cox_snell_hazard == approx([1 / 4, 1 / 4 + 1 / 2])
