@@ -41,6 +41,7 @@ CONTENTS = (
     "commands",
     "methods",
     "speed",
+    "standalone",
     "architecture",
 )
 
