@@ -60,8 +60,6 @@ class Verdict:
     checks: tuple[Check, ...]
     levels: Mapping[str, Floats]
     trends: Mapping[str, Trend]
-    low_oxygen: Flags
-    """Where IEEE's section for O2/N2 of 0.2 or less was used."""
     swinging: Flags
 
     def passed(self, measures: Sequence[str] = ("level", "change", "rate"), oxides: bool = True) -> Flags:
@@ -185,4 +183,4 @@ def judge(
     status = np.ones(len(low), dtype=np.int64)
     for check in sorted(checks, key=lambda check: check.status):
         status[check.passed] = check.status
-    return Verdict(status, tuple(checks), levels, trends, low & ieee, swinging & ieee)
+    return Verdict(status, tuple(checks), levels, trends, swinging & ieee)

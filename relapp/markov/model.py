@@ -114,10 +114,6 @@ class MarkovModel:
                 f"The parameters {listed(error.args[1][1:])} are defined by one another. Give one a number."
             ) from None
 
-    @property
-    def has_schedule(self) -> bool:
-        return any(arc.schedule for arc in self.transitions)
-
     def members(self, index: str) -> Flags:
         require_known("index", index, self.indices)
         inside = set(self.indices[index].states)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-TEXT_TYPES = ("id", "text", "event", "health", "fault")
 NUMBER_TYPES = ("number", "gas", "flag")
 
 
@@ -10,7 +9,7 @@ NUMBER_TYPES = ("number", "gas", "flag")
 class Field:
     name: str
     type: str
-    """One of TEXT_TYPES or NUMBER_TYPES, or "date"."""
+    """One of NUMBER_TYPES, "date", or a kind of text: "id", "text", "event", "health" or "fault"."""
     meaning: str
     synonyms: str = ""
     """Comma-separated, the most certain first."""
