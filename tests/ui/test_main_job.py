@@ -166,6 +166,21 @@ def test_a_study_deleted_twice_is_deleted_once(user, sample):
     assert "no longer in the project" in user.window.banner.text
 
 
+def test_the_window_sees_an_edit_only_once_it_is_told(user, sample):
+    panel = user.open(sample, "life")
+    key = panel.key
+    panel.delete()
+    deadline = time.monotonic() + 60
+    while key in user.session.project.snapshot.documents:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)  # the edit commits, and the event loop does not turn
+    assert key in user.session.snapshot.documents
+    panel.change()
+    user.dialog.close()
+    user.wait()
+    assert key not in user.session.snapshot.documents
+
+
 def test_a_picture_at_twice_the_size_has_lines_twice_as_wide(qtbot):
     view = ChartView()
     qtbot.addWidget(view)

@@ -180,7 +180,7 @@ class MainWindow(QMainWindow):
             action.setEnabled(bool(what))
             action.setText(f"{verb}: {what.replace('&', '&&')}" if what else verb)
             action.setToolTip(tip(f"{verb[1:]}: {what}" if what else verb[1:]))
-        about = project.snapshot.documents.get("about", "").partition(":")[0] if project else ""
+        about = self.session.snapshot.documents.get("about", "").partition(":")[0] if project else ""
         self._about_project.setText(
             "  ·  ".join(filter(None, [about, "All changes are saved", project.path.name])) if project else ""
         )

@@ -33,15 +33,20 @@ class Session(QObject):
         self.project: Project | None = None
         self._held: Project | None = None
         """The writing thread's own view: `project` follows it once the job has been reported."""
+        self._snapshot: Snapshot | None = None
 
     def complain(self, message: str) -> None:
         self.told.emit("bad", message)
 
     @property
     def snapshot(self) -> "Snapshot":
+        """As of the last `changed`. The project's own can change between any two lines of a slot."""
         from relapp.project.state import Snapshot
 
-        return Snapshot() if self.project is None else self.project.snapshot
+        return Snapshot() if self._snapshot is None else self._snapshot
+
+    def _catch_up(self) -> None:
+        self._snapshot = None if self.project is None else self.project.snapshot
 
     def load(
         self,
@@ -62,6 +67,7 @@ class Session(QObject):
         def adopt(project: "Project | None") -> None:
             self.jobs.cancel_all(writes=False)
             self.project, self.memo = project, Memo()
+            self._catch_up()
             self.opened.emit()
             self.changed.emit()
             if done:
@@ -115,6 +121,7 @@ class Session(QObject):
                 action(project, progress)
 
         def finish(_: None) -> None:
+            self._catch_up()
             self.changed.emit()
             if done:
                 done()
@@ -142,4 +149,4 @@ class Session(QObject):
         self.jobs.shut_down()
         if self._held is not None:
             self._held.close()
-        self._held = self.project = None
+        self._held = self.project = self._snapshot = None

@@ -119,8 +119,8 @@ class LifePanel(Panel):
         CalculatorDialog(self, self.session, device=device, model=self.key).open()
 
     def change(self) -> None:
-        if self.key is not None and self.key in self.session.snapshot.documents:
-            study = studies.load_study(self.session.snapshot, self.key)
+        if key := self.key:
+            study = studies.load_study(self.session.snapshot, key)
             (CalculatorDialog if isinstance(study.settings, CalculatorSettings) else FitWizard)(
                 self, self.session, study
             ).open()
