@@ -105,3 +105,24 @@ def test_the_two_layer_model_says_that_it_is_retracted_and_can_be_edited(user, p
     assert "The BI module" in panel.layers_view.headline.text()
     panel.layers_view.open_tab("Diagrams")
     assert [len(block.nodes) for block in panel.layers_view.tabs.currentWidget().blocks] == [7, 7]
+
+
+def test_the_last_module_cannot_be_removed(user, panel):
+    user.click("Two-layer")
+    remove = panel.layers.removers["modules"]
+    for _ in panel.saved.model.modules:
+        remove.click()
+        user.wait()
+    assert len(panel.saved.model.modules) == 1
+    assert not remove.isEnabled()
+
+
+def test_a_transition_is_offered_only_between_two_states(user, panel):
+    user.click("Your own")
+    panel.view.open_tab("Diagram")
+    assert panel.editor.add_transition.isEnabled()
+    while len(panel.saved.model.states) > 1:
+        panel.editor.view.select(0, None)
+        panel.editor.delete()
+        user.wait()
+    assert not panel.editor.add_transition.isEnabled()

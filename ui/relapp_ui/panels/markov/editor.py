@@ -8,7 +8,6 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from relapp.arrays import Floats
-from relapp.errors import InputError
 from relapp.markov import editing
 from relapp.markov.model import MarkovModel, State, Transition
 from relapp.report.diagram import MOST_DRAWN, state_diagram
@@ -54,9 +53,15 @@ class DiagramEditor(QWidget):
             button("Edit…", lambda: self._open(QPointF())),
             button("Remove", self.delete),
         )
+        self.add_transition = button(
+            "Add transition…",
+            lambda: self.edit_transition(None, self.view.state or 0),
+            help="A transition joins two states. Add them first.",
+        )
+        self.add_transition.setEnabled(False)
         tools = row(
             button("Add state…", lambda: self.edit_state(None)),
-            button("Add transition…", lambda: self.edit_transition(None, self.view.state or 0)),
+            self.add_transition,
             *self._needs_selection,
             self.arcs,
             button("Lay out", self._lay_out, help="Place the states automatically."),
@@ -71,6 +76,7 @@ class DiagramEditor(QWidget):
 
     def show_model(self, model: MarkovModel, probabilities: Floats | None) -> None:
         self.model = model
+        self.add_transition.setEnabled(len(model.states) > 1)
         self.view.show_diagram(state_diagram(model, probabilities))
 
     def _describe(self) -> None:
@@ -168,8 +174,6 @@ class DiagramEditor(QWidget):
 
     def edit_transition(self, place: int | None, source: int = 0, target: int = 0) -> None:
         model, names = self._as_drawn(), list(self.model.states)
-        if len(names) < 2:
-            raise InputError("A transition needs two states. Add them first.")
         old = (
             Transition(names[source], names[target if target != source else source - 1], "")
             if place is None

@@ -1,6 +1,5 @@
 """The form of the two-layer model: its modules, its test stages and its target."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -29,21 +28,16 @@ class LayersForm(QWidget):
             "Use the formula as printed", help="The paper's formula counts hidden failures twice."
         )
         layout = column()
+        self.removers = {layer: button("Remove", partial(self.remove, layer)) for layer in LAYERS}
         for layer, title in LAYERS.items():
-            tools: dict[str, Callable[[], object]] = {
-                "Add…": partial(self.edit, layer, True),
-                "Edit…": partial(self.edit, layer),
-                "Remove": partial(self.remove, layer),
-            }
+            tools = row(
+                button("Add…", partial(self.edit, layer, True)),
+                button("Edit…", partial(self.edit, layer)),
+                self.removers[layer],
+            )
             self.lists[layer].itemActivated.connect(lambda _, layer=layer: self.edit(layer))
             self.lists[layer].setMinimumHeight(80)
-            layout.addLayout(
-                column(
-                    label(title, "heading"),
-                    self.lists[layer],
-                    row(*(button(*tool) for tool in tools.items())),
-                )
-            )
+            layout.addLayout(column(label(title, "heading"), self.lists[layer], tools))
         layout.addLayout(form(("Target availability, %", self.target), ("Through year", self.year)))
         layout.addWidget(self.as_printed)
         layout.setContentsMargins(0, 0, 8, 0)
@@ -58,6 +52,8 @@ class LayersForm(QWidget):
             widget.clear()
             widget.addItems([f"{part.name}: rate {part.failure_rate:g}" for part in getattr(model, layer)])
             widget.setCurrentRow(min(current, widget.count() - 1))
+        self.removers["modules"].setEnabled(len(model.modules) > 1)
+        self.removers["stages"].setEnabled(bool(model.stages))
         self.target.set_value(100 * model.target)
         self.year.set_value(model.target_year)
         self.as_printed.setChecked(model.as_printed)
