@@ -97,14 +97,15 @@ class RatioBounds:
         }
         return found | {term.name: itself(2 + i) for i, term in enumerate(model.terms)}
 
+    @np.errstate(all="ignore")
     def reliability(self, age: float) -> Estimate:
-        with np.errstate(all="ignore"):
-            level = self._model.cumulative(np.array([age]), self._life.history, self._variables).log()
+        level = self._model.cumulative(np.array([age]), self._life.history, self._variables).log()
         found = _exponentiated(
             self._bound(level, 1, lambda others, value: self._log_scale(others, age, _exp(value)))
         )
         return Estimate(math.exp(-found.value), math.exp(-found.upper), math.exp(-found.lower))
 
+    @np.errstate(all="ignore")
     def b_life(self, share: float) -> Estimate:
         level = -math.log1p(-share)
         age = self._life.span_to(np.array([level]))

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 from relapp.life import diagnostics, observed
+from relapp.life.bounds import RatioBounds
 from relapp.life.gphm import fit_gphm
 from relapp.life.indices import Life, availability, compound_probability
 from relapp.life.jet import Jet
@@ -98,6 +99,14 @@ def test_rates_and_residuals_account_for_every_failure(load):
     assert (rates.failures.sum(), rates.exposure.sum()) == approx((75, (data.time - data.entry).sum()))
     found = diagnostics.residuals(data, fit_gphm(data, FitOptions()).model)
     assert (found.observed[-1], found.expected[-1]) == approx((75, 75))
+
+
+def test_a_hazard_that_overflows_in_old_age_leaves_the_early_bounds_alone(load):
+    data = load("stanford_heart", ["age"])
+    model = fit_gphm(data, FitOptions()).model
+    late = History(np.array([0, 1e6]), np.tile(model.centre, (1, 2)), np.array([0, 1e3]), np.zeros(2))
+    found, plain = (RatioBounds(data, Life(model, each)).b_life(0.1) for each in (late, model.average))
+    assert (found.value, found.lower, found.upper) == approx((plain.value, plain.lower, plain.upper))
 
 
 def test_the_fleet_average_follows_kaplan_meier_when_covariates_matter():

@@ -43,6 +43,14 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     assert set(user.panel("plan").plan.worklist.substation) == {"Dunmore"}
 
 
+def test_a_link_to_an_age_selects_nothing_when_no_row_is_left(user, sample):
+    panel = user.open(sample, "plan")
+    panel.reveal("plan/age/10")
+    panel.worklist.search.setText("no such device")
+    user.wait()
+    assert not panel.worklist.table.selectionModel().hasSelection()
+
+
 def test_a_setting_changes_the_plan_and_can_be_undone(user, sample):
     panel = user.open(sample, "plan")
     panel.tabs.setCurrentIndex(2)

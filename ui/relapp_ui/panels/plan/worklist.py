@@ -61,9 +61,11 @@ class WorklistView(QWidget):
         model, titles = self.table.source, [heading.title for heading in self.table.source.headings]
         if "Age" in titles:
             self.table.sortByColumn(titles.index("Age"), Qt.SortOrder.DescendingOrder)
-            first = int(np.argmax(model.columns[titles.index("Age")][model.order] < age))
-            self.table.selectRow(first)
-            self.table.scrollTo(model.index(first, 0), QAbstractItemView.ScrollHint.PositionAtTop)
+            younger = np.flatnonzero(model.columns[titles.index("Age")][model.order] < age)
+            if len(younger):
+                first = int(younger[0])
+                self.table.selectRow(first)
+                self.table.scrollTo(model.index(first, 0), QAbstractItemView.ScrollHint.PositionAtTop)
 
     def _export(self) -> None:
         if self._shown is None:
