@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -28,6 +28,8 @@ from relapp.tables.writer import export_tables
 
 ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "3000"))
 SEEDS = [int(seed) for seed in os.environ.get("RELAPP_WALK_SEEDS", "1").split()]
+RACING = bool(os.environ.get("RELAPP_WALK_RACING"))
+"""Lets results and timers land between any two actions. That reaches more, but a seed no longer repeats."""
 TEXTS = ["", "0", "1", "2.5", "-3", "40", "1e9", "1e-9", "nan", "R0002", "2021-03-04", "failure", "<b>é变"]
 KEYS = [
     getattr(Qt.Key, f"Key_{name}") for name in "Down Up Right Left End Home Delete F2 Return Plus".split()
@@ -49,12 +51,12 @@ class Walker:
             dialog.close() if dice < 0.04 else self.touch(dialog)
         elif session.project is None or (session.project.path != self.project and dice < 0.1):
             session.open(self.project)
-            self.user.wait()
+            self.settle()
         elif dice < 0.03 and session.jobs.running:
             self.closed_during_a_job += 1
             session.close()
         elif dice < 0.06:
-            session.jobs.cancel_all()
+            session.jobs.cancel_all(writes=RACING)
         elif dice < 0.10:
             rng.choice([self.window.undo, self.window.redo]).trigger()
         elif dice < 0.115:
@@ -63,7 +65,23 @@ class Walker:
             self.window.workspace.sidebar.setCurrentRow(rng.randrange(self.window.workspace.sidebar.count()))
         else:
             self.touch(self.window.centralWidget())
-        self.user.wait() if rng.random() < 0.15 else QTest.qWait(1)
+        if rng.random() < 0.15:
+            self.settle()
+        elif RACING:
+            QTest.qWait(1)
+        else:
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+
+    def settle(self):
+        """Unless racing, this waits out the timers too, bar the slow one that fades a message."""
+
+        def at_rest():
+            timers = self.window.findChildren(QTimer)
+            return RACING or not any(timer.isActive() and timer.interval() < 1000 for timer in timers)
+
+        for _ in range(1 if RACING else 3):  # a result posts events that show widgets, which post more
+            QCoreApplication.processEvents()
+            self.user.wait(at_rest)
 
     def choose(self, owners):
         actions = [action for owner in owners for action in owner.actions()]
@@ -77,6 +95,7 @@ class Walker:
             widget
             for widget in within.findChildren(QWidget)
             if isinstance(widget, CONTROLS) and widget.isVisible() and widget.isEnabled()
+            if not isinstance(widget.parent(), QLineEdit)  # its clear button fades by the clock
         ]
         onward = [w for w in offered if w.objectName() in ("__qt__passive_wizardbutton1", "qt_wizard_finish")]
         widget = rng.choice(onward if onward and rng.random() < 0.4 else offered or [None])
