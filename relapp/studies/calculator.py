@@ -215,7 +215,8 @@ def run_calculator(
     span = min(
         float(life.span_to(np.array([2.3]), age)[0]), 4 * max(oldest, age) if settings.study else math.inf
     )
-    ages = np.linspace(0, age + max(span, 1.5 * settings.horizon), 301)[1:]
+    # A model in which failure is never likely has no natural span.
+    ages = np.linspace(0, age + max(span if math.isfinite(span) else 0, 1.5 * settings.horizon), 301)[1:]
     plan = settings.maintenance
     maintained = (
         life.under_maintenance(ages, plan.interval, plan.age_reduction, plan.hazard_increase)

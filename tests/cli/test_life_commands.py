@@ -94,6 +94,13 @@ def test_methods_and_rates(run, papers):
     assert (fit["change_age"], fit["stages"][1]["shape"]) == approx((9, 7.1640), abs=5e-5)
 
 
+def test_the_calculator_with_a_model_in_which_failure_is_never_likely(run):
+    indices = run("calculate", "--shape", 1e-9, "--scale", 1, "--age", 40, "--horizon", 40, "--json").json[
+        "indices"
+    ]
+    assert indices["expected_failures"]["value"] == approx(0.693147e-9, rel=1e-5)  # shape x ln 2
+
+
 def test_the_calculator(run, fleet):
     typed = run(
         "calculate", "--shape", 2, "--scale", 10, "--age", 3, "--horizon", 2, "--repair-time", 1, "--json"
