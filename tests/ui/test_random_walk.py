@@ -1,6 +1,7 @@
 """Thousands of seeded actions on whatever the window offers, with no wait for the jobs that they start."""
 
 import gc
+import json
 import os
 import random
 import subprocess
@@ -130,7 +131,8 @@ def contents(project):
     tables = {
         kind: repr([t[c.name].tolist() for c in t.columns]) for kind, t in snapshot.tables.items() if len(t)
     }
-    return tables, dict(snapshot.documents)
+    # As text, since a missing bound is NaN, which equals nothing.
+    return tables, {key: json.dumps(value) for key, value in snapshot.documents.items()}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
