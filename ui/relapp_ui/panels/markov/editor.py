@@ -56,7 +56,7 @@ class DiagramEditor(QWidget):
         self.add_transition = button(
             "Add transition…",
             lambda: self.edit_transition(None, self.view.state or 0),
-            help="A transition joins two states. Add them first.",
+            help="A transition joins two states, so the model needs at least two.",
         )
         self.add_transition.setEnabled(False)
         tools = row(
