@@ -14,34 +14,37 @@ HOURS = {
     "years": 8766.0,
 }
 _TIME_WORDS = {
-    "seconds": "s sec secs second seconds sekunden secondes segundos 秒",
-    "minutes": "min mins minute minutes minuten minutos 分钟",
-    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas 小时 时",
-    "days": "d day days tag tage tagen jour jours dia dias día días 天 日",
-    "weeks": "wk wks week weeks wochen semaines semanas 周",
-    "months": "mo mth mths month months monat monate mois mes meses 月 个月",
-    "years": "a y yr yrs year years jahr jahre jahren an ans année années annees año años anos 年",
+    "seconds": "s sec secs second seconds sekunden secondes segundos secondi сек 秒",
+    "minutes": "min mins minute minutes minuten minutos minuti мин 分钟",
+    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas ore ч час часов часы 小时 时",
+    "days": "d day days tag tage tagen jour jours dia dias día días giorni сут сутки дни дней 天 日",
+    "weeks": "wk wks week weeks wochen semaines semanas settimane недели 周",
+    "months": "mo mth mths month months monat monate mois mes meses mesi мес месяцы 月 个月",
+    "years": "a y yr yrs year years jahr jahre jahren an ans année années annees año años "
+    "ano anos anni г год годы лет 年",
 }
 _TIME = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
 _SIZES = {
     "time": {word: HOURS[unit] for word, unit in _TIME.items()},
     "gas": {
-        **dict.fromkeys(("ppm", "ppmv", "ppmv/v", "vppm", "μl/l", "ul/l", "ml/m3", "10-6", "x10-6"), 1.0),
-        **dict.fromkeys(("%", "vol%", "%vol", "vol-%", "%v/v"), 1e4),
+        **dict.fromkeys(
+            ("ppm", "ppmv", "ppmv/v", "vppm", "μl/l", "ul/l", "ml/m3", "10-6", "x10-6", "мкл/л"), 1.0
+        ),
+        **dict.fromkeys(("%", "vol%", "%vol", "vol-%", "%v/v", "%об", "об%"), 1e4),
         **dict.fromkeys(("ppb", "nl/l"), 1e-3),
         "ml/l": 1e3,
     },
-    "voltage": {"kv": 1.0, "千伏": 1.0, "v": 1e-3},
+    "voltage": {"kv": 1.0, "千伏": 1.0, "кв": 1.0, "v": 1e-3},
 }
-_CURRENCY = "[$€£¥]|eur|usd|gbp|cny|rmb|chf"
+_CURRENCY = "[$€£¥₽₹元]|eur|usd|gbp|cny|rmb|chf|cad|aud|brl|inr|rub|руб"
 _MULTIPLES = {
     "%|percent": 1e-2,
     "‰": 1e-3,
     "ppm": 1e-6,
     "百|hundred": 1e2,
-    rf"千|thousand|\btsd|\bk(h|\b)|\b[kt]({_CURRENCY})|'000": 1e3,
+    rf"千|thousand|\btsd|\bтыс|\bk(h|\b)|\b[kt]({_CURRENCY})|'000": 1e3,
     "万": 1e4,
-    rf"million|\bmio|\bm ?({_CURRENCY})|({_CURRENCY}) ?m\b": 1e6,
+    rf"million|\bмлн|\bmio|\bm ?({_CURRENCY})|({_CURRENCY}) ?m\b": 1e6,
 }
 
 
@@ -61,6 +64,11 @@ def size(quantity: str, unit: str) -> float | None:
 
 def is_unit(text: str) -> bool:
     return any(_plain(text) in sizes for sizes in _SIZES.values())
+
+
+def is_currency(text: str) -> bool:
+    """Whether this is a sign or code of money, alone or with a multiple: '$', 'k€', 'TEUR', '万元'."""
+    return bool(re.fullmatch(rf"([kmt万]|mio|tsd|us|r)?({_CURRENCY})(k|m|'000)?", _plain(text)))
 
 
 def multiplier(text: str) -> float:

@@ -1,6 +1,7 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
+import re
 from collections.abc import Iterable
 
 MISSING = "–"
@@ -42,3 +43,8 @@ def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
 
 def noted(note: str) -> str:
     return note if note.startswith("Caution:") else f"Note: {note}"
+
+
+def without_flags(message: str) -> str:
+    """A message for the window. Messages name a command-line flag only in brackets, which are left out."""
+    return re.sub(r"""\s*\(--[a-z](?:"[^"]*"|[^()"])*\)""", "", message)

@@ -86,7 +86,8 @@ def snapshot_of():
     """A project's contents from CSV texts."""
     from relapp.project.importing import plan_import
     from relapp.project.state import Snapshot
-    from relapp.tables.reader import open_text, read_grid
+    from relapp.tables.opening import open_text
+    from relapp.tables.reader import read_grid
 
     def snapshot_of(*texts):
         plan = plan_import(Snapshot(), [read_grid(open_text(text)) for text in texts])

@@ -16,9 +16,14 @@ from relapp.errors import InputError
 from relapp.project.opening import is_project
 from relapp.project.project import read_project
 from relapp.project.state import Snapshot
-from relapp.tables.findings import ReadOptions
+from relapp.tables.findings import KEEP, ReadOptions
+from relapp.tables.headers import recognised
+from relapp.tables.mapping import said_of
 from relapp.tables.reader import read_file
 from relapp.tables.reading import Reading
+from relapp.tables.schema import KINDS
+from relapp.tables.selection import filter_key
+from relapp.tables.spellings import folded
 from relapp.tables.table import Table
 from relapp.tables.writer import write_rows
 from relapp.wording import listed
@@ -33,7 +38,13 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def read_options(args: Namespace, kind: str | None) -> ReadOptions:
-    given = (
+    only: dict[str, tuple[str, ...]] = {}
+    for header, values in args.only:
+        only[header] = (*only.get(header, ()), *map(str.strip, values.split(",")))
+    # A column that is named as a covariate is nothing else, whatever its cells look like.
+    covariates = [name for name in getattr(args, "covariates", None) or () if not recognised(name)]
+    return ReadOptions(
+        kind,
         args.sheet,
         args.encoding,
         args.separator,
@@ -42,19 +53,58 @@ def read_options(args: Namespace, kind: str | None) -> ReadOptions:
         args.dates,
         args.swapped_dates,
         args.date_system,
+        args.gas_sets,
+        dict.fromkeys(covariates, KEEP) | dict(args.map),
+        dict(args.value),
+        only,
+        dict(args.fill),
     )
-    return ReadOptions(kind, *given, dict(args.map))
+
+
+def _require_use(readings: Sequence[Reading], args: Namespace) -> None:
+    """Each flag serves the files that it fits. One that fits none is a slip, and must be named."""
+    columns = [assignment for reading in readings for assignment in reading.assignments]
+    headers = listed(dict.fromkeys(f"'{a.header.text}'" for a in columns), 40)
+    for header, _ in args.only:
+        if not any(filter_key(each, ReadOptions(only={header: ()})) for each in columns):
+            raise InputError(f"--only names the column '{header}', but the headers are {headers}.")
+    for header, _ in args.map:
+        if not any(said_of(each.header, {header: ""}) for each in columns):
+            if "+" in header:
+                raise InputError(f"--map joins '{header}', but the headers are {headers}.")
+            warn([f"--map names the header '{header}', which no file has."])
+    fields = [field.name for reading in readings if reading.kind for field in KINDS[reading.kind].fields]
+    for name, _ in args.fill if fields else ():
+        if name.casefold() not in map(str.casefold, fields):
+            raise InputError(
+                f"--fill names the column '{name}'. Choose {listed(dict.fromkeys(fields), 40, 'or')}."
+            )
+    codes = {folded(code.text) for reading in readings if reading.coding for code in reading.coding.codes}
+    if all(reading.table is not None for reading in readings):
+        warn(
+            f"--value names the code '{code}', which no record has."
+            for code, _ in args.value
+            if folded(code) not in codes
+        )
 
 
 def settle(readings: Sequence[Reading], args: Namespace) -> list[Table]:
     """Report the findings, and give the tables unless something stands in the way."""
+    _require_use(readings, args)
     for reading in readings:
         warn(f"{reading.origin}: {warning}" for warning in reading.warnings)
     if args.rejected and (flawed := [reading for reading in readings if reading.rejected]):
         write_rows(
             args.rejected, "rejected", chain.from_iterable(reading.rejected_sheet() for reading in flawed)
         )
-    tables = [reading.settled(args.skip_rejected) for reading in readings]
+    tables, obstacles = [], []
+    for reading in readings:
+        try:
+            tables.append(reading.settled(args.skip_rejected))
+        except InputError as error:
+            obstacles.append(str(error))
+    if obstacles:
+        raise InputError("\n".join(obstacles))
     for reading in readings:
         warn(f"{reading.origin}, skipped {rejection}" for rejection in reading.rejections()[:20])
         if len(reading.rejected_rows) > 20:

@@ -42,7 +42,8 @@ def _models(snapshot: Snapshot, args: Namespace) -> GasModels:
     found = models.gas_models(snapshot)
     if args.cases:
         # The flags for the sheet and its columns are about the samples' file.
-        plain = Namespace(**{**vars(args), "sheet": None, "header_row": None, "map": [], "rejected": None})
+        unset = dict.fromkeys(("sheet", "header_row", "gas_sets", "rejected"))
+        plain = Namespace(**{**vars(args), **unset, "map": [], "value": [], "only": [], "fill": []})
         cases = (
             read_project(args.cases).table("fault-cases")
             if names_project(args.cases)

@@ -12,6 +12,7 @@ COMMANDS = {
     "read": "tables",
     "import": "tables",
     "export": "tables",
+    "merge": "tables",
     "template": "tables",
     "fit": "life",
     "fit-rates": "life",
@@ -67,7 +68,11 @@ def numeric_assignment(text: str) -> tuple[str, float]:
 
 
 def _repeatable(
-    parser: Parser, flag: str, form: str, help: str, kind: Callable[[str], object] = assignment
+    parser: argparse._ActionsContainer,
+    flag: str,
+    form: str,
+    help: str,
+    kind: Callable[[str], object] = assignment,
 ) -> None:
     parser.add_argument(
         flag, type=kind, action="append", default=[], metavar=form, help=f"{help} (repeatable)"
@@ -79,19 +84,22 @@ def _reading(parser: Parser) -> None:
     group.add_argument("--sheet", help="a sheet's name or number")
     group.add_argument("--encoding", help="such as utf-8, gbk, cp1252 or cp1251")
     group.add_argument("--separator", help="one character, or tab, comma, semicolon, bar or space")
-    group.add_argument("--header-row", type=int, metavar="N")
+    group.add_argument(
+        "--header-row", type=int, metavar="N", help="0: none; the columns are named 1, 2, 3..."
+    )
     group.add_argument("--decimal", choices=("point", "comma"))
     group.add_argument("--dates", choices=("day-first", "month-first", "year-first"))
     group.add_argument("--swapped-dates", choices=("yes", "no"), help="whether Excel swapped day and month")
     group.add_argument("--date-system", choices=("1900", "1904"), help="for dates held as plain numbers")
     group.add_argument(
-        "--map",
-        type=assignment,
-        action="append",
-        default=[],
-        metavar="HEADER=COLUMN",
-        help="or HEADER=keep, HEADER=ignore (repeatable)",
+        "--gas-sets",
+        metavar="units|N",
+        help="of gases side by side: each set is a unit, or only set N is measured",
     )
+    _repeatable(group, "--map", "HEADER=COLUMN", "or HEADER=keep, HEADER=ignore; A+B=COLUMN joins columns")
+    _repeatable(group, "--value", "CODE=MEANING", "such as PM01=failure, or CODE=ignore")
+    _repeatable(group, "--only", "HEADER=A,B", "keep only the rows with these values")
+    _repeatable(group, "--fill", "COLUMN=VALUE", "one value for every row")
     group.add_argument(
         "--skip-rejected", action="store_true", help="go on without the rows that cannot be read"
     )
@@ -141,12 +149,20 @@ def _table_commands(command: NewCommand) -> None:
     imports = command("import", "put files into a project: all of them or none")
     imports.add_argument("project", type=Path)
     imports.add_argument("files", type=Path, nargs="+", metavar="file")
+    imports.add_argument(
+        "--add-devices", action="store_true", default=None, help="register the devices that the records name"
+    )
     for parser in (read, imports):
         parser.add_argument("--kind", choices=choices.TABLE_KINDS)
         _reading(parser)
     export = command("export", "write every table of a project as DIR/KIND.csv")
     export.add_argument("project", type=Path)
     export.add_argument("folder", type=Path, metavar="dir")
+    merge = command("merge", "give several types, makers, sites or modes one name, in later imports too")
+    merge.add_argument("project", type=Path)
+    merge.add_argument("column", help="such as type, manufacturer, substation or mode")
+    merge.add_argument("names", nargs="+", metavar="name")
+    merge.add_argument("--into", required=True, metavar="NAME")
     template = command("template", "write an empty workbook to fill in")
     template.add_argument("file", type=Path, help="an .xlsx name")
     template.add_argument(

@@ -18,6 +18,8 @@ LEAST_SPIKE = {"H2": 10.0, "C2H2": 1.0, "CO": 50.0, "CO2": 500.0}
 """µL/L by which a spike must stand out; 5 for the other gases."""
 TREATED_FALL, TREATED_FROM = 0.3, 20.0
 """Oil treatment is proposed where two gases fall below this share of a level at least this high."""
+MERGED_JUMPS, MERGED_SHARE = 3, 0.3
+"""A history is of merged units if it jumps so often, both ways, and in this share of its steps."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Histories:
     spike: Flags
     proposed: Flags
     """Where the gases fell as they do after oil treatment, and the data do not say."""
+    merged: Flags
+    """The samples of a history that jumps back and forth, as when several units bear one name."""
     run: Ints
     """Changes and rates are taken only within a run: one unit, between treatments."""
 
@@ -104,18 +108,30 @@ def _despiked(gas: str, stored: Floats, samples: Samples, monitored: Flags) -> t
     return cleaned, rows[places + 1]
 
 
+def _jumping(unit: Ints, falls: Flags, rises: Flags) -> Flags:
+    """The samples of the units whose gases fall and rise too often for oil treatment to be the cause."""
+    jumps = np.flatnonzero(falls | rises)
+    turned = jumps[1:][(np.diff(unit[jumps]) == 0) & (falls[jumps[1:]] != falls[jumps[:-1]])]
+    steps = np.bincount(unit) - 1
+    turns = np.bincount(unit[turned], minlength=len(steps))
+    return np.asarray((turns + 1 >= np.maximum(MERGED_JUMPS, MERGED_SHARE * steps))[unit])
+
+
 def read_histories(samples: Samples, progress: Progress = SILENT) -> Histories:
     gap = np.diff(samples.day, prepend=np.nan)
     gap[starts_of(samples.unit)] = np.nan
     monitored = _monitored(samples, gap)
     stored, spike = dict(samples.stored), np.zeros(len(samples), dtype=bool)
-    fell = np.zeros(len(samples), dtype=np.int64)
+    fell, rose = np.zeros((2, len(samples)), dtype=np.int64)
     for gas in JUDGED:
         progress.check()
         stored[gas], rows = _despiked(gas, stored[gas], samples, monitored)
         spike[rows] = True
         level = detected(stored[gas])
         fell[1:] += (level[:-1] >= TREATED_FROM) & (level[1:] < TREATED_FALL * level[:-1])
-    proposed = (fell >= 2) & ~np.isnan(gap) & np.isnan(samples.treated)
+        rose[1:] += (level[1:] >= TREATED_FROM) & (level[:-1] < TREATED_FALL * level[1:])
+    falls = (fell >= 2) & ~np.isnan(gap) & np.isnan(samples.treated)
+    merged = _jumping(samples.unit, falls, (rose >= 2) & ~np.isnan(gap))
+    proposed = falls & ~merged
     run = np.cumsum(np.isnan(gap) | proposed | (samples.treated == 1))
-    return Histories(samples, stored, monitored, spike, proposed, run)
+    return Histories(samples, stored, monitored, spike, proposed, merged, run)

@@ -8,11 +8,13 @@ import numpy as np
 from relapp.arrays import Ints
 from relapp.errors import InputError
 from relapp.project.integrity import LINKED, cross_breaches, device_places
+from relapp.project.names import settled_spellings
 from relapp.project.state import Change, Edit, Snapshot, new_keys, removal
 from relapp.tables.cells import as_text, parse_column
 from relapp.tables.findings import ReadOptions, clipped
 from relapp.tables.grid import Cells
 from relapp.tables.rules import breaches
+from relapp.tables.spellings import with_one_spelling
 from relapp.tables.table import Table, in_order, is_empty, places
 from relapp.wording import counted
 
@@ -75,6 +77,7 @@ def write_cells(snapshot: Snapshot, kind: str, keys: Ints, texts: Texts) -> Edit
     old = stored.take(np.searchsorted(stored.keys, keys))
     fresh = replace(Table.blank(kind), keys=new_keys(stored, size - len(keys))).conformed(columns)
     rows = _filled(old.joined(fresh), {name: cells for name, cells in texts.items() if name in stored})
+    rows = with_one_spelling(rows, settled_spellings(snapshot, kind, keys))[0]
     renames = _renames(snapshot, old, rows.take(slice(len(keys)))) if kind == "devices" else ()
     _check(snapshot.after(Edit("", renames)), rows)
     if not len(keys):

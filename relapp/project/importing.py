@@ -10,20 +10,20 @@ import numpy as np
 from relapp.arrays import Ints
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress, checkpoint
+from relapp.project.answers import adds_devices, answers_of
 from relapp.project.integrity import cross_breaches
+from relapp.project.linking import new_devices, with_known_names
+from relapp.project.names import in_project_spelling
 from relapp.project.state import Change, Edit, Snapshot, new_keys
 from relapp.tables.cells import as_text
 from relapp.tables.conversion import age_unit, with_age_unit
 from relapp.tables.findings import KEEP
 from relapp.tables.mapping import CLOCK
-from relapp.tables.reader import read_grid
 from relapp.tables.reading import Reading
 from relapp.tables.schema import KINDS
+from relapp.tables.summary import understood
 from relapp.tables.table import Column, Table, in_order, is_empty, occurrence, places, row_codes
-from relapp.tables.vocabulary import plain
-from relapp.wording import listed
-
-MAPPINGS = "mappings"
+from relapp.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,20 @@ class Outcome:
     new: int = 0
     changed: int = 0
     unchanged: int = 0
+    unregistered: int = 0
+    """How many devices it names that the register lacked."""
+    registered: bool = False
+    """Whether those are added to the register."""
+
+    @property
+    def understood(self) -> str:
+        return "" if self.reading.table is None else understood(self.reading.table)
 
     def __str__(self) -> str:
         rejected = len(self.reading.rejected_rows)
         counts = f"{self.new:,} new, {self.changed:,} changed, {self.unchanged:,} unchanged"
-        return f"{counts}, {rejected:,} rejected" if rejected else counts
+        counts += f", {rejected:,} rejected" * bool(rejected)
+        return counts + f"; {counted(self.unregistered, 'device')} added" * self.registered
 
 
 @dataclass(frozen=True)
@@ -48,26 +57,16 @@ class ImportPlan:
     """None if nothing would change."""
 
 
-def _signature(reading: Reading) -> str:
-    return "|".join(sorted(plain(header.text) for header in reading.layout.headers))
+def plan_import(
+    snapshot: Snapshot,
+    readings: Sequence[Reading],
+    progress: Progress = SILENT,
+    add_devices: bool | None = None,
+) -> ImportPlan:
+    """One edit for all the readings. Rejected rows are left out: the caller decides whether that will do.
 
-
-def as_remembered(reading: Reading, snapshot: Snapshot, progress: Progress = SILENT) -> Reading:
-    """The sheet read with the mapping that was last chosen for these headers, if there is one."""
-    known = snapshot.documents.get(MAPPINGS, {}).get(_signature(reading))
-    if not known or reading.options.mapping or reading.options.kind not in (None, known["kind"]):
-        return reading
-    again = read_grid(
-        reading.grid, replace(reading.options, kind=known["kind"], mapping=known["mapping"]), progress
-    )
-    return replace(
-        again,
-        warnings=("The columns were mapped as in an earlier import with these headers.", *again.warnings),
-    )
-
-
-def plan_import(snapshot: Snapshot, readings: Sequence[Reading], progress: Progress = SILENT) -> ImportPlan:
-    """One edit for all the readings. Rejected rows are left out: the caller decides whether that will do."""
+    `add_devices` registers the devices that the records name; None does as the last import of each sheet did.
+    """
     outcomes = {i: Outcome(reading) for i, reading in enumerate(readings)}
     changes: list[Change] = []
     documents: dict[str, Any] = {}
@@ -76,15 +75,16 @@ def plan_import(snapshot: Snapshot, readings: Sequence[Reading], progress: Progr
             continue
         progress.report(f"Comparing {readings[i].origin} with the project")
         try:
-            outcomes[i], change = _merge(snapshot, readings[i], progress)
+            adding = adds_devices(readings[i], snapshot) if add_devices is None else add_devices
+            outcomes[i], own = _import_one(snapshot, readings[i], adding, progress)
         except InputError as error:
             outcomes[i] = Outcome(
                 replace(readings[i], table=None, problem=str(error).removeprefix(f"{readings[i].origin}: "))
             )
             continue
-        if len(change.rows):
-            step = Edit("", (change,), _records(snapshot, outcomes[i]))
-            changes.append(change)
+        if own:
+            step = Edit("", own, _records(snapshot, outcomes[i], adding))
+            changes += own
             documents |= step.documents
             snapshot = snapshot.after(step)
     label = (
@@ -93,7 +93,26 @@ def plan_import(snapshot: Snapshot, readings: Sequence[Reading], progress: Progr
     return ImportPlan(tuple(outcomes.values()), Edit(label, tuple(changes), documents) if changes else None)
 
 
-def _records(snapshot: Snapshot, outcome: Outcome) -> dict[str, Any]:
+def _import_one(
+    snapshot: Snapshot, reading: Reading, adding: bool, progress: Progress
+) -> tuple[Outcome, tuple[Change, ...]]:
+    reading = with_known_names(in_project_spelling(reading, snapshot), snapshot)
+    strangers = new_devices(reading, snapshot)
+    changes: tuple[Change, ...] = ()
+    if registered := adding and len(strangers.rows) > 0:
+        changes, snapshot = (strangers,), snapshot.after(Edit("", (strangers,)))
+        caution = (
+            f"Added {counted(len(strangers.rows), 'device')} to the register. Devices with no record are not "
+            "named here: unless the register has those too, failure rates will be too high."
+        )
+        reading = replace(reading, warnings=(*reading.warnings, caution))
+    outcome, change = _merge(snapshot, reading, progress)
+    outcome = replace(outcome, unregistered=len(strangers.rows), registered=registered)
+    return outcome, (*changes, change) if len(change.rows) else changes
+
+
+def _records(snapshot: Snapshot, outcome: Outcome, adding: bool) -> dict[str, Any]:
+    """The documents that record this import, and keep its answers for the next."""
     reading = outcome.reading
     mapping = {a.header.text: a.target for a in reading.assignments if a.target != CLOCK}
     documents = {
@@ -103,14 +122,12 @@ def _records(snapshot: Snapshot, outcome: Outcome) -> dict[str, Any]:
             "kind": reading.kind,
             "made": dt.datetime.now().isoformat(" ", "seconds"),
             "outcome": str(outcome),
+            "understood": outcome.understood,
             "mapping": {header: target for header, target in mapping.items() if target != KEEP},
             "warnings": list(reading.warnings),
         }
     }
-    if reading.options.mapping or any(a.fuzzy for a in reading.assignments):
-        remembered = {_signature(reading): {"kind": reading.kind, "mapping": mapping}}
-        documents[MAPPINGS] = snapshot.documents.get(MAPPINGS, {}) | remembered
-    return documents
+    return documents | answers_of(reading, snapshot, adding, bool(reading.rejected))
 
 
 def _aligned(stored: Table, incoming: Table) -> tuple[Table, Table, bool]:
@@ -127,6 +144,11 @@ def _aligned(stored: Table, incoming: Table) -> tuple[Table, Table, bool]:
                 f"column '{column.name}' is in {column.unit}, but the project has it in {old.unit}. "
                 "Convert or rename it."
             )
+        if {old.type, column.type} == {"number", "trace"}:
+            plain = stored[old.name] if old.type == "number" else values
+            if not (plain < 0).any():  # a negative number would read as a detection limit
+                column, old = replace(column, type="trace"), replace(old, type="trace")
+                stored = stored.with_column(old, stored[old.name])
         if old.type != column.type and not incoming.has(column.name):
             continue
         if old.type != column.type:

@@ -31,9 +31,9 @@ def cross_breaches(rows: Table, snapshot: Snapshot) -> Iterator[Breach]:
     if rows.kind in RECORDS:
         place = device_places(rows, devices)
         remedy = (
-            "Add it to the devices, or correct the identifier."
+            "Add it to the devices (--add-devices), or correct the identifier."
             if len(devices)
-            else "Import the devices first, or with this file."
+            else "Import the devices first or with this file, or add those that it names (--add-devices)."
         )
         found.append(Breach(place < 0, "device_id", f"is an unknown device. {remedy}"))
         if rows.kind == "events" and len(devices):

@@ -18,6 +18,7 @@ from relapp.progress import SILENT, Progress
 from relapp.project import format, opening
 from relapp.project.rows import read_rows, sql_name, stored_kinds, write_rows
 from relapp.project.state import Change, Edit, Snapshot
+from relapp.tables.spellings import with_one_spelling
 from relapp.tables.table import Column
 
 UNDO_DEPTH = 100
@@ -69,6 +70,12 @@ def _read_snapshot(
                 gone,
             )
             tables[name] = change.applied_to(known.table(name))
+    if known is None:
+        # An older project may hold several spellings of one name. They are read as one, and the table gets a
+        # revision of its own, so that a study of the spellings kept apart shows as stale.
+        for name, table in tables.items():
+            tables[name] = with_one_spelling(table)[0]
+            revisions[name] *= 1 if tables[name] is table else -1
     return Snapshot(tables, documents, revisions)
 
 
@@ -101,6 +108,7 @@ class Project:
             with _decoding(path):
                 self._head = _head(self._connection)
                 self.snapshot = _read_snapshot(self._connection, self._head, progress)
+                self._respelt = min(self.snapshot.revisions.values(), default=0) < 0
                 self._read_history()
         except BaseException:
             self.close()
@@ -224,7 +232,8 @@ class Project:
         with self._lock:
             with self._transaction() as connection:
                 connection.execute("UPDATE head SET edit = ?", (head,))
-                snapshot = _read_snapshot(connection, head, progress, self.snapshot, edit)
+                known = None if self._respelt else self.snapshot
+                snapshot = _read_snapshot(connection, head, progress, known, edit)
             self._head, self.snapshot = head, snapshot
             self._read_history()
 

@@ -35,7 +35,7 @@ from relapp.studies.rates import RateResult, RateSettings
 from relapp.studies.sample import ABOUT
 from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
 from relapp.tables.table import Table
-from relapp.wording import counted, listed
+from relapp.wording import counted, listed, without_flags
 
 GAS_SECTIONS = {
     "gas": "Gas analysis",
@@ -160,11 +160,20 @@ def protection_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progr
 
 def import_history(snapshot: Snapshot) -> DataTable:
     rows = [
-        (each["source"], each["kind"], each["made"], each["outcome"], each["path"])
+        (
+            each["source"],
+            each["kind"],
+            each["made"],
+            each["outcome"],
+            each.get("understood", ""),
+            each["path"],
+        )
         for each in snapshot.under("import").values()
     ]
     return DataTable.of(
-        "Imports", [Heading(title) for title in ("File", "Table", "Imported", "Rows", "From")], rows
+        "Imports",
+        [Heading(title) for title in ("File", "Table", "Imported", "Rows", "Understood as", "From")],
+        rows,
     )
 
 
@@ -182,7 +191,7 @@ def data_section(snapshot: Snapshot) -> Section:
         Facts("", (("Health scores", scores),)) if snapshot.table("inspections").has("health") else None,
     )
     warnings = tuple(
-        f"{each['source']}: {warning}"
+        f"{each['source']}: {without_flags(warning)}"
         for each in snapshot.under("import").values()
         for warning in each["warnings"]
     )

@@ -190,6 +190,8 @@ def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
         for i in np.flatnonzero(analysis.histories.proposed[rows])[-9:]
     ]
     notes = [
+        "Caution: these gases jump back and forth, so they may be those of several units under one name."
+        * bool(analysis.histories.merged[rows.start]),
         words.earlier_words(analysis, rows.stop - 1),
         f"Was the oil treated before {listed(proposed, 3)}? The gases fell as if it was, and it is taken so."
         * bool(proposed),

@@ -3,6 +3,8 @@
 from relapp.project.importing import ImportPlan
 from relapp.report.document import Block, DataTable, Facts, Heading
 from relapp.tables.findings import clipped
+from relapp.tables.reading import Reading
+from relapp.wording import without_flags
 
 
 def import_blocks(plan: ImportPlan) -> list[Block]:
@@ -15,10 +17,15 @@ def import_blocks(plan: ImportPlan) -> list[Block]:
         Heading("Table"),
         *(Heading(title, "count") for title in ("New", "Changed", "Unchanged", "Rejected")),
     ]
-    blocks: list[Block] = [DataTable.of("", headings, counts)]
+    understood = tuple((o.reading.origin, f"{o.understood}.") for o in plan.outcomes if o.understood)
+    blocks: list[Block] = [Facts("What was understood", understood), DataTable.of("", headings, counts)]
     readings = [outcome.reading for outcome in plan.outcomes]
+    if faults := tuple((r.origin, without_flags(str(group))) for r in readings for group in r.rejected):
+        blocks.append(Facts("Rejected", faults))
+    if warnings := tuple((r.origin, without_flags(warning)) for r in readings for warning in r.warnings):
+        blocks.append(Facts("Worth checking", warnings))
     rejected = [
-        (r.grid.name, each.row, each.column, clipped(each.value), each.reason)
+        (r.grid.name, each.row, each.column, clipped(each.value), without_flags(each.reason))
         for r in readings
         for each in r.rejections()
     ]
@@ -31,8 +38,11 @@ def import_blocks(plan: ImportPlan) -> list[Block]:
             Heading("Reason"),
         ]
         blocks.append(DataTable.of("Rejected cells", headings, rejected))
-    if warnings := tuple(
-        (reading.grid.name, warning) for reading in readings for warning in reading.warnings
-    ):
-        blocks.append(Facts("Worth checking", warnings))
     return blocks
+
+
+def cells_as_written(reading: Reading, most: int) -> DataTable:
+    """The first rows of a sheet that is no table yet, under its own headers."""
+    headers, rows = reading.layout.headers, reading.layout.body[:most].tolist()
+    cells = [[reading.grid.columns[header.place].text(row) for header in headers] for row in rows]
+    return DataTable.of("", [Heading(header.text) for header in headers], cells)

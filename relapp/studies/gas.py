@@ -81,7 +81,9 @@ class GasAnalysis:
     def by_urgency(self) -> Ints:
         """The units, by their latest sample: status, then a fault gas, then a rise, then the index."""
         last = self.data.latest
-        status = np.maximum(self.verdict.status[last], 1.5 * self.after_treatment(last))
+        status = np.maximum(
+            self.verdict.status[last], 1.5 * (self.after_treatment(last) | self.histories.merged[last])
+        )
         rising = self.verdict.passed(("change", "rate"))[last]
         return np.lexsort((-np.nan_to_num(self.index[last]), ~rising, ~self.gassing[last], -status))
 
@@ -105,6 +107,14 @@ def _notes(data: GasData, histories: Histories, settings: GasSettings, oil_mass:
         return listed(data.names[np.unique(data.samples.unit[rows])], 3)
 
     notes = list(data.notes)
+    if histories.merged.any():
+        notes.append(
+            f"Caution: the gases of {units(histories.merged)} jump back and forth, as when several units, "
+            "phases or compartments bear one name. The status is that of the last sample alone, and may hide "
+            "a fault. Import the file again with the column that tells them apart; or, if the oil was "
+            "treated, "
+            "put 1 in the 'oil_treated' column."
+        )
     if histories.proposed.any():
         notes.append(
             f"The gases of {units(histories.proposed)} fell as they do after oil treatment. No change "

@@ -19,6 +19,7 @@ from relapp.studies import records
 from relapp.studies.papers import PAPER_TABLES, paper_table
 from relapp.studies.records import Population, Records
 from relapp.tables.conversion import age_unit
+from relapp.tables.rules import failed_rows
 from relapp.tables.table import Table, factorize, is_empty
 from relapp.wording import counted, listed
 
@@ -166,13 +167,18 @@ def table_lifetimes(table: Table, covariates: tuple[str, ...]) -> Lifetimes:
     lower, upper = table["lower"], table["upper"]
     spanned = ~(np.isnan(lower) & np.isnan(upper))
     time = np.where(spanned, np.where(np.isnan(lower), np.nan_to_num(table["entry"]), lower), table["time"])
+    refuse(
+        (table["event"] == 1) & spanned & np.isnan(upper) & np.isnan(table["time"]),
+        table.name_row,
+        "'event' says failed, but an empty 'upper' says still running. Correct one of the two.",
+    )
     unit = None
     if table.has("id"):
         unit = factorize(table["id"])[0]
         unit[unit < 0] = unit.max() + 1 + np.arange((unit < 0).sum())
     rows = lifetimes(
         time,
-        np.where(spanned, ~np.isnan(upper), table["event"] != 0),
+        failed_rows(table),
         entry=np.nan_to_num(table["entry"]) if table.has("entry") else None,
         count=np.where(np.isnan(table["count"]), 1, table["count"]),
         upper=np.where(np.isnan(upper), time, upper),

@@ -4,7 +4,8 @@ from functools import cache
 from importlib import resources
 
 from relapp.choices import require_choice
-from relapp.tables.reader import open_text, read_grid
+from relapp.tables.opening import open_text
+from relapp.tables.reader import read_grid
 from relapp.tables.table import Table
 
 PAPER_TABLES = {

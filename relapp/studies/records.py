@@ -15,6 +15,7 @@ from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
 from relapp.tables.numbers import parse_numbers
+from relapp.tables.spellings import folded
 from relapp.tables.table import Table, Values, factorize, is_empty
 from relapp.wording import counted, listed
 
@@ -103,16 +104,16 @@ def covariate_choices(snapshot: Snapshot) -> list[str]:
     names = [*BUILT_IN[:3], *(["health"] if snapshot.table("inspections").has("health") else [])]
     for kind in ("devices", "inspections"):
         table = snapshot.table(kind)
-        usable = (c.name for c in table.columns if c.type in ("text", "number") and table.has(c.name))
+        usable = (
+            c.name for c in table.columns if c.type in ("text", "number", "trace") and table.has(c.name)
+        )
         names += [name for name in usable if name not in names]
     return names
 
 
 def _matching(values: Values, wanted: str, what: str) -> Flags:
     codes, found = factorize(values)
-    hits = [i for i, name in enumerate(found) if name == wanted] or [
-        i for i, name in enumerate(found) if name.casefold() == wanted.casefold()
-    ]
+    hits = [i for i, name in enumerate(found) if folded(name) == folded(wanted)]
     if not hits:
         known = f"Choose {listed(sorted(found), 12, 'or')}." if len(found) else f"The devices have no {what}."
         raise InputError(f"No device has the {what} '{wanted}'. {known}")
@@ -136,6 +137,8 @@ def as_covariate(table: Table, name: str) -> Covariate:
         raise InputError(
             f"'{name}' holds dates, which cannot be a covariate. Add a column with the year as a number."
         )
+    if table.column(name).type == "trace":
+        return np.maximum(values, 0.0)  # below detection counts as 0, as it does for the gases
     if values.dtype != object:
         return np.asarray(values, dtype=float)
     categories = Categories.of(values)

@@ -14,6 +14,7 @@ from relapp.tables.findings import ReadOptions
 from relapp.tables.grid import cell_text
 from relapp.tables.numbers import parse_numbers
 from relapp.tables.parsed import Parsed
+from relapp.tables.schema import LIMITED_TYPES
 from relapp.tables.table import Values, empty_values, is_empty
 from relapp.tables.vocabulary import CHOICES, EXCEL_ERROR, NO_NUMBER, NOT_MEASURED, STATES, TRUTH, plain
 from relapp.wording import listed
@@ -42,8 +43,8 @@ def parse_column(
 ) -> Parsed:
     if type == "date":
         return parse_dates(cells, options, fallback, progress)
-    if type in ("number", "gas"):
-        return parse_numbers(cells, type == "gas", options.decimal, fallback, progress)
+    if type == "number" or type in LIMITED_TYPES:
+        return parse_numbers(cells, type in LIMITED_TYPES, options.decimal, fallback, progress)
     parsed = Parsed(empty_values("flag" if type == "censored" else type, len(cells)))
     for i, cell in enumerate(cells):
         if not i % 20_000:
@@ -59,14 +60,15 @@ def parse_column(
             )
         elif type in ("id", "text"):
             parsed.values[i] = text
-        elif (value := _word(text, type)) is not None:
+        elif (value := word_value(text, type)) is not None:
             parsed.values[i] = value
         else:
-            parsed.rejected[i] = f"is not understood. Use {_expected(type)}."
+            parsed.rejected[i] = f"is not understood. Use {expected_words(type)}."
     return parsed
 
 
-def _word(text: str, type: str) -> str | float | None:
+def word_value(text: str, type: str) -> str | float | None:
+    """What a word means in a column of events, grades, faults or flags; None if it is not understood."""
     figure = re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", text)
     number = float(text.replace(",", ".")) if figure else math.nan
     if type == "health" and figure:
@@ -79,7 +81,7 @@ def _word(text: str, type: str) -> str | float | None:
     return (1 - truth if type == "censored" else truth) if truth in (0, 1) else None
 
 
-def _expected(type: str) -> str:
+def expected_words(type: str) -> str:
     if type not in CHOICES:
         return "1 or 0, yes or no, or F (failed) or S (still running)"
     known = listed(dict.fromkeys(CHOICES[type].values()), 10, "or")
@@ -100,13 +102,19 @@ def guess_type(cells: Sequence[Any]) -> str:
     ):
         return "date"
     coded = any(isinstance(cell, str) and re.fullmatch(r"0\d+|\d{16,}", cell.strip()) for cell in cells)
-    return "number" if not coded and 2 * len(parse_numbers(texts).rejected) < len(texts) else "text"
+    if coded or not any(map(str.isdigit, "".join(texts))):
+        return "text"
+    if 2 * len(parse_numbers(texts).rejected) >= len(texts) and parse_numbers(texts, gas=True).rejected:
+        return "text"
+    worded = [cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit()]
+    limited = parse_numbers(worded).rejected and not parse_numbers(worded, gas=True).rejected
+    return "trace" if limited else "number"
 
 
 def _number_text(value: float, type: str) -> str:
     if math.isnan(value):
         return ""
-    if type == "gas" and value < 0:
+    if type in LIMITED_TYPES and value < 0:
         return "ND" if math.isinf(value) else f"<{_number_text(-value, type)}"
     return repr(value + 0.0).removesuffix(".0")
 

@@ -15,64 +15,44 @@ from relapp.tables.parsed import Parsed
 from relapp.tables.vocabulary import EXCEL_ERROR, NO_NUMBER, words
 from relapp.wording import counted
 
-FIRST_YEAR, LAST_YEAR = 1900, 2200
+FIRST_YEAR, LAST_YEAR = 1850, 2200
 ORDERS = ("day-first", "month-first")
 NOT_A_DATE = "is not a date. Write it like 2024-03-05, or leave the cell empty."
 YEARS_ALONE = "years alone were read as 1 January."
-_PLACEHOLDER = re.compile(r"(9999\W12\W31|31\W12\W9999|12\W31\W9999|0+\W0+\W0+)([ T][\d:.]+)?").fullmatch
+_PLACEHOLDER = re.compile(
+    r"(9999\W12\W31|31\W12\W9999|12\W31\W9999|0+\W0+\W0+|(1753|0001)\W0?1\W0?1|0?1\W0?1\W(1753|0001)"
+    r"|1900\W01\W00|0?[01]\W0?[01]\W1900)([ T][\d:.]+( ?[AP]M)?)?"
+).fullmatch
 """What asset systems write for 'never' and 'not known'."""
+_DAY_ZERO = np.array(["1899-12-30", "1899-12-31", "1900-01-01"], dtype="datetime64[D]")
+"""An empty date, as spreadsheets and databases show it."""
 _EPOCH = dt.datetime(1970, 1, 1)
 _NONE = np.iinfo(np.int64).min
 _MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "january januar janner janvier janv enero ene jan",
-            "february februar fevrier fevr fev febrero feb",
-            "march marz maerz mrz mars marzo mar",
-            "april avril avr abril abr apr",
-            "may mai mayo",
-            "june juni juin junio jun",
-            "july juli juillet juil julio jul",
-            "august aout agosto ago aug",
-            "september septembre septiembre sept sep",
-            "october oktober octobre octubre okt oct",
-            "november novembre noviembre nov",
-            "december dezember decembre diciembre dez dic dec",
+            "january januar janner janvier janv enero ene jan janeiro gennaio gen январь января янв",
+            "february februar fevrier fevr fev febrero feb fevereiro febbraio февраль февраля фев",
+            "march marz maerz mrz mars marzo mar marco март марта мар",
+            "april avril avr abril abr apr aprile апрель апреля апр",
+            "may mai mayo maio maggio mag маи мая",
+            "june juni juin junio jun junho giugno giu июнь июня июн",
+            "july juli juillet juil julio jul julho luglio lug июль июля июл",
+            "august aout agosto ago aug август августа авг",
+            "september septembre septiembre sept sep setembro settembre set сентябрь сентября сен",
+            "october oktober octobre octubre okt oct outubro ottobre out ott октябрь октября окт",
+            "november novembre noviembre nov novembro ноябрь ноября ноя",
+            "december dezember decembre diciembre dez dic dec dezembro dicembre декабрь декабря дек",
         ),
         1,
     )
     for name in names.split()
 }
 _FILLERS = frozenset(
-    [
-        "st",
-        "nd",
-        "rd",
-        "th",
-        "er",
-        "of",
-        "de",
-        "del",
-        "the",
-        "mon",
-        "tue",
-        "tues",
-        "wed",
-        "thu",
-        "thur",
-        "thurs",
-        "fri",
-        "sat",
-        "sun",
-        "monday",
-        "tuesday",
-        "wednesday",
-        "thursday",
-        "friday",
-        "saturday",
-        "sunday",
-    ]
+    "st nd rd th er of de del the г года mon tue tues wed thu thur thurs fri sat sun monday tuesday "
+    "wednesday "
+    "thursday friday saturday sunday".split()
 )
 _CLOCK = re.compile(
     r"(?:^|[\sT,_]+|(?<=日))(?:at\s+)?(上午|下午)?\s*"
@@ -142,7 +122,7 @@ def _spelling(text: str, system: str) -> _Spelling:
         return _Spelling(
             {"any": None if day is None else day + split_clock(":".join(re.findall("..", clock)))[1]}
         )
-    if re.fullmatch(r"(19|20)\d\d(\.0|年)?", text, re.ASCII):
+    if re.fullmatch(r"(18[5-9]|19\d|20\d)\d(\.0|年| ?г\.?)?", text, re.ASCII):
         return _Spelling({"any": _day(int(text[:4]), 1, 1)}, "year")
     if month := re.fullmatch(r"((?:19|20)\d\d)[-/.年](\d\d?)月?|(\d\d?)[-/.]((?:19|20)\d\d)", text, re.ASCII):
         return _Spelling({"any": _day(int(month[1] or month[4]), int(month[2] or month[3]), 1)}, "month")
@@ -188,7 +168,11 @@ def parse_dates(
         try:
             if (isinstance(cell, dt.date) and cell.year < 9999) or (isinstance(cell, str) and _ISO(cell)):
                 moment = dt.datetime.fromisoformat(cell if isinstance(cell, str) else cell.isoformat())
-                if not FIRST_YEAR < moment.year <= LAST_YEAR:
+                # A date cell early in 1900 is a small number that was formatted as a date.
+                slipped = (
+                    not isinstance(cell, str) and moment.year == 1900 and moment > dt.datetime(1900, 1, 2)
+                )
+                if slipped or not FIRST_YEAR <= moment.year <= LAST_YEAR:
                     raise ValueError(cell)
                 seconds[i] = round((moment - _EPOCH).total_seconds())
                 native += [] if isinstance(cell, str) else [i]
@@ -226,13 +210,16 @@ def parse_dates(
         else:
             seconds[i] = day + clock - (offsets.get(i, 0) if shifting else 0)
     parsed.values = np.array(seconds, dtype=np.int64).view("datetime64[s]")
+    if (unknown := np.isin(parsed.values.astype("datetime64[D]"), _DAY_ZERO)).any():
+        parsed.warnings.append(f"the placeholder {str(parsed.values[unknown][0])[:10]} was read as no date.")
+        parsed.values[unknown] = np.datetime64("NaT")
     forms = {spelling.form for spelling in spellings.values()}
     remarks = {
         YEARS_ALONE: "year" in forms,
         "months with no day were read as the 1st.": "month" in forms,
         "times in different zones were all converted to UTC.": shifting,
-        "numbers were read as Excel dates of the 1900 system; for the 1904 system say so (--date-system "
-        "1904).": "serial" in forms and not options.date_system,
+        "numbers were read as Excel dates of the 1900 system; if they are of the 1904 system, say so "
+        "(--date-system 1904).": "serial" in forms and not options.date_system,
     }
     parsed.warnings += [remark for remark, applies in remarks.items() if applies]
     _mend_swapped(parsed, cells, native, spellings, options.swapped_dates)
@@ -264,7 +251,7 @@ def _decide_order(
     if witnesses:
         one, other = (witnesses[order][0] for order in ORDERS)
         answers = {order: f"{order.capitalize()}; reject the others" for order in ORDERS}
-        parsed.question = Question(
+        parsed.question = Question.about(
             "dates", f"'{one}' has the day first, but '{other}' has the month first.", answers
         )
     elif doubtful:
@@ -272,8 +259,8 @@ def _decide_order(
         if fallback or dotted:
             why = "as the rest of the file shows" if fallback else "as dates with dots are written"
             parsed.warnings.append(
-                f"dates such as '{doubtful[0]}' were read {fallback or ORDERS[0]}, {why} (--dates says "
-                "otherwise)."
+                f"dates such as '{doubtful[0]}' were read {fallback or ORDERS[0]}, {why}. If that is wrong, "
+                "choose the order (--dates)."
             )
             return fallback or ORDERS[0]
         days = {order: day for order, day in spellings[doubtful[0]].days.items() if day is not None}
@@ -282,7 +269,7 @@ def _decide_order(
             order: f"{order.capitalize()}: {doubtful[0]} is {date.day} {date:%B %Y}"
             for order, date in dates.items()
         }
-        parsed.question = Question(
+        parsed.question = Question.about(
             "dates", f"nothing shows whether '{doubtful[0]}' has the day or the month first.", answers
         )
     return ORDERS[0]
@@ -312,7 +299,7 @@ def _mend_swapped(
     shown, meant = f"{example:%Y-%m-%d}", f"{example:%Y-%d-%m}"
     if not chosen and len(open_to_doubt) < 2:
         answers = {"yes": f"Swapped: {shown} was typed as {meant}", "no": f"Not swapped: {shown} is right"}
-        parsed.question = Question(
+        parsed.question = Question.about(
             "swapped_dates", f"Excel may have swapped the day and the month of {shown}.", answers
         )
         return
@@ -320,6 +307,6 @@ def _mend_swapped(
         parsed.values[i] = np.datetime64(cells[i].replace(month=cells[i].day, day=cells[i].month), "s")
     parsed.warnings.append(
         "Excel had swapped the day and the month in the date cells; "
-        f"{counted(len(open_to_doubt), 'distinct date')} were swapped back, such as {shown} to {meant} "
-        "(--swapped-dates no leaves them)."
+        f"{counted(len(open_to_doubt), 'distinct date')} were swapped back, such as {shown} to {meant}. "
+        "If they were right, say so (--swapped-dates no)."
     )

@@ -150,7 +150,10 @@ def _find_separator(lines: list[str]) -> str:
             else best
         )
     spaced = score(" ")
-    return " " if spaced[0] and spaced[1] and not recognised(lines[0]) else ","
+    states = all(
+        plain(line.partition(" ")[2]) in STATES for line in lines if line.strip()
+    )  # such as '1100 F'
+    return " " if states or (spaced[0] and spaced[1] and not recognised(lines[0])) else ","
 
 
 def _lines(stream: io.TextIOBase, origin: str) -> Iterator[str]:

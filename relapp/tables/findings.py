@@ -1,21 +1,26 @@
 """What the reader has to say about a file, and the answers that a user can give it."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 MOST_LISTED = 1000
 """Rejected cells listed for each cause. All are counted, and all their rows can be saved."""
+KEEP, IGNORE = "keep", "ignore"
+_FLAGS_OF_PAIRS = {"mapping": "map", "values": "value", "only": "only", "fill": "fill"}
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None leaves a matter to be found from the file."""
+    """What the user has said about a file. None leaves a matter to be found from the file."""
 
     kind: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
     header_row: int | None = None
+    """Counted from 1; 0 if there is no header, and the columns are named 1, 2, 3..."""
     decimal: str | None = None
     """"point" or "comma"."""
     dates: str | None = None
@@ -24,21 +29,78 @@ class ReadOptions:
     """"yes" or "no": whether Excel exchanged day and month in the date cells."""
     date_system: str | None = None
     """"1900" or "1904", for dates held as plain numbers."""
+    gas_sets: str | None = None
+    """Of several sets of gases side by side: "units" if each is a unit, or the number of the measured one."""
     mapping: Mapping[str, str] = field(default_factory=dict)
-    """From a header in the file to a column's name, or to KEEP or IGNORE."""
+    """From a header in the file, or several joined by '+', to a column's name, or to KEEP or IGNORE."""
+    values: Mapping[str, str] = field(default_factory=dict)
+    """From a code in the file to its meaning, or to IGNORE."""
+    only: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """From a header to the values whose rows are kept."""
+    fill: Mapping[str, str] = field(default_factory=dict)
+    """From a column that the file lacks to its value in every row."""
+
+    def given(self) -> dict[str, Any]:
+        """The options that are set, by name."""
+        pairs = ((each.name, getattr(self, each.name)) for each in fields(self))
+        return {name: value for name, value in pairs if value is not None and value != {}}
+
+    def updated(self, newer: "ReadOptions") -> "ReadOptions":
+        """With what `newer` says as well. A column that it maps anew loses its earlier header."""
+        claimed = set(newer.mapping.values()) - {KEEP, IGNORE}
+        older = replace(self, mapping={h: to for h, to in self.mapping.items() if to not in claimed})
+        changes = newer.given()
+        for name in changes.keys() & _FLAGS_OF_PAIRS:
+            changes[name] = {**getattr(older, name), **changes[name]}
+        return replace(older, **changes)
+
+    def without(self, withdrawn: "ReadOptions") -> "ReadOptions":
+        """With nothing said on the matters that `withdrawn` speaks of."""
+        changes: dict[str, Any] = dict.fromkeys(withdrawn.given())
+        for name in changes.keys() & _FLAGS_OF_PAIRS:
+            changes[name] = {
+                k: v for k, v in getattr(self, name).items() if k not in getattr(withdrawn, name)
+            }
+        return replace(self, **changes)
+
+    def as_flags(self) -> str:
+        """As they are typed on a command line, in quotes that both cmd and a Unix shell take."""
+        flags = []
+        for name, value in self.given().items():
+            if name not in _FLAGS_OF_PAIRS:
+                flags.append(f"--{name.replace('_', '-')} {value}")
+                continue
+            for key, said in value.items():
+                pair = f"{key}={said if isinstance(said, str) else ','.join(said)}"
+                quoted = pair if re.fullmatch(r"[\w=+.-]+", pair) else f'"{pair}"'
+                flags.append(f"--{_FLAGS_OF_PAIRS[name]} {quoted}")
+        return " ".join(flags)
 
 
-KEEP, IGNORE = "keep", "ignore"
+AS_FOUND = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Answer:
+    label: str
+    options: ReadOptions
 
 
 @dataclass(frozen=True)
 class Question:
-    """Something the file does not decide. `option` is the field of `ReadOptions` that does."""
+    """Something that the file does not decide. A sheet has one question on each `topic`."""
 
-    option: str
+    topic: str
     text: str
-    answers: Mapping[str, str]
-    """From each value of the option to what it would mean here."""
+    answers: tuple[Answer, ...]
+
+    @staticmethod
+    def about(option: str, text: str, labels: Mapping[str, str]) -> "Question":
+        """A question that one field of `ReadOptions` settles. `labels` says what each value would mean."""
+        settings: dict[str, Any] = {label: {option: value} for value, label in labels.items()}
+        return Question(
+            option, text, tuple(Answer(label, ReadOptions(**each)) for label, each in settings.items())
+        )
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """From a header as people write it to the column that it names."""
 
 import re
+import tomllib
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from importlib import resources
 
 from relapp import units
 from relapp.tables.schema import CENSORED, GAS, KINDS, LIFETIMES, Field, Kind
@@ -13,44 +15,7 @@ LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]【】]*(?:\([^()]*\)[^()\[\]]*)?)[)\]】]")
 _RATE_UNIT = re.compile(r"(.*?rate|.*?率)[\s_,]*((?:%|‰|1?/|per\b).*)", re.IGNORECASE)
 _FILLERS = frozenset(
-    [
-        "gas",
-        "dga",
-        "main",
-        "tank",
-        "oil",
-        "dissolved",
-        "conc",
-        "concentration",
-        "content",
-        "value",
-        "level",
-        "result",
-        "in",
-        "of",
-        "含量",
-        "浓度",
-    ]
-)
-_DERIVED = frozenset(
-    [
-        "rate",
-        "roc",
-        "limit",
-        "limits",
-        "ratio",
-        "alarm",
-        "delta",
-        "change",
-        "trend",
-        "max",
-        "min",
-        "avg",
-        "per",
-        "total",
-        "sum",
-        "threshold",
-    ]
+    "gas dga main tank oil dissolved conc concentration content value level result in of 含量 浓度".split()
 )
 _LOOK_ALIKES = {"C2H6", "C2H4", "C2H2"}
 
@@ -71,10 +36,17 @@ def fields_of(kind: Kind) -> tuple[Field, ...]:
 
 
 @cache
+def _word_lists() -> dict[str, dict[str, str]]:
+    return tomllib.loads(resources.files("relapp_resources").joinpath("headers.toml").read_text("utf-8"))
+
+
+@cache
 def _names(kind: str) -> dict[str, list[tuple[Field, int]]]:
     names: dict[str, list[tuple[Field, int]]] = {}
     for field in fields_of(KINDS[kind]):
-        for rank, name in enumerate((field.name, *field.synonyms.split(","))):
+        own = _word_lists()[kind].get(field.name, "")
+        shared = _word_lists()["any"].get("device_id" if field.type == "id" else field.name, "")
+        for rank, name in enumerate(f"{field.name},{own},{shared}".split(",")):
             names.setdefault(plain(name), []).append((field, rank))
     names.pop("", None)
     return names
@@ -83,6 +55,21 @@ def _names(kind: str) -> dict[str, list[tuple[Field, int]]]:
 @cache
 def _all_names() -> frozenset[str]:
     return frozenset(name for kind in KINDS for name in _names(kind))
+
+
+@lru_cache(maxsize=20_000)
+def cues(header: str) -> frozenset[str]:
+    """What single words of a header hint at: keys of the `cues` table in headers.toml."""
+    header = header[:LONGEST_HEADER]
+    tokens = {*words(header), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))}
+
+    def occurs(cue: str) -> bool:
+        word = plain(cue)
+        if word >= "\u3000":  # Chinese has no spaces
+            return any(word in token for token in tokens)
+        return any(token.startswith(word) for token in tokens) if cue.endswith("*") else word in tokens
+
+    return frozenset(name for name, own in _word_lists()["cues"].items() if any(map(occurs, own.split(","))))
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -121,8 +108,8 @@ def _misspelt(name: str, kind: str) -> Field | None:
         return None
     allowed = 1 if len(name) < 10 else 2
     nearest: dict[Field, int] = {}
-    for known, meanings in _names(kind).items():
-        field = meanings[0][0]
+    for known, named in _names(kind).items():
+        field = named[0][0]
         long_enough = len(known) >= (5 if field.name in (*KINDS[kind].required, "health") else 7)
         if (long_enough or sorted(known) == sorted(name)) and abs(len(known) - len(name)) <= allowed + 1:
             nearest[field] = min(nearest.get(field, 9), _distance(name, known))
@@ -147,15 +134,15 @@ def _gas_in(header: str, unit: str) -> Match | None:
     rest = []
     while tokens:
         for length in (3, 2, 1):
-            meanings = _names(GAS.name).get("".join(tokens[:length]), [])
-            if meanings and meanings[0][0].type == "gas":
-                gases.add(meanings[0][0])
+            named = _names(GAS.name).get("".join(tokens[:length]), [])
+            if named and named[0][0].type == "gas":
+                gases.add(named[0][0])
                 del tokens[:length]
                 break
         else:
             rest.append(tokens.pop(0))
     rest = [word for word in rest if word not in _FILLERS]
-    if len(gases) != 1 or _DERIVED & set(rest) or len(rest) > 2:
+    if len(gases) != 1 or "derived" in cues(" ".join(rest)) or len(rest) > 2:
         return None
     return Match(
         gases.pop(), 50, unit if units.is_unit(unit) or "/" in unit else "", bool(rest), " ".join(rest)
@@ -173,8 +160,8 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
         name, unit = rate.groups()
     bare = unicodedata.normalize("NFKC", name).rpartition(":")[2]
     for text, own_unit in ((name, unit), (bare, unit), (header, "")):
-        if meanings := _names(kind).get(plain(text)):
-            field = meanings[0][0]
+        if named := _names(kind).get(plain(text)):
+            field = named[0][0]
             if field.type == "gas" and (
                 (own_unit and not units.is_unit(own_unit)) or text is bare is not name
             ):
@@ -187,20 +174,25 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
             if (
                 not own_unit
                 and field.quantity == "time"
-                and meanings[0][1]
+                and named[0][1]
                 and (units.time_unit(implied) or implied == "cycles")
             ):
                 own_unit = implied
-            return tuple(Match(field, rank, own_unit) for field, rank in meanings)
+            return tuple(Match(field, rank, own_unit) for field, rank in named)
     if KINDS[kind].field("H2") and (among := _gas_in(header, unit)) and KINDS[kind].field(among.field.name):
         return (among,)
     slip = _misspelt(plain(bare), kind) if fuzzy else None
     return (Match(slip, 100, unit, True),) if slip else ()
 
 
+def meanings(text: str) -> set[str]:
+    """The columns, of any kind of table, that go by this name."""
+    text = text.strip()
+    if not re.search(r"[^\W\d]", text[:LONGEST_HEADER]):
+        return set()
+    return {match.field.name for kind in KINDS for match in matches(text, kind, False)}
+
+
 def recognised(text: str) -> bool:
     """Whether any kind of table has a column of this name."""
-    text = text.strip()
-    return bool(re.search(r"[^\W\d]", text[:LONGEST_HEADER])) and any(
-        matches(text, kind, False) for kind in KINDS
-    )
+    return bool(meanings(text))

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from relapp import units
-from relapp.arrays import Ints
+from relapp.arrays import Flags, Ints
 from relapp.errors import InputError
 from relapp.tables.cells import unguarded
 from relapp.tables.grid import Grid, column_letter
 from relapp.tables.headers import matches, recognised, split_unit
 from relapp.tables.schema import KINDS
-from relapp.tables.vocabulary import TOTALS, plain
+from relapp.tables.vocabulary import EXCEL_ERROR, NO_NUMBER, NOT_DETECTED, STATES, TOTALS, plain
 from relapp.wording import counted, listed
 
 SEARCHED_ROWS, MOST_TOTALS = 60, 50_000
+NO_HEADER = -1
+_NO_VALUE = NOT_DETECTED | {"inf", "infinity"}
 _DATE = re.compile(r"\d{1,4}[-/.年]\w{1,9}[-/.月]\d{1,4}\b|\d{4}年").match
+_NUMBER = re.compile(r"[<>≤＜+\-.,\s]*\d[\d.,'\s]*([eE][-+]?\d+)?\s?(%|h|hrs?|ppm)?").fullmatch
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Header:
 @dataclass(frozen=True)
 class Layout:
     header_row: int
+    """Counted from 0; NO_HEADER if the sheet has none."""
     headers: tuple[Header, ...]
     body: Ints
     warnings: tuple[str, ...]
@@ -42,6 +46,10 @@ class Layout:
 
 def _known(row: list[str]) -> int:
     return sum(map(recognised, row))
+
+
+def _is_unit(text: str) -> bool:
+    return units.is_unit(text) or units.is_currency(text)
 
 
 def _is_data(text: str) -> bool:
@@ -65,10 +73,45 @@ def _find_header(grid: Grid, filled_rows: Ints) -> int:
         if score > most or (score == most > 1 and seen_data < 2 and not numbers and texts != grid.row(best)):
             best, most, seen_data = row, score, 0
         seen_data += bool(numbers)
-    if not most:
-        widths = [sum(map(bool, grid.row(row))) for row in filled_rows[:SEARCHED_ROWS].tolist()]
-        return int(filled_rows[next(i for i, width in enumerate(widths) if 2 * width > max(widths))])
-    return best
+    return best if most and not _holds_data(grid, best, filled_rows) else _first_wide(grid, filled_rows)
+
+
+def _first_wide(grid: Grid, filled_rows: Ints) -> int:
+    """The first row that is no title."""
+    widths = [sum(map(bool, grid.row(row))) for row in filled_rows[:SEARCHED_ROWS].tolist()]
+    return int(filled_rows[next(i for i, width in enumerate(widths) if 2 * width > max(widths))])
+
+
+def _is_value(text: str) -> bool:
+    """Whether a cell is a number or a date, and not a name that begins with a digit."""
+    return bool(_DATE(text) or _NUMBER(text))
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d+", "0", text)
+
+
+def _holds_data(grid: Grid, row: int, filled_rows: Ints) -> bool:
+    """Whether a row is like those below it, and so a record and no header."""
+    below = [grid.row(each) for each in filled_rows[filled_rows > row][:SEARCHED_ROWS].tolist()]
+    below = [texts for texts in below if texts != grid.row(row)]
+    dated = alike = named = 0
+    for place, text in enumerate(grid.row(row)):
+        column = [texts[place] for texts in below if texts[place]]
+        if not text:
+            continue
+        if text.casefold() in NO_NUMBER or EXCEL_ERROR.fullmatch(text) or plain(text) in _NO_VALUE:
+            alike += 1
+        elif _is_value(text):
+            dated += bool(_DATE(text)) and any(map(_DATE, column))
+            alike += 1
+        elif 2 * sum(map(_is_value, column)) > len(column) and not any(map(str.isdigit, text[:1])):
+            named += 1
+        elif text in column or (_shape(text) != text and _shape(text) in map(_shape, column)):
+            alike += 1
+        elif recognised(text) and plain(text) not in STATES:
+            named += 1
+    return dated > named or dated == named == 1 or (alike > 0 and not named)
 
 
 def _continues_header(own: list[str], below: list[str]) -> bool:
@@ -78,7 +121,7 @@ def _continues_header(own: list[str], below: list[str]) -> bool:
     unit_like = [
         t
         for t in named
-        if units.is_unit(t.strip("()[]")) or re.fullmatch(r"[(\[].*[)\]]|[dmyjt]{2,4}[./-].*", t, re.I)
+        if _is_unit(t.strip("()[]")) or re.fullmatch(r"[(\[].*[)\]]|[dmyjt]{2,4}[./-].*", t, re.I)
     ]
     completes = [not recognised(a) and recognised(a + b) for a, b in zip(own, below, strict=True) if b]
     names = sum(len(text) > 1 for text in unit_like) + sum(completes)
@@ -122,7 +165,7 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
         text, under, over = own[place], below[place], above[place]
         block = over or block
         bracketed = re.fullmatch(r"[(\[](.*)[)\]]", under)
-        unit = bracketed[1] if bracketed else under if units.is_unit(under) or "/" in under else ""
+        unit = bracketed[1] if bracketed else under if _is_unit(under) or "/" in under else ""
         if not unit and units.is_unit(split_unit(block)[1]):
             unit = (
                 split_unit(block)[1]
@@ -146,7 +189,7 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
-    """`header_row` counts from 1, as a spreadsheet does."""
+    """`header_row` counts from 1, as a spreadsheet does; 0 says that there is none."""
     filled = np.array([cells.filled() for cells in grid.columns], dtype=bool).reshape(
         len(grid.columns), len(grid)
     )
@@ -154,31 +197,52 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     rows = np.flatnonzero(counts)
     if not len(rows):
         raise InputError(f"{grid.origin} is empty. Choose a file with a header row and data below it.")
-    if header_row is not None and header_row - 1 not in rows:
+    if header_row and header_row - 1 not in rows:
         raise InputError(
             f"{grid.origin} has nothing in row {header_row}. Give the row that holds the headers."
         )
     row = _find_header(grid, rows) if header_row is None else header_row - 1
+    if row == NO_HEADER or (header_row is None and _holds_data(grid, row, rows)):
+        return _headless(grid, rows[rows >= _first_wide(grid, rows)], filled, header_row is None)
     own, below = grid.row(row), grid.row(row + 1)
     if not _continues_header(own, below):
         below = [""] * len(own)
-    body = rows[rows > row + any(below)]
-    warnings = _gas_conflict(grid, row)
-    skipped = _furniture(grid, row, body, counts)
-    if len(skipped):
-        body = np.setdiff1d(body, skipped)
-        warnings.append(
-            f"Passed over {counted(len(skipped), 'row')} of totals, notes or repeated headers: "
-            f"{'row' if len(skipped) == 1 else 'rows'} {listed(skipped + 1)}."
-        )
+    body, passed = _records(grid, row, rows[rows > row + any(below)], counts)
+    warnings = [*_gas_conflict(grid, row), *passed]
     width = int(grid.widths[row : row + 1 + any(below)].max()) if grid.separator else len(own)
     used = [place for place in range(width) if own[place] or filled[place, body].any()]
     return Layout(row, _headers(grid, row, below, used), body, tuple(warnings))
 
 
+def _headless(grid: Grid, rows: Ints, filled: Flags, guessed: bool) -> Layout:
+    """The layout of a sheet whose every row is a record. Its columns are named 1, 2, 3..."""
+    body, warnings = _records(grid, NO_HEADER, rows, filled.sum(axis=0))
+    if guessed:
+        warnings.append(
+            f"Row {rows[0] + 1} looks like data, so it was read as a record, and the columns were numbered. "
+            f"If it holds the headers, say so (--header-row {rows[0] + 1})."
+        )
+    elif above := int(filled[:, : rows[0]].any(axis=0).sum()):
+        warnings.append(f"Passed over {counted(above, 'row')} of titles above row {rows[0] + 1}.")
+    places = np.flatnonzero(filled[:, body].any(axis=1)).tolist()
+    headers = tuple(Header(place, str(place + 1), (), "", "") for place in places)
+    return Layout(NO_HEADER, headers, body, tuple(warnings))
+
+
+def _records(grid: Grid, header_row: int, rows: Ints, counts: Ints) -> tuple[Ints, list[str]]:
+    """The rows that hold records, and a warning that names the others."""
+    skipped = _furniture(grid, header_row, rows, counts)
+    if not len(skipped):
+        return rows, []
+    return np.setdiff1d(rows, skipped), [
+        f"Passed over {counted(len(skipped), 'row')} of totals, notes or repeated headers: "
+        f"{'row' if len(skipped) == 1 else 'rows'} {listed(skipped + 1)}."
+    ]
+
+
 def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
     """Rows of the body that are no records: repeated headers, rules, totals, comments and notes below."""
-    repeated = np.ones(len(body), dtype=bool)
+    repeated = np.full(len(body), header_row != NO_HEADER)
     flagged = np.zeros(len(body), dtype=bool)
     ruled = np.ones(len(body), dtype=bool)
     leading = np.ones(len(body), dtype=bool)
@@ -210,7 +274,8 @@ def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
         label, *rest = filter(None, grid.row(int(body[place])))
         flagged[place] = label.startswith("# ") or not any(map(_DATE, rest))
     end = len(body)
-    while end > 1 and counts[header_row] > 1 and (counts[body[end - 1]] == 1 or flagged[end - 1]):
+    wide = counts[body[:1] if header_row == NO_HEADER else header_row].sum() > 1
+    while end > 1 and wide and (counts[body[end - 1]] == 1 or flagged[end - 1]):
         end -= 1
         text = max(grid.row(int(body[end])), key=len)
         if not flagged[end] and (" " in text or not text.isascii()) and not _is_data(text):

@@ -1,228 +1,167 @@
-"""Which kind of table a sheet holds, and which of its columns is which."""
+"""Which column each header names, by the header and by what the user has said."""
 
-import datetime as dt
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from relapp.errors import InputError
-from relapp.tables.findings import IGNORE, KEEP
-from relapp.tables.grid import Grid, cell_text
+from relapp.tables.findings import IGNORE, KEEP, Answer, Question, ReadOptions
 from relapp.tables.headers import Match, fields_of, matches, split_unit
-from relapp.tables.layout import Header, Layout, file_hint
-from relapp.tables.schema import (
-    EVENTS,
-    FAULT_CASES,
-    GAS,
-    INSPECTIONS,
-    KINDS,
-    LIFETIMES,
-    Field,
-    Kind,
-    missing_columns,
-)
-from relapp.tables.vocabulary import CHOICES, NO_NUMBER, STATES, plain
-from relapp.wording import listed
+from relapp.tables.layout import Header
+from relapp.tables.profiles import Profile, mostly
+from relapp.tables.schema import Field, Kind
+from relapp.tables.vocabulary import plain
 
 CLOCK = "time of day"
+CHOSEN, UNKNOWN = -1, 200
+"""The ranks of a column that the user mapped, and of one whose header names nothing."""
+_CLOCK_HEADERS = frozenset("time sampletime 时间 uhrzeit zeit heure hora ora время".split())
 
 
 @dataclass(frozen=True)
 class Assignment:
-    header: Header
+    profile: Profile
     target: str
     """The name of one of the kind's columns, or KEEP, IGNORE or CLOCK."""
     unit: str = ""
-    fuzzy: bool = False
+    rank: int = UNKNOWN
+    """How certain its header is: CHOSEN, 0 for the canonical name, then the synonyms in their order."""
+    guess: str = ""
+    """Why it was taken for `target`, where its header does not plainly say so."""
     phase: str = ""
-    samples: tuple[str, ...] = ()
+
+    @property
+    def header(self) -> Header:
+        return self.profile.header
+
+    def kept(self) -> "Assignment":
+        """As a column that is none of the kind's own."""
+        unit = split_unit(self.header.text)[1] or self.header.unit
+        return replace(self, target=KEEP, unit=unit, guess="", phase="")
 
 
-def _samples(grid: Grid, layout: Layout, header: Header) -> tuple[str, ...]:
-    values = grid.columns[header.place].take(layout.body[:500]).values
-    texts = (value.isoformat() if isinstance(value, dt.time) else cell_text(value) for value in values)
-    return tuple(text for text in texts if text.casefold() not in NO_NUMBER)[:40]
+@dataclass(frozen=True)
+class Columns:
+    """A sheet's columns under one kind of table, with what was assumed and what is open."""
+
+    kind: Kind
+    assignments: tuple[Assignment, ...]
+    filled: frozenset[str] = frozenset()
+    """The kind's columns to which the user gave one value."""
+    warnings: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+
+    @property
+    def targets(self) -> set[str]:
+        return {a.target.replace("censored", "event") for a in self.assignments} | self.filled
+
+    def lacks(self, *targets: str) -> bool:
+        """Whether none of these columns is there, or is being asked about."""
+        return not (self.targets | {question.topic for question in self.questions}).intersection(targets)
+
+    def profile(self, *targets: str) -> Profile | None:
+        return next((a.profile for a in self.assignments if a.target in targets), None)
+
+    @property
+    def unused(self) -> list[Profile]:
+        """The columns with values that nothing uses, and of which the user has said nothing."""
+        idle = (a.profile for a in self.assignments if a.target == KEEP and a.rank != CHOSEN)
+        return [profile for profile in idle if profile.form != "empty"]
+
+    def using(self, profile: Profile, target: str, why: str) -> "Columns":
+        taken = (
+            replace(a, target=target, guess=why) if a.profile is profile else a for a in self.assignments
+        )
+        return replace(self, assignments=tuple(taken))
+
+    def asking(self, topic: str, text: str, *answers: Answer) -> "Columns":
+        return replace(self, questions=(*self.questions, Question(topic, text, answers)))
+
+    def warning(self, text: str) -> "Columns":
+        return replace(self, warnings=(*self.warnings, text))
 
 
-def _mostly(pattern: str, samples: tuple[str, ...]) -> bool:
-    return 2 * sum(bool(re.fullmatch(pattern, text[:60], re.IGNORECASE)) for text in samples) > len(samples)
+def mapped(label: str, mapping: Mapping[Profile, str]) -> Answer:
+    """The answer that maps these columns."""
+    return Answer(label, ReadOptions(mapping={each.header.text: to for each, to in mapping.items()}))
 
 
-def _is_clock(samples: tuple[str, ...]) -> bool:
-    return _mostly(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?", samples)
+def is_clock(samples: tuple[str, ...]) -> bool:
+    return mostly(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?", samples)
 
 
-def _suits(field: Field, rank: int, samples: tuple[str, ...]) -> bool:
-    """Whether the cells could be this column's.
-
-    Only vague headers, such as 'time' or 'status', need to ask.
-    """
+def _suits(field: Field, rank: int, profile: Profile) -> bool:
+    """Whether the cells could be this column's. Only vague headers, such as 'time' or 'data', need to ask."""
+    samples = profile.samples
     if not samples or (rank == 0 and field.name != "time"):
         return True
     if field.type == "date":
-        small = _mostly(r"-?\d{1,3}([.,]\d+)?", samples)
-        return not (small or _is_clock(samples)) and _mostly(r".*\d.*", samples)
+        if profile.form == "number":
+            return not mostly(r"-?\d{1,3}([.,]\d+)?", samples) and (
+                profile.could_be_dates or plain(profile.header.text) != "data"
+            )
+        return not is_clock(samples) and mostly(r".*\d.*", samples)
     if field.quantity == "time":
-        return not (_is_clock(samples) or _mostly(r"\d+[-/.年]\w+[-/.月]\d+.*", samples)) or _mostly(
-            r"\d{1,3}(\.\d{3})+(,\d+)?", samples
-        )
+        dated = is_clock(samples) or mostly(r"\d+[-/.年]\w+[-/.月]\d+.*", samples)
+        return not dated or mostly(r"\d{1,3}(\.\d{3})+(,\d+)?", samples)
     return True
 
 
-def _best_match(header: Header, kind: Kind, samples: tuple[str, ...]) -> Match | None:
+def _best_match(profile: Profile, kind: Kind) -> Match | None:
     for fuzzy in (False, True):
-        for spelling in header.spellings:
+        for spelling in profile.header.spellings:
             for match in matches(spelling, kind.name, fuzzy):
-                if _suits(match.field, match.rank, samples):
+                worded = match.fuzzy and match.field.type == "number" and profile.form == "text"
+                if _suits(match.field, match.rank, profile) and not worded:
                     return match
     return None
 
 
-def _by_content(kind: Kind, samples: tuple[str, ...]) -> str | None:
-    """The column that cells of known words give away, whatever its header."""
-    name, words = {
-        EVENTS.name: ("event", CHOICES["event"]),
-        INSPECTIONS.name: ("health", CHOICES["health"]),
-        LIFETIMES.name: ("event", STATES),
-    }.get(kind.name, ("", {}))
-    known = {words.get(plain(text)) for text in samples}
-    return name if None not in known and len(known) > 1 else None
+def said_of(header: Header, chosen: Mapping[str, object]) -> str | None:
+    """The key of `chosen` that names this header: as written, in any case, or without its unit."""
+    if header.text in chosen:
+        return header.text
+    keys = {plain(key): key for key in chosen if "+" not in key or "+" in header.text}
+    keys.pop("", None)
+    return keys.get(plain(header.text)) or keys.get(plain(split_unit(header.text)[0]))
 
 
-def assign(
-    layout: Layout, samples: list[tuple[str, ...]], kind: Kind, chosen: Mapping[str, str]
-) -> tuple[list[Assignment], list[str]]:
-    """Each header's column, and warnings. Where two headers name one column, the more certain name wins."""
+def by_header(profile: Profile, kind: Kind, chosen: Mapping[str, str]) -> Assignment:
+    """What one column would be, if no other claimed the same."""
+    header, match = profile.header, _best_match(profile, kind)
+    unit = (match.unit if match else split_unit(header.text)[1]) or header.unit
     targets = {field.name.casefold(): field.name for field in fields_of(kind)} | {KEEP: KEEP, IGNORE: IGNORE}
-    wanted = {plain(header): target for header, target in chosen.items()} | dict(chosen)
-    found: list[tuple[int, Assignment]] = []
-    for header, cells in zip(layout.headers, samples, strict=True):
-        match = _best_match(header, kind, cells)
-        unit = (match.unit if match else split_unit(header.text)[1]) or header.unit
-        target = (
-            wanted.get(header.text)
-            or wanted.get(plain(header.text))
-            or wanted.get(plain(split_unit(header.text)[0]))
-        )
-        if target and target.casefold() in targets:
-            found.append(
-                (
-                    -1,
-                    Assignment(
-                        header,
-                        targets[target.casefold()],
-                        unit,
-                        phase=match.rest if match else "",
-                        samples=cells,
-                    ),
+    key = said_of(header, chosen)
+    if key is not None and (target := targets.get(chosen[key].casefold())):
+        return Assignment(profile, target, unit, CHOSEN, phase=match.rest if match else "")
+    if match:
+        guess = "its header is nearly that" * match.fuzzy
+        return Assignment(profile, match.field.name, unit, match.rank, guess, match.rest)
+    if kind.field("date") and plain(header.text) in _CLOCK_HEADERS and is_clock(profile.samples):
+        return Assignment(profile, CLOCK, rank=0)
+    return Assignment(profile, KEEP, unit)
+
+
+def one_header_each(columns: Columns) -> Columns:
+    """Where two headers name one column, the more certain name wins. Between equals, the user is asked."""
+    rivals: dict[tuple[str, str], list[Assignment]] = {}
+    for each in sorted(columns.assignments, key=lambda a: a.rank):
+        if each.target not in (KEEP, IGNORE):
+            rivals.setdefault((each.target.replace("censored", "event"), each.phase), []).append(each)
+    losers: list[Assignment] = []
+    for (target, _), (first, *others) in rivals.items():
+        losers += others
+        if equals := [each for each in others if each.rank == first.rank and target != CLOCK]:
+            losers.append(first)
+            tied = [first, *equals]
+            answers = (
+                mapped(str(one.profile), {a.profile: a.target if a is one else KEEP for a in tied})
+                for one in tied
+            )
+            text = f"Both '{first.header.text}' and '{equals[0].header.text}' name the column '{target}'."
+            columns = columns.asking(target, f"{text} Which is it?", *answers)
+        elif first.rank > 0:
+            for other in others:
+                columns = columns.warning(
+                    f"'{first.header.text}' was read as '{target}'; '{other.header.text}', which could be "
+                    "too, is kept beside it."
                 )
-            )
-        elif match:
-            found.append(
-                (match.rank, Assignment(header, match.field.name, unit, match.fuzzy, match.rest, cells))
-            )
-        elif (
-            _is_clock(cells)
-            and kind.field("date")
-            and plain(header.text) in ("time", "sampletime", "时间", "uhrzeit", "zeit", "heure", "hora")
-        ):
-            found.append((0, Assignment(header, CLOCK, samples=cells)))
-        else:
-            guess = _by_content(kind, cells)
-            found.append((200, Assignment(header, guess or KEEP, unit, bool(guess), samples=cells)))
-    phases = _phases([assignment for _, assignment in found], kind)
-    owners: dict[tuple[str, str], tuple[int, Header]] = {}
-    result: dict[int, Assignment] = {}
-    warnings = []
-    for rank, assignment in sorted(found, key=lambda pair: pair[0]):
-        header, target = assignment.header, assignment.target
-        assignment = replace(assignment, phase=phases.get(header.place, ""))
-        first_rank, owner = owners.setdefault(
-            (target.replace("censored", "event"), assignment.phase), (rank, header)
-        )
-        if target not in (KEEP, IGNORE) and owner is not header:
-            if rank == first_rank:
-                continue_as = "Both are kept apart until one is chosen."
-                warnings.append(
-                    f"Both '{owner.text}' and '{header.text}' name the column '{target}'. {continue_as}"
-                )
-                result[owner.place] = replace(result[owner.place], target=KEEP)
-            elif first_rank > 0 and rank < 200:
-                warnings.append(
-                    f"'{owner.text}' was read as '{target}'; '{header.text}', which could be too, is kept "
-                    "beside it."
-                )
-            assignment = replace(
-                assignment, target=KEEP, fuzzy=False, unit=split_unit(header.text)[1] or header.unit
-            )
-        result[header.place] = replace(assignment, fuzzy=False) if assignment.phase else assignment
-    return [result[header.place] for header in layout.headers], warnings
-
-
-def _phases(assignments: list[Assignment], kind: Kind) -> dict[int, str]:
-    """A label for each column of a sheet that has several sets of gases side by side."""
-    gases = [a for a in assignments if (field := kind.field(a.target)) and field.type == "gas"]
-    repeats = [[a for a in gases if a.target == name] for name in GAS.required]
-    sets = len(repeats[0])
-    if kind is not GAS or sets < 2 or any(len(group) != sets for group in repeats):
-        return {}
-    labels = [a.phase.upper() for a in repeats[0]]
-    if len(set(labels) - {""}) < sets:
-        labels = [a.header.above for a in repeats[0]]
-    if len(set(labels) - {""}) < sets:
-        labels = [str(i + 1) for i in range(sets)]
-    labels = [
-        re.sub(r"(?i)^(phase|fase|ph\b)[\s.]*|\s*(phase|相)$", "", label).strip() or label for label in labels
-    ]
-    phases: dict[int, str] = {}
-    for target in {a.target for a in assignments} - {KEEP, IGNORE}:
-        group = [a for a in assignments if a.target == target]
-        own = [a.phase for a in group]
-        order = [a.phase for a in repeats[0]]
-        if len(group) == sets:
-            places = (
-                [order.index(phase) for phase in own]
-                if len(set(own)) == sets and set(own) == set(order)
-                else range(sets)
-            )
-            phases |= {a.header.place: labels[i] for a, i in zip(group, places, strict=True)}
-    return phases
-
-
-def _score(kind: Kind, assignments: list[Assignment], hint: str | None) -> float:
-    own = [a for a in assignments if kind.field(a.target) or a.target == "censored"]
-    names = {a.target for a in own}
-    score = sum(
-        max(
-            0.7 if a.fuzzy else 1.1 if plain(a.header.text) == plain(a.target) else 1.0
-            for a in own
-            if a.target == n
-        )
-        for n in names
-    )
-    complete = not missing_columns(kind, names) and (kind is not INSPECTIONS or len(assignments) > 2)
-    if kind is FAULT_CASES and "fault" not in names:
-        score -= 1
-    return score + 0.6 * complete + 0.55 * (hint == kind.name) if names else 0.0
-
-
-def map_columns(
-    grid: Grid, layout: Layout, kind: str | None, chosen: Mapping[str, str]
-) -> tuple[Kind | None, list[Assignment], list[str]]:
-    """The kind is None if nothing in the sheet is recognised."""
-    samples = [_samples(grid, layout, header) for header in layout.headers]
-    known = {field.name.casefold() for each in KINDS.values() for field in fields_of(each)} | {KEEP, IGNORE}
-    if unknown := [target for target in chosen.values() if target.casefold() not in known]:
-        raise InputError(
-            f"No table has a column '{unknown[0]}'. Map a header to one of {listed(sorted(known), 60, 'or')}."
-        )
-    tried = {name: assign(layout, samples, KINDS[name], chosen) for name in ([kind] if kind else KINDS)}
-    scores = {name: _score(KINDS[name], tried[name][0], file_hint(grid)) for name in tried}
-    best = max(scores, key=lambda name: scores[name])
-    if not kind and scores[best] < 1.2:
-        return (
-            None,
-            [Assignment(h, KEEP, samples=cells) for h, cells in zip(layout.headers, samples, strict=True)],
-            [],
-        )
-    return KINDS[best], *tried[best]
+    return replace(columns, assignments=tuple(a.kept() if a in losers else a for a in columns.assignments))

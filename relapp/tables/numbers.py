@@ -167,7 +167,7 @@ def _settle(
     if not style:
         first = unsure[next(iter(unsure))]
         answers = {name: f"Decimal {name}: {example} is {value:g}" for name, value in first.items()}
-        parsed.question = Question(
+        parsed.question = Question.about(
             "decimal", f"'{example}' could be {first['point']:g} or {first['comma']:g}.", answers
         )
     for i, readings in unsure.items():

@@ -1,72 +1,33 @@
-"""The one reader: a file or the clipboard -> sheets -> a typed table and findings."""
+"""The one reader: each sheet of a file taken through every stage, to a typed table and findings."""
 
 import re
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from relapp import units
 from relapp.arrays import Flags
-from relapp.choices import require_choice
+from relapp.choices import TABLE_KINDS, require_choice
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress
-from relapp.tables.body import Body, read_body
-from relapp.tables.cells import guess_type, parse_column
-from relapp.tables.conversion import harmonised, with_whole_dates
-from relapp.tables.dates import YEARS_ALONE, split_clock
-from relapp.tables.delimited import text_grid
-from relapp.tables.findings import IGNORE, KEEP, MOST_LISTED, ReadOptions, clipped
-from relapp.tables.grid import Cells, Grid, cell_text
-from relapp.tables.headers import split_unit
-from relapp.tables.layout import find_layout
-from relapp.tables.limits import check_limit
-from relapp.tables.mapping import CLOCK, Assignment, map_columns
-from relapp.tables.parsed import Parsed
-from relapp.tables.reading import Reading, Rejected
+from relapp.tables.body import joined_profiles, read_body
+from relapp.tables.findings import AS_FOUND, IGNORE, KEEP, Question, ReadOptions, clipped
+from relapp.tables.grid import Grid
+from relapp.tables.identity import merged_units
+from relapp.tables.inference import KnownNames
+from relapp.tables.kinds import choose_kind
+from relapp.tables.layout import NO_HEADER, file_hint, find_layout
+from relapp.tables.mapping import Assignment, Columns
+from relapp.tables.opening import open_file
+from relapp.tables.parsing import parse_body
+from relapp.tables.profiles import Profile
+from relapp.tables.reading import Reading
 from relapp.tables.rules import Breach, breaches
 from relapp.tables.schema import KINDS, Kind, missing_columns
-from relapp.tables.table import Column, Table, factorize, is_empty, occurrence, row_codes
-from relapp.tables.workbook import COMPOUND, ZIP, workbook_grids
+from relapp.tables.selection import select_rows
+from relapp.tables.table import Table, is_empty, occurrence, row_codes
 from relapp.wording import counted, listed
-
-AS_FOUND = ReadOptions()
-GUIDE_SHEET = "How to fill in"
-"""The sheet of a template that holds no table."""
-
-
-def open_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> list[Grid]:
-    """A file's sheets. Its content decides how it is read, whatever its name ends in."""
-    try:
-        if not path.is_file():
-            raise InputError(f"There is no file '{path}'. Check its name and folder.")
-        check_limit("bytes", path.stat().st_size, path.name)
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"Cannot read '{path}': {error.strerror}. Close any program that holds it, and try again."
-        ) from None
-    if data.startswith(b"SQLite format 3"):
-        raise InputError(f"{path.name} is a project or a database, not a table. Export its tables first.")
-    if data.startswith((ZIP, COMPOUND)):
-        grids = [
-            grid
-            for grid in workbook_grids(data, path.name, options.sheet, progress)
-            if grid.name != GUIDE_SHEET
-        ]
-    else:
-        grids = [text_grid(data, path.name, path.stem, options, progress)]
-    if not grids:
-        raise InputError(f"{path.name} is empty. Choose a file with a header row and data below it.")
-    return [replace(grid, path=str(path.resolve())) for grid in grids]
-
-
-def open_text(text: str, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> Grid:
-    return text_grid(
-        text.encode("utf-8", "replace"), "The clipboard", "", replace(options, encoding="utf-8"), progress
-    )
 
 
 def read_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> list[Reading]:
@@ -84,7 +45,8 @@ def read_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = 
     tables = [
         r
         for r in readings
-        if r.kind and options.kind in (None, r.kind) and (r.table is not None or _nearly(r))
+        if r.kind and options.kind in (None, r.kind) and (options.kind or is_table(r))
+        if r.table is not None or _named_columns(r) > 1
     ]
     if not tables:
         return readings[:1] or [read_grid(grids[0], options, progress)]
@@ -96,205 +58,91 @@ def read_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = 
     return [replace(tables[0], warnings=(*passed, *tables[0].warnings)), *tables[1:]]
 
 
-def _nearly(reading: Reading) -> bool:
-    """Whether a sheet is a table that lacks something, and not a page of notes."""
-    return (
-        sum(a.target not in (KEEP, IGNORE) for a in reading.assignments) > 1 and len(reading.layout.body) > 0
-    )
+def _named_columns(reading: Reading) -> int:
+    return sum(a.target not in (KEEP, IGNORE) for a in reading.assignments) if len(reading.layout.body) else 0
+
+
+def is_table(reading: Reading) -> bool:
+    """Whether one of a workbook's sheets is a table, though it may lack something, and no page of notes."""
+    named = any(a.target not in (KEEP, IGNORE) and not a.guess for a in reading.assignments)
+    return _named_columns(reading) > 1 or (named and reading.table is not None)
 
 
 class EmptySheet(InputError):
     pass
 
 
-def read_grid(grid: Grid, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> Reading:
+def read_grid(
+    grid: Grid, options: ReadOptions = AS_FOUND, progress: Progress = SILENT, known: KnownNames = frozenset()
+) -> Reading:
+    """One sheet as a table. The `known` devices help to find the column that names them."""
     if options.kind:
         require_choice("kind of table", options.kind, KINDS)
     if not any(cells.filled().any() for cells in grid.columns):
         raise EmptySheet(f"{grid.origin} is empty. Choose a file with a header row and data below it.")
     layout = find_layout(grid, options.header_row)
-    kind, assignments, warnings = map_columns(grid, layout, options.kind, options.mapping)
-    warnings = [*grid.warnings, *layout.warnings, *warnings]
-    warnings += [
-        f"Column '{a.header.text}' was taken to be '{a.target}'. If not, map it (--map)."
-        for a in assignments
-        if a.fuzzy
+    profiles = [Profile(header, grid.columns[header.place], layout.body) for header in layout.headers]
+    profiles += joined_profiles(grid, layout, options.mapping)
+    verdict = choose_kind(profiles, options, file_hint(grid), known)
+    plain = tuple(Assignment(profile, KEEP) for profile in profiles)
+    reading = Reading(grid, layout, options, None, plain, warnings=(*grid.warnings, *layout.warnings))
+    if (columns := verdict.columns) is None:
+        which = Question.about("kind", "What does the table hold?", TABLE_KINDS)
+        remedy = "Name the kind (--kind) and its columns (--map HEADER=COLUMN), or start from a template."
+        return replace(
+            reading,
+            questions=(which,),
+            problem=f"no kind of table has these columns. {_headers(reading)} {remedy}",
+        )
+    guesses = [
+        f"Column '{a.header.text}' was taken to be '{a.target}', since {a.guess}. If not, map it (--map)."
+        for a in columns.assignments
+        if a.guess
     ]
-    reading = Reading(
-        grid, layout, options, kind.name if kind else None, tuple(assignments), warnings=tuple(warnings)
+    why = [f"This was read as {columns.kind.name}, since {verdict.reason}. If not, name the kind (--kind)."]
+    reading = replace(
+        reading,
+        kind=columns.kind.name,
+        assignments=columns.assignments,
+        warnings=(*reading.warnings, *why * bool(verdict.reason), *guesses, *columns.warnings),
+        questions=(verdict.question,) if verdict.question else columns.questions,
     )
-    if problem := _problem(reading, kind):
+    if problem := _problem(reading, columns):
         return replace(reading, problem=problem)
-    assert kind is not None
     try:
-        return _checked(_parsed(reading, kind, read_body(grid, layout, kind, assignments), progress), kind)
+        selection = select_rows(read_body(grid, layout, columns, options), columns.kind, options)
+        reading = replace(reading, coding=selection.coding, cancelled=selection.cancelled)
+        assignments = tuple(assignment for assignment, _ in selection.body.columns)
+        reading = parse_body(reading, columns.kind, selection.body, progress)
+        assert reading.table is not None
+        if question := merged_units(reading.table, assignments, reading.names):
+            reading = replace(reading, questions=(*reading.questions, question))
+        return _checked(reading, columns.kind)
     except InputError as error:
-        return replace(reading, problem=str(error).removeprefix(f"{grid.origin}: "))
+        return replace(reading, table=None, problem=str(error).removeprefix(f"{grid.origin}: "))
 
 
-def _problem(reading: Reading, kind: Kind | None) -> str:
+def _headers(reading: Reading) -> str:
     headers = listed([f"'{clipped(header.text, 30)}'" for header in reading.layout.headers], 12)
-    found = f"The headers in row {reading.layout.header_row + 1} are {headers}."
-    if kind is None:
-        return (
-            f"no kind of table has these columns. {found} Name the kind (--kind) and its columns (--map "
-            "HEADER=COLUMN), or start from a template."
-        )
-    targets = [a.target for a in reading.assignments if a.target != IGNORE]
-    missing = [f"'{name}'" for name in missing_columns(kind, set(targets))]
-    if kind.name == "inspections" and len(targets) < 3:
+    if reading.layout.header_row == NO_HEADER:
+        return f"There is no header row, so the columns are called {headers}."
+    return f"The headers in row {reading.layout.header_row + 1} are {headers}."
+
+
+def _problem(reading: Reading, columns: Columns) -> str:
+    """Why there can be no table yet; empty if there can."""
+    missing = [f"'{name}'" for name in missing_columns(columns.kind, columns.targets)]
+    used = [a for a in columns.assignments if a.target != IGNORE]
+    if columns.kind.name == "inspections" and len(used) + len(columns.filled) < 3:
         missing.append("'health' (or another reading)")
-    twice = [text for text in reading.warnings if text.startswith("Both ")]
-    if missing or twice:
-        lacks = (
-            f"a table of {kind.name} needs the column {listed(missing)}, which is missing." if missing else ""
-        )
+    if missing:
         return (
-            f"{' '.join(twice) or lacks} {found} Add or rename the column, or map a header to it (--map "
-            "HEADER=COLUMN)."
+            f"a table of {columns.kind.name} needs the column {listed(missing)}, which is missing. "
+            f"{_headers(reading)} Add or rename the column, map a header to it (--map HEADER=COLUMN), or "
+            "give it one "
+            "value (--fill COLUMN=VALUE)."
         )
     return "" if len(reading.layout.body) else "there are no rows below the header. Choose a file with data."
-
-
-def _parse_all(
-    reading: Reading, kind: Kind, body: Body, progress: Progress
-) -> list[tuple[Assignment, Cells, str, Parsed]]:
-    options = replace(
-        reading.options, date_system=reading.options.date_system or reading.grid.date_system or None
-    )
-    usual = None if reading.grid.separator == ";" else "point-only"
-    columns = []
-    for assignment, cells in body.columns:
-        progress.report(f"Checking column '{clipped(assignment.header.text)}'")
-        field = kind.field(assignment.target)
-        type = (
-            field.type
-            if field
-            else {"censored": "censored", CLOCK: "text"}.get(assignment.target) or guess_type(cells.values)
-        )
-        hint = re.match(r"(?i)([dtj])\1?\W?mm|(mm)\W?dd", assignment.unit) if type == "date" else None
-        fallback = ("day-first" if hint[1] else "month-first") if hint else None if type == "date" else usual
-        columns.append(
-            (assignment, cells, type, parse_column(cells.values, type, options, fallback, progress))
-        )
-    for i, (assignment, cells, type, parsed) in enumerate(columns):
-        shown = set().union(
-            *(p.evidence for _, _, other, p in columns if (other == "date") == (type == "date"))
-        )
-        guessed = type in ("number", "gas") and not parsed.evidence and "comma" in shown
-        if (parsed.question or guessed) and not parsed.evidence and shown:
-            fallback = next(iter(shown)) if len(shown) == 1 else None
-            columns[i] = (
-                assignment,
-                cells,
-                type,
-                parse_column(cells.values, type, options, fallback, progress),
-            )
-    for i, (assignment, cells, type, parsed) in enumerate(columns):
-        if assignment.target == KEEP and parsed.rejected:
-            text = parse_column(cells.values, "text", options)
-            example = clipped(cell_text(cells.values[next(iter(parsed.rejected))]))
-            text.warnings.append(f"kept as text, because '{example}' is not a {type}.")
-            columns[i] = (assignment, cells, "text", text)
-    return columns
-
-
-def _parsed(reading: Reading, kind: Kind, body: Body, progress: Progress) -> Reading:
-    table = Table(kind.name, (), {}, body.rows, reading.origin)
-    warnings, questions, rejected = [*reading.warnings, *body.warnings], [], []
-    bad = np.zeros(len(table), dtype=bool)
-    clock = None
-    for assignment, cells, type, parsed in _parse_all(reading, kind, body, progress):
-        header = assignment.header.text
-        warnings += [f"Column '{header}': {warning}" for warning in parsed.warnings]
-        if parsed.question:
-            questions.append(replace(parsed.question, text=f"In column '{header}', {parsed.question.text}"))
-        if assignment.target == CLOCK:
-            clock = _seconds_of_day(parsed)[cells.codes]
-        else:
-            table = table.with_column(_column(table, assignment, type, parsed), parsed.values[cells.codes])
-        for reason in dict.fromkeys(parsed.rejected.values()):
-            rows = np.flatnonzero(
-                np.isin(cells.codes, [i for i, why in parsed.rejected.items() if why == reason])
-            )
-            rejected.append(
-                Rejected(body.rows[rows], header, reason, [cells.text(row) for row in rows[:MOST_LISTED]])
-            )
-            bad[rows] = True
-    if clock is not None and "date" in table:
-        table = table.with_column(table.column("date"), table["date"] + clock.astype("timedelta64[s]"))
-    if (joined := with_whole_dates(table)) is not None:
-        table, warnings = joined, [text for text in warnings if not text.endswith(YEARS_ALONE)]
-    ragged, short = _ragged(reading, body)
-    if ragged.any():
-        reason = (
-            "has more cells than the header, so its values may have shifted. Put text or decimals with a "
-            "separator in quotes."
-        )
-        rejected.insert(0, Rejected(body.rows[ragged], "", f"the row {reason}", [""] * MOST_LISTED))
-    if short.any():
-        warnings.append(
-            f"The header is longer than {counted(int(short.sum()), 'row')}, the first being row "
-            f"{body.rows[short][0]}: the missing cells were read as empty."
-        )
-    table, converted = harmonised(table.take(~(bad | ragged)))
-    return replace(
-        reading,
-        table=table,
-        warnings=(*warnings, *converted),
-        questions=tuple(questions),
-        rejected=tuple(rejected),
-    )
-
-
-def _seconds_of_day(parsed: Parsed) -> np.typing.NDArray[np.int64]:
-    seconds = np.zeros(len(parsed.values), dtype=np.int64)
-    for i, text in enumerate(parsed.values):
-        try:
-            rest, seconds[i], _ = split_clock(text or "")
-        except ValueError:
-            rest = text
-        if rest:
-            parsed.rejected[i] = "is not a time of day. Write it like 14:30."
-    return seconds
-
-
-def _ragged(reading: Reading, body: Body) -> tuple[Flags, Flags]:
-    """The rows of a text file with something beyond the header's end, and those that end before it."""
-    grid, rows = reading.grid, body.rows - 1
-    longer = np.zeros(len(rows), dtype=bool)
-    if not grid.separator:
-        return longer, longer
-    row = reading.layout.header_row
-    width = max(int(grid.widths[row]), reading.layout.headers[-1].place + 1)
-    for cells in grid.columns[width:]:
-        longer |= cells.filled()[rows]
-    return longer, grid.widths[rows] <= reading.layout.headers[-1].place
-
-
-def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed) -> Column:
-    unit = assignment.unit if type in ("number", "gas") else ""
-    if (
-        parsed.unit
-        and unit
-        and (units.time_unit(unit) or units.size("gas", unit) or unit.casefold())
-        != (units.time_unit(parsed.unit) or units.size("gas", parsed.unit) or parsed.unit.casefold())
-    ):
-        raise InputError(
-            f"column '{assignment.header.text}' is headed {unit}, but has cells in {parsed.unit}. Use one "
-            "unit."
-        )
-    unit = unit or parsed.unit
-    if assignment.target != KEEP:
-        return Column("event", "flag") if type == "censored" else Column(assignment.target, type, unit)
-    name = assignment.header.text
-    bare = split_unit(name)[0] if unit and name.endswith((")", "]", "）")) else name
-    unit = unit if bare != name or not split_unit(name)[1] else ""
-    taken = {name.casefold() for name in (*table.data, *(field.name for field in KINDS[table.kind].fields))}
-    for candidate, own_unit in ((bare, unit), (name, ""), (f"{name} as written", "")):
-        if candidate.casefold() not in taken:
-            return Column(candidate, type, own_unit)
-    return Column(f"{name} {assignment.header.place + 1}", type)
 
 
 def _checked(reading: Reading, kind: Kind) -> Reading:
@@ -310,18 +158,21 @@ def _checked(reading: Reading, kind: Kind) -> Reading:
             f"{counted(int(repeats.sum()), 'repeated row')} will be stored only once: "
             f"{listed(table.keys[repeats])}."
         )
-    if kind.name == "lifetimes" and not table.has("event") and not table.has("upper") and table.extra:
+    if (
+        kind.name == "lifetimes"
+        and not table.has("event")
+        and not table.has("upper")
+        and table.extra
+        and not reading.questions
+    ):
         warnings.append(
             "There is no 'event' column, so every row counts as a failure. If some are still running, "
             "map one (--map)."
         )
     if kind.name == "gas" and not table.has("device_id") and (table.has("date") or table.has("day")):
-        texts = (c.name for c in table.extra if c.type == "text" and len(factorize(table[c.name])[1]) > 1)
-        warnings += [
-            f"No column names the unit, so all rows are one unit's history. If '{name}' does, map it (--map "
-            f"'{name}=device_id')."
-            for name in islice(texts, 1)
-        ]
+        warnings += ["No column names the unit, so all rows are one unit's history."] * any(
+            column.type == "text" for column in table.extra if not reading.questions
+        )
     found = []
     for breach in breaches(table.take(~repeats)):
         rows = np.zeros(len(table), dtype=bool)
@@ -339,9 +190,8 @@ def _checked(reading: Reading, kind: Kind) -> Reading:
         b for b in found if b.rows.any()
     )
     if reading.table is not None and not len(reading.table) and not reading.rejected:
-        return replace(
-            reading, table=None, problem="no row below the header holds a record. Choose a file with data."
-        )
+        problem = "no row below the header holds a record, or all were left out. Choose a file with data."
+        return replace(reading, table=None, problem=problem)
     return reading
 
 

@@ -1,6 +1,6 @@
 """A sheet as the reader understood it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,15 +8,16 @@ import numpy as np
 from relapp.arrays import Flags, Ints
 from relapp.errors import InputError
 from relapp.tables.cells import as_text
-from relapp.tables.findings import MOST_LISTED, Question, ReadOptions, Rejection
+from relapp.tables.findings import IGNORE, MOST_LISTED, Question, ReadOptions, Rejection, clipped
 from relapp.tables.grid import Grid
 from relapp.tables.layout import Layout
 from relapp.tables.mapping import Assignment
 from relapp.tables.rules import Breach
+from relapp.tables.selection import Coding
 from relapp.tables.table import Table
-from relapp.wording import counted
+from relapp.wording import counted, listed
 
-SHOWN_IN_ERROR = 10
+SHOWN_IN_ERROR, CODES_IN_ERROR = 10, 60
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Rejected:
     reason: str
     values: list[str]
     """The cells of the first rows."""
+
+    def __str__(self) -> str:
+        cell = f"'{self.column}' " if self.column else ""
+        return f"In {counted(len(self.rows), 'row')}, {cell}{self.reason}"
 
 
 @dataclass(frozen=True)
@@ -45,10 +50,28 @@ class Reading:
     rejected: tuple[Rejected, ...] = ()
     repeats: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     """Which rows of `table` repeat an earlier one. They are read, and not imported."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """From each header to its column in `table`."""
+    coding: Coding | None = None
+    """The distinct values of the column that says what each row is."""
+    cancelled: tuple[str, tuple[str, ...]] | None = None
+    """A header, and those of its values that mark the cancelled orders which were left out."""
+    remembered: bool = False
+    """Whether it was read with the answers of an earlier import."""
 
     @property
     def origin(self) -> str:
         return self.grid.origin
+
+    def complaint(self, text: str) -> str:
+        """An error's message, which names the file and the kind of table."""
+        return f"{self.origin}: " + (
+            f"read as {self.kind}. {text[:1].upper()}{text[1:]}" if self.kind else text
+        )
+
+    @property
+    def has_open_codes(self) -> bool:
+        return self.coding is not None and bool(self.coding.unexplained)
 
     @property
     def rejected_rows(self) -> Ints:
@@ -98,22 +121,54 @@ class Reading:
             return self
         return replace(self, table=table.take(~bad), rejected=tuple(groups), repeats=self.repeats[~bad])
 
+    def _open_questions(self) -> list[str]:
+        lines = []
+        for question in {question.topic: question for question in reversed(self.questions)}.values():
+            flags = [answer.options.as_flags() for answer in question.answers]
+            if all(answer.options.given().keys() == {question.topic} for answer in question.answers):
+                lines.append(f"{question.text} Settle it with {' or '.join(flags)}.")
+            else:
+                answers = (
+                    f"  {flag}    {each.label}" for flag, each in zip(flags, question.answers, strict=True)
+                )
+                lines.append("\n".join([f"{question.text} Settle it with one of:", *answers]))
+        return lines[::-1]
+
+    def _open_codes(self) -> str:
+        assert self.coding is not None
+        codes, header = self.coding.unexplained, self.coding.header
+        lines = [
+            f"  '{clipped(code.text)}' is not understood: {counted(code.count, 'row')}, from row "
+            f"{code.first_row}" + f", such as '{clipped(code.description)}'" * bool(code.description)
+            for code in codes[:CODES_IN_ERROR]
+        ]
+        lines += [f"  and {len(codes) - len(lines):,} more"] * (len(codes) > len(lines))
+        example = ReadOptions(values={codes[0].text: self.coding.meanings[0]}).as_flags()
+        return "\n".join(
+            [
+                f"column '{header}' holds codes that only you can explain.",
+                *lines,
+                f"Say of each whether it means {listed([*self.coding.meanings, IGNORE], 10, 'or')}, like "
+                f"{example}.",
+            ]
+        )
+
     def settled(self, skip_rejected: bool = False) -> Table:
         """The table, or an error that names whatever stands in its way."""
-        if self.table is None:
-            raise InputError(f"{self.origin}: {self.problem}")
-        if self.questions:
-            question = self.questions[0]
-            flags = " or ".join(
-                f"--{question.option.replace('_', '-')} {answer}" for answer in question.answers
-            )
-            raise InputError(f"{self.origin}: {question.text} Settle it with {flags}.")
+        obstacles = self._open_questions() if self.kind else []
+        if self.has_open_codes and not (skip_rejected and self.table is not None and len(self.table)):
+            obstacles.append(self._open_codes())
+        if self.table is None and not obstacles:
+            obstacles.append(self.problem)
+        if obstacles or self.table is None:
+            raise InputError("\n".join(map(self.complaint, obstacles)))
         if self.rejected and not skip_rejected:
             lines = [f"{self.origin}, {rejection}" for rejection in self.rejections()[:SHOWN_IN_ERROR]]
-            count = counted(len(self.rejected_rows), "row")
+            if len(self.rejected_rows) > SHOWN_IN_ERROR:
+                lines += map(str, self.rejected)
             closing = (
-                f"{count} rejected. Correct the file, or go on without them (--skip-rejected); --rejected "
-                "FILE saves them."
+                f"Read as {self.kind}, with {counted(len(self.rejected_rows), 'row')} rejected. Correct the "
+                "file, or go on without them (--skip-rejected); --rejected FILE saves them."
             )
             raise InputError("\n".join([*lines, closing]))
         return self.table

@@ -76,6 +76,12 @@ def _all(table: Table) -> Iterator[Breach]:
         yield Breach(table["age"] == 0, "age", "must be above 0. Use the middle of the age band.")
 
 
+def failed_rows(lifetimes: Table) -> Flags:
+    """Which rows are failures. A row's state decides; with none, only an open interval is a survivor."""
+    open_ended = ~np.isnan(lifetimes["lower"]) & np.isnan(lifetimes["upper"])
+    return np.where(np.isnan(lifetimes["event"]), ~open_ended, lifetimes["event"] == 1)
+
+
 def _lifetimes(table: Table) -> Iterator[Breach]:
     time, lower, upper, entry, event = (table[name] for name in ("time", "lower", "upper", "entry", "event"))
     timed, spanned = ~np.isnan(time), ~(np.isnan(lower) & np.isnan(upper))
@@ -98,8 +104,13 @@ def _lifetimes(table: Table) -> Iterator[Breach]:
             "event",
             "says still running, but 'upper' says failed. Clear one.",
         )
-    latest = np.where(spanned, np.where(np.isnan(upper), lower, upper), time)
-    failed = np.where(spanned, ~np.isnan(upper), event != 0)
+        yield Breach(
+            (event == 1) & spanned & np.isnan(upper) & ~timed,
+            "event",
+            "says failed, but an empty 'upper' says still running. Give the age at failure, or correct the "
+            "state.",
+        )
+    latest, failed = np.where(spanned, np.where(np.isnan(upper), lower, upper), time), failed_rows(table)
     yield Breach(
         failed & (latest == 0),
         main,

@@ -13,10 +13,14 @@ from dataclasses import dataclass, field
 
 from relapp.progress import Progress
 from relapp.tables.limits import check_limit
+from relapp.wording import listed
 
 _CHUNK = 1 << 20
 _TAG = rb"<(?:\w+:)?"
 _CELL_BODY = rb"[^>]*(?<!/)>(?:" + _TAG + rb"f\b[^>]*?(?:/>|>[^<]*</[\w:]+>))?" + _TAG + rb"v>([^<]*)<"
+_FORMULA = (
+    rb" r=\"([A-Z]+\d+)\"([^>]*)>" + _TAG + rb"f\b[^>]*?(?:/>|>[^<]*</[\w:]+>)(?:" + _TAG + rb"v>([^<]*))?"
+)
 
 
 @dataclass
@@ -24,12 +28,13 @@ class Survey:
     date_system: str = "1900"
     shown: dict[str, dict[int, list[tuple[int, str]]]] = field(default_factory=dict)
     """Sheet -> row -> (column, text) for the cells that Excel shows otherwise than the parser gives them."""
+    warnings: dict[str, list[str]] = field(default_factory=dict)
+    """By sheet."""
 
 
 def survey(data: bytes, origin: str, progress: Progress) -> Survey:
     if not data.startswith(b"PK"):
-        # The DATEMODE record of an xls file.
-        return Survey("1904" if b"\x22\x00\x02\x00\x01\x00" in data[:8192] else "1900")
+        return _survey_xls(data, progress)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_limit("bytes unpacked", sum(entry.file_size for entry in archive.infolist()), origin)
         names = archive.namelist()
@@ -49,8 +54,42 @@ def survey(data: bytes, origin: str, progress: Progress) -> Survey:
             path = target[1:] if target.startswith("/") else f"xl/{target}"
             if path in names:
                 name = tag.get("name", "")
-                found.shown[name] = _scan_sheet(archive, path, padded, f"{origin}, sheet '{name}',", progress)
+                place = f"{origin}, sheet '{name}',"
+                found.shown[name], found.warnings[name] = _scan_sheet(archive, path, padded, place, progress)
         return found
+
+
+def _survey_xls(data: bytes, progress: Progress) -> Survey:
+    """Only xlrd gives the number formats and error values of the old binary format."""
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    formats = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
+    widths = [len(text) if re.fullmatch("00+", text or "") else 0 for text in formats]
+    found = Survey("1904" if book.datemode else "1900")
+    for sheet in book.sheets():
+        shown = found.shown[sheet.name] = {}
+        for row in range(sheet.nrows):
+            progress.check()
+            for place, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    shown.setdefault(row, []).append((place, xlrd.error_text_from_code[cell.value]))
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and widths[cell.xf_index] and cell.value % 1 == 0:
+                    shown.setdefault(row, []).append((place, f"{cell.value:0{widths[cell.xf_index]}.0f}"))
+    return found
+
+
+def _uncalculated(formulas: int, valueless: list[bytes], zeros: int) -> list[str]:
+    """A program that writes a formula cannot work it out, so it stores no value, or 0."""
+    remedy = "Open the file in Excel, save it, and import it again."
+    if valueless:
+        cells = listed([cell.decode() for cell in valueless], 4)
+        return [f"Formulas with no stored value were read as empty, in {cells}. {remedy}"]
+    return [f"Every formula's stored value is 0, as if none was ever calculated. {remedy}"] * (
+        zeros == formulas > 1
+    )
 
 
 def _small(archive: zipfile.ZipFile, path: str) -> bytes:
@@ -99,9 +138,11 @@ def _column_place(letters: bytes) -> int:
 
 def _scan_sheet(
     archive: zipfile.ZipFile, path: str, padded: dict[bytes, int], origin: str, progress: Progress
-) -> dict[int, list[tuple[int, str]]]:
+) -> tuple[dict[int, list[tuple[int, str]]], list[str]]:
+    """The cells that Excel shows otherwise than the parser gives them, and warnings."""
     shown: dict[int, list[tuple[int, str]]] = {}
-    rows = columns = cells = 0
+    valueless: list[bytes] = []
+    rows = columns = cells = formulas = zeros = 0
     for piece in _pieces(archive, path, b"row>", origin, progress):
         cells += piece.count(b"c>")
         if filled := re.findall(rb" r=[\"']([A-Z]+)(\d+)[\"'][^>]*(?<!/)>", piece):
@@ -110,6 +151,9 @@ def _scan_sheet(
             columns = max(columns, 1 + max(map(_column_place, set(letters))))
         for what, amount in (("rows", rows), ("columns", columns), ("cells", max(rows * columns, cells))):
             check_limit(what, amount, origin)
+        for cell, tail, value in re.findall(_FORMULA, piece) if re.search(_TAG + rb"f\b", piece) else ():
+            formulas, zeros = formulas + 1, zeros + (value == b"0")
+            valueless += [cell] * (not value and b't="str"' not in tail)
         if not (b't="e"' in piece or padded):
             continue
         for letter, row, tail, value in re.findall(rb" r=\"([A-Z]+)(\d+)\"(?=([^>]*))" + _CELL_BODY, piece):
@@ -123,7 +167,7 @@ def _scan_sheet(
                 shown.setdefault(int(row) - 1, []).append(
                     (_column_place(letter), value.decode().zfill(width))
                 )
-    return shown
+    return shown, _uncalculated(formulas, valueless, zeros)
 
 
 def _measure_ods(archive: zipfile.ZipFile, origin: str, progress: Progress) -> None:

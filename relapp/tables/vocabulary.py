@@ -15,6 +15,10 @@ def words(text: str) -> list[str]:
     return re.findall(r"[a-z0-9]+|[^\W_a-z0-9]+", bare)
 
 
+def _words(known: str) -> frozenset[str]:
+    return frozenset(map(plain, known.split(",")))
+
+
 def _lexicon(meanings: dict[str, str]) -> dict[str, str]:
     return {
         plain(word): meaning for meaning, known in meanings.items() for word in (meaning, *known.split(","))
@@ -23,30 +27,33 @@ def _lexicon(meanings: dict[str, str]) -> dict[str, str]:
 
 _FAILED = (
     "failure, failed, fail, f, fault, breakdown, defect, broken, 故障, 失效, 缺陷, ausfall, ausgefallen, "
-    "störung, defekt, panne, défaillance, défaillant, fallo, falla, fallado, avería"
+    "störung, defekt, panne, défaillance, défaillant, fallo, falla, fallado, avería, falha, falhou, avaria, "
+    "defeito, guasto, отказ, повреждение, авария, дефект"
 )
 EVENTS = _lexicon(
     {
         "failure": f"{_FAILED}, cm, corrective, corrective maintenance, repair, emergency repair, "
         "unplanned, misoperation, maloperation, 故障检修, 事后维修, 消缺, 抢修, 误动, 拒动, "
         "instandsetzung, reparatur, korrektiv, correctif, maintenance corrective, réparation, "
-        "correctivo, mantenimiento correctivo, reparación",
+        "correctivo, mantenimiento correctivo, reparación, corretiva, manutenção corretiva, reparo, "
+        "correttiva, manutenzione correttiva, riparazione, аварийный ремонт, внеплановый ремонт",
         "preventive": "pm, preventative, preventive maintenance, preventative maintenance, planned, "
         "planned maintenance, scheduled, scheduled maintenance, routine, routine test, routine "
         "maintenance, periodic test, maintenance, overhaul, service, 预防性维修, 预防性检修, "
         "预防性维护, 计划检修, 定期检修, 定期检验, 定检, 例行试验, 维护, wartung, vorbeugend, "
         "präventiv, préventif, maintenance préventive, entretien, preventivo, mantenimiento "
-        "preventivo, mantenimiento",
+        "preventivo, mantenimiento, preventiva, manutenção preventiva, manutenção, manutenzione "
+        "preventiva, manutenzione, то, ппр, плановый ремонт, техническое обслуживание",
         "retired": "retirement, retire, decommissioned, decommissioning, decommission, removed, "
         "removal, scrapped, disposed, withdrawn, 退役, 退运, 报废, stillgelegt, stilllegung, "
         "außerbetriebnahme, ausgemustert, retiré, déclassé, réformé, mise hors service, retirado, "
-        "retiro, baja",
+        "retiro, baja, desativado, desativação, baixa, dismesso, dismissione, списан, списание, демонтаж",
     }
 )
 TRUTH = _lexicon(
     {
-        "1": "yes, y, true, t, 是, ja, wahr, oui, vrai, sí, verdadero",
-        "0": "no, n, false, 否, nein, falsch, non, faux, falso",
+        "1": "yes, y, true, t, 是, ja, wahr, oui, vrai, sí, verdadero, sim, verdadeiro, vero, да, истина",
+        "0": "no, n, false, 否, nein, falsch, non, faux, falso, não, нет, ложь",
     }
 )
 STATES = _lexicon(
@@ -54,24 +61,28 @@ STATES = _lexicon(
         "failed": f"{_FAILED}, dead, event",
         "running": "s, suspended, suspension, c, censored, right censored, still running, survived, "
         "working, operating, in service, ok, alive, not failed, 截尾, 删失, 运行, 在运, 正常, "
-        "未失效, zensiert, in betrieb, censuré, en service, censurado, en servicio",
+        "未失效, zensiert, in betrieb, censuré, en service, censurado, en servicio, suspenso, "
+        "suspensão, em operação, sospeso, censurato, in servizio, в работе, исправен, цензурировано",
     }
 )
 GRADES = _lexicon(
     {
-        "normal": "good, ok, healthy, 正常, 正常状态, 良好, gut, in ordnung, bon, bueno",
-        "attention": "caution, watch, 注意, 注意状态, achtung, auffällig, à surveiller, atención",
-        "abnormal": "emergency, 异常, 异常状态, anormal, anomal, abweichend",
+        "normal": "good, ok, healthy, 正常, 正常状态, 良好, gut, in ordnung, bon, bueno, bom, buono, "
+        "normale, норма, нормальное, хорошее",
+        "attention": "caution, watch, 注意, 注意状态, achtung, auffällig, à surveiller, atención, atenção, "
+        "attenzione, внимание",
+        "abnormal": "emergency, 异常, 异常状态, anormal, anomal, abweichend, anomalo, ухудшенное",
         "serious": "severe, critical, 严重, 严重状态, ernst, kritisch, schwerwiegend, grave, "
-        "sérieux, critique, crítico, serio",
+        "sérieux, critique, crítico, serio, критическое, предаварийное",
         "fault": "faulty, failed, failure, 故障, 故障状态, fehler, defekt, störung, défaut, panne, "
-        "fallo, falla, avería",
+        "fallo, falla, avería, falha, guasto, отказ, аварийное",
     }
 )
 FAULTS = _lexicon(
     {
         "PD": "partial discharge, partial discharges, corona, 局部放电, 局放, teilentladung, "
-        "décharges partielles, descargas parciales",
+        "décharges partielles, descargas parciales, descargas parciais, scariche parziali, чр, "
+        "частичные разряды",
         "D1": "low energy discharge, discharge of low energy, spark discharge, sparking, 低能放电, "
         "低能量放电, 火花放电, 低能放电兼过热, funkenentladung",
         "D2": "high energy discharge, discharge of high energy, arc discharge, arcing, arc, "
@@ -89,73 +100,28 @@ CHOICES = {"event": EVENTS, "health": GRADES, "fault": FAULTS}
 NOT_MEASURED = frozenset(
     ",-,--,---,–,—,−,/,\\,n/a,n.a.,n.a,#n/a,#nv,null,nan,未测,未检测,k.a.,n/m".split(",")
 )
-NO_NUMBER = NOT_MEASURED | {
-    "na",
-    "nat",
-    "none",
-    "nm",
-    "not measured",
-    "not tested",
-    "unknown",
-    "missing",
-    "?",
-    ".",
-    "无",
-}
+NO_NUMBER = NOT_MEASURED | set(
+    "na,nat,none,nm,not measured,not tested,unknown,missing,?,.,*,无,н/д".split(",")
+)
 """In a column of numbers or dates. In a text column these could be names."""
-NOT_DETECTED = frozenset(
-    plain(word)
-    for word in [
-        "ND",
-        " not detected",
-        " non detect",
-        " BDL",
-        " LOD",
-        " LOQ",
-        " DL",
-        " MDL",
-        " below detection",
-        " below detection limit",
-        " trace",
-        " traces",
-        " 未检出",
-        " 痕量",
-        " n.n.",
-        " nicht nachweisbar",
-        " NWG",
-        " non détecté",
-        " no detectado",
-    ]
+NOT_DETECTED = _words(
+    "ND, not detected, non detect, BDL, LOD, LOQ, DL, MDL, below detection, below detection limit, trace, "
+    "traces, 未检出, 痕量, n.n., nicht nachweisbar, NWG, non détecté, no detectado, não detectado, "
+    "non rilevato, отс, отсутствует, не обнаружено, следы"
 )
 EXCEL_ERROR = re.compile(
     r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|WERT!|BEZUG!|ZAHL!|VALEUR!|ERROR!?)", re.I
 )
-TOTALS = frozenset(
-    plain(word)
-    for word in [
-        "total",
-        " totals",
-        " grand total",
-        " subtotal",
-        " sum",
-        " average",
-        " mean",
-        " maximum",
-        " minimum",
-        " max",
-        " min",
-        " count",
-        " 合计",
-        " 总计",
-        " 小计",
-        " 平均",
-        " 平均值",
-        " summe",
-        " gesamt",
-        " mittelwert",
-        " moyenne",
-        " somme",
-        " promedio",
-        " suma",
-    ]
+TOTALS = _words(
+    "total, totals, grand total, subtotal, sum, average, mean, maximum, minimum, max, min, count, 合计, "
+    "总计, "
+    "小计, 平均, 平均值, summe, gesamt, mittelwert, moyenne, somme, promedio, suma, soma, totale, итого, "
+    "всего"
 )
+CANCELLED = _words(
+    "cancelled, canceled, cancel, cncl, canc, void, voided, deleted, duplicate, storniert, annulé, annulée, "
+    "cancelado, cancelada, anulado, anulada, annullato, annullata, отменен, отменена, отменено, аннулирован, "
+    "取消, 已取消, 作废"
+)
+CANCELLED_CODES = frozenset(("CAN", "DLFL", "DLT", "NCMP"))
+"""The statuses by which Maximo and SAP PM mark an order that was never carried out."""

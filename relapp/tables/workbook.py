@@ -73,5 +73,11 @@ def _grid(book: CalamineWorkbook, name: str, origin: str, facts: Survey, progres
     if any(isinstance(value, str) and len(value) > most for cells in columns for value in cells.values):
         raise past_limit("characters in a cell", origin)
     return Grid(
-        origin, name, columns, widths, date_system=facts.date_system, merged=sheet.merged_cell_ranges or ()
+        origin,
+        name,
+        columns,
+        widths,
+        date_system=facts.date_system,
+        merged=sheet.merged_cell_ranges or (),
+        warnings=facts.warnings.get(name, ()),
     )

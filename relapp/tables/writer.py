@@ -12,8 +12,7 @@ from relapp.errors import InputError
 from relapp.files import replacing, replacing_all
 from relapp.progress import SILENT, Progress
 from relapp.tables.cells import FORMULA_START, as_text
-from relapp.tables.reader import GUIDE_SHEET
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import GUIDE_SHEET, KINDS
 from relapp.tables.table import Table
 from relapp.tables.vocabulary import CHOICES
 

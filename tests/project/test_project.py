@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 
 from relapp.errors import InputError
+from relapp.project.answers import as_remembered
 from relapp.project.edits import delete_rows, write_cells
-from relapp.project.importing import as_remembered, plan_import
+from relapp.project.importing import plan_import
 from relapp.project.project import UNDO_DEPTH, Project, read_project
 from relapp.project.state import Edit
 from relapp.tables.findings import ReadOptions
-from relapp.tables.reader import open_text, read_grid
+from relapp.tables.opening import open_text
+from relapp.tables.reader import read_grid
 from relapp.tables.writer import table_rows
 
 DEVICES = "device_id,commissioned,type\n007,2010-01-01,relay\n7,2012-01-01,relay\n"

@@ -254,7 +254,7 @@ def test_placeholder_dates_are_no_date(read):
 
 
 def test_units_under_an_unknown_header_are_not_merged_in_silence(read):
-    assert "'Kit=device_id'" in read(GAS.replace("device_id", "Kit").replace("T1", "T2", 1)).err
+    assert "Kit=device_id" in read(GAS.replace("device_id", "Kit").replace("T1", "T2", 1), code=2).err
 
 
 def test_rules_and_totals_are_passed_over_but_a_device_may_be_called_max(read):

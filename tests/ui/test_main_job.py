@@ -52,11 +52,14 @@ def test_questions_mapping_and_rejected_rows_in_the_import_wizard(user, sample, 
     )
     user.click("Next")
     page = user.dialog.columns
-    assert (page.kind.value, page.targets["Kit"].value) == ("events", "keep")
+    assert (page.kind.value, page.targets["Kit"].value) == ("events", "device_id")
+    page.targets["Kit"].choose("keep")
+    user.wait()
+    assert page.understood.text() == "These are the cells as the file has them."
     page.targets["Kit"].choose("device_id")
     user.click("Next")
     assert "needs your answer" in page.problem.text
-    page.answers[0].choose("month-first")
+    page.answers[0].choose(1)  # month first
     user.click("Next")
     assert not user.dialog.review.isComplete()
     user.click("Save the rejected rows")

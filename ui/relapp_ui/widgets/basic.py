@@ -27,6 +27,7 @@ from PySide6.QtWidgets import (
 )
 
 from relapp.errors import InputError
+from relapp.wording import without_flags
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 
@@ -244,10 +245,11 @@ class Banner(QFrame):
     A sign repeats the tone for those who cannot see it.
     """
 
-    def __init__(self, *extras: QWidget) -> None:
+    def __init__(self, *extras: QWidget, below: QWidget | None = None) -> None:
         super().__init__()
         self._sign, self._text = label(role="heading", wrap=False), label()
-        layout = row(self._sign, self._text, *extras, grow=self._text)
+        line = row(self._sign, self._text, *extras, grow=self._text)
+        layout = line if below is None else column(line, below)
         layout.setContentsMargins(10, 5, 8, 5)
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
@@ -258,10 +260,13 @@ class Banner(QFrame):
         return "" if self.isHidden() else self._text.text()
 
     def say(self, tone: str, text: str) -> None:
-        self._sign.setText({"good": "Done", "warn": "Note", "bad": "Problem", "accent": ""}[tone])
+        text = without_flags(text)
+        self._sign.setText(
+            {"good": "Done", "warn": "Note", "ask": "Question", "bad": "Problem", "accent": ""}[tone]
+        )
         self._sign.setVisible(tone != "accent")
         self._text.setText(text if len(text) < 900 else text[:900] + "…")
-        self.setProperty("tone", tone)
+        self.setProperty("tone", "warn" if tone == "ask" else tone)
         self.style().polish(self)
         self.setVisible(bool(text))
 

@@ -12,6 +12,7 @@ from shiboken6 import isValid
 
 from relapp.choices import TABLE_KINDS
 from relapp.errors import InputError
+from relapp.project.answers import skips_rejected
 from relapp.project.importing import ImportPlan, plan_import
 from relapp.project.project import Project
 from relapp.report.imports import import_blocks
@@ -26,20 +27,23 @@ from relapp_ui.widgets.basic import button, holder, label, named, row
 from relapp_ui.widgets.section_view import BlocksView
 from relapp_ui.wizards.base import Page, Wizard
 from relapp_ui.wizards.import_columns import ColumnsPage
+from relapp_ui.wizards.import_records import RecordsPage
 from relapp_ui.wizards.import_state import ImportState
 
 
 def _verdict(reading: Reading) -> str:
-    if reading.table is None:
-        return "Needs its columns named" if len(reading.layout.body) else "No rows"
-    if reading.questions:
+    if not len(reading.layout.body):
+        return "No rows"
+    if reading.questions or reading.has_open_codes:
         return "Has a question for you"
+    if reading.table is None:
+        return "Needs its columns named"
     rejected = len(reading.rejected_rows)
     return (
         f"{counted(rejected, 'row')} cannot be read"
         if rejected
         else "Check a guessed column"
-        if any(a.fuzzy for a in reading.assignments)
+        if any(a.guess for a in reading.assignments)
         else "Ready"
     )
 
@@ -47,7 +51,7 @@ def _verdict(reading: Reading) -> str:
 class FilesPage(Page):
     def __init__(self, state: ImportState, session: Session) -> None:
         super().__init__(
-            "1 of 3: Files and sheets",
+            "Files and sheets",
             "CSV or Excel files of devices, events, inspections, lifetimes, failure rates or gas "
             "samples. Add them all at once.",
         )
@@ -110,9 +114,7 @@ class FilesPage(Page):
 
 class ReviewPage(Page):
     def __init__(self, state: ImportState, session: Session) -> None:
-        super().__init__(
-            "3 of 3: Review", "Nothing has changed yet. The import is one step, which Undo takes back."
-        )
+        super().__init__("Review", "Nothing has changed yet. The import is one step, which Undo takes back.")
         self._state, self._session = state, session
         self.job = Latest(session.jobs, self)
         self.plan: ImportPlan | None = None
@@ -120,27 +122,33 @@ class ReviewPage(Page):
         self.view = BlocksView()
         self.skip = QCheckBox("Import &without the rejected rows")
         self.skip.toggled.connect(lambda _: self._enable())
+        self.add_devices = QCheckBox()
+        self.add_devices.clicked.connect(lambda: self._compare(self.add_devices.isChecked()))
         self._rejected = holder(row(self.skip, None, button("&Save the rejected rows…", self.save_rejected)))
         self.path = named(QLineEdit(), "Project file")
         where = holder(
             row(label("New project file", wrap=False), self.path, button("C&hoose…", self._browse))
         )
-        self.lay_out(self.summary, self.view, self._rejected, where, grow=self.view)
+        self.lay_out(self.summary, self.view, self.add_devices, self._rejected, where, grow=self.view)
         where.setVisible(session.project is None)
 
     def initializePage(self) -> None:
-        snapshot, readings = self._session.snapshot, [sheet.reading for sheet in self._state.wanted]
-        self.plan = None
-        self.set_ready(False)
         self._rejected.hide()
-        self.summary.setText("Comparing with the project…")
+        self.add_devices.hide()
         names = (
             dialogs.documents_folder() / f"My fleet{f' {i}' if i > 1 else ''}.relapp" for i in range(1, 9999)
         )
         self.path.setText(self.path.text() or str(next(name for name in names if not name.exists())))
+        self._compare(None)
+
+    def _compare(self, add_devices: bool | None) -> None:
+        snapshot, readings = self._session.snapshot, [sheet.reading for sheet in self._state.wanted]
+        self.plan = None
+        self.set_ready(False)
+        self.summary.setText("Comparing with the project…")
         self.job.start(
             "Comparing",
-            lambda progress: plan_import(snapshot, readings, progress),
+            lambda progress: plan_import(snapshot, readings, progress, add_devices),
             self._show,
             self.problem.complain,
         )
@@ -167,10 +175,19 @@ class ReviewPage(Page):
             )
         )
         self.problem.complain(
-            "\n".join(f"{o.reading.origin}: {o.reading.problem}" for o in plan.outcomes if o.reading.problem)
+            "\n".join(o.reading.complaint(o.reading.problem) for o in plan.outcomes if o.reading.problem)
         )
         self.view.show_blocks(import_blocks(plan))
         self._rejected.setVisible(bool(rejected))
+        flawed = [outcome.reading for outcome in plan.outcomes if outcome.reading.rejected]
+        if flawed and all(skips_rejected(reading, self._session.snapshot) for reading in flawed):
+            self.skip.setChecked(True)
+        strangers = max(outcome.unregistered for outcome in plan.outcomes)
+        self.add_devices.setText(
+            f"Add to the register the &devices that only the records name ({strangers:,})"
+        )
+        self.add_devices.setChecked(any(outcome.registered for outcome in plan.outcomes))
+        self.add_devices.setVisible(bool(strangers))
         self._enable()
 
     def _enable(self) -> None:
@@ -199,17 +216,32 @@ class ImportWizard(Wizard):
         super().__init__(parent, "Import spreadsheets", "&Import")
         self._session = session
         self.state = ImportState(self, session)
-        self.files, self.columns, self.review = (
-            FilesPage(self.state, session),
-            ColumnsPage(self.state),
-            ReviewPage(self.state, session),
-        )
-        for page in (self.files, self.columns, self.review):
-            self.addPage(page)
+        self.files, self.columns = FilesPage(self.state, session), ColumnsPage(self.state)
+        self.records, self.review = RecordsPage(self.state, self.columns), ReviewPage(self.state, session)
+        self._ids = {
+            page: self.addPage(page) for page in (self.files, self.columns, self.records, self.review)
+        }
+        self.state.added.connect(self._skip_the_known)
         self.finished.connect(lambda _: self.state.cancel())
         self.finished.connect(lambda _: self.review.job.cancel())
         if paths:
             self.state.add(paths)
+
+    def nextId(self) -> int:
+        """Codes and filters are a step only where a sheet has some, or the user asks for them."""
+        if self.currentPage() is self.columns and not (self.columns.wants_records or self.records.wanted):
+            return self._ids[self.review]
+        return super().nextId()
+
+    def _skip_the_known(self) -> None:
+        """Files whose every answer is remembered go straight to the review."""
+        sheets = self.state.wanted
+        if sheets and all(
+            s.reading.remembered and not (s.has_questions or s.reading.has_open_codes) for s in sheets
+        ):
+            for _ in range(len(self._ids) if self.currentPage() is self.files else 0):
+                if self.currentPage() is not self.review:
+                    self.next()
 
     def accept(self) -> None:
         plan, session = self.review.plan, self._session

@@ -15,7 +15,7 @@ from relapp.tables.schema import KINDS
 from relapp.tables.table import Table
 from relapp.wording import counted, listed
 from relapp_ui.panels.base import EmptyState, Panel
-from relapp_ui.panels.registry.dialogs import AddRowDialog
+from relapp_ui.panels.registry.dialogs import AddRowDialog, MergeDialog
 from relapp_ui.panels.registry.model import RecordsDelegate, RecordsModel
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import Choice, button, column, label, named, row
@@ -57,6 +57,7 @@ class RegistryPanel(Panel):
         self._buttons = (
             button("&Add…", self.add),
             button("&Delete", self.delete, help="Delete the selected rows. A device's records go with it."),
+            button("&Merge names…", self.merge, help="Give several types, makers, sites or modes one name."),
             button("Device &page", self._open_device),
         )
         self._history = TableView()
@@ -200,6 +201,12 @@ class RegistryPanel(Panel):
 
     def add(self) -> None:
         AddRowDialog(self, self.session, self.model.table, self._device()).open()
+
+    def merge(self) -> None:
+        index = self.view.currentIndex()
+        MergeDialog(
+            self, self.session, self.model.table.columns[index.column()].name if index.isValid() else ""
+        ).open()
 
     def delete(self) -> None:
         keys, kind = self.model.keys(self.view.selection()[0]), self.kind
