@@ -14,11 +14,11 @@ from relapp.dga.index import IndexModel, Spread
 from relapp.dga.training import train
 from relapp.files import write_text
 from relapp.project.state import Snapshot
+from relapp.reading.options import ReadOptions
+from relapp.reading.reader import read_file
 from relapp.studies import codec
-from relapp.studies.gas_data import fault_cases
-from relapp.studies.gas_models import Calibration, GasModels, cases_by_mode
-from relapp.tables.findings import ReadOptions
-from relapp.tables.reader import read_file
+from relapp.studies.gas.data import fault_cases
+from relapp.studies.gas.models import Calibration, GasModels, cases_by_mode
 
 TARGET = Path(__file__).resolve().parents[1] / "resources" / "relapp_resources" / "gas" / "models.json"
 CURVE_POINTS = 100

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from relapp import __version__
-from relapp.cli.parser import COMMANDS
+from relapp.cli.parser import build_parser
 from relapp_ui.workspace import PANELS
 
 PROJECT = "démo fleet.relapp"
@@ -22,6 +22,7 @@ RUNS = (
     ("fit", PROJECT, "--type", "relay", "--compare", "--json"),
     ("fit-rates", PROJECT, "--type", "relay", "--json"),
     ("calculate", "--shape", "2", "--scale", "30", "--age", "10", "--costs", "1,5", "--json"),
+    ("merge", PROJECT, "type", "relay", "--into", "relay"),
     ("markov", "primary-backup", "--optimise", "routine_interval", "--schedule", "fixed", "--json"),
     ("dga", PROJECT, "--cases", "cases.csv", "--calibrate", "--json"),
     ("plan", PROJECT, "--back-test", "3", "--worklist", "worklist.xlsx", "--json"),
@@ -96,7 +97,9 @@ def check_program(program: Path, folder: Path) -> None:
     """`program` is the folder with the executable. The check's files go into `folder`."""
     windows = sys.platform == "win32"
     executable = program / ("relapp.exe" if windows else "relapp")
-    _require({run[0] for run in RUNS} == set(COMMANDS), "RUNS leaves out a command")
+    _require(
+        {run[0] for run in RUNS} == set(build_parser().get_default("commands")), "RUNS leaves out a command"
+    )
     _require(__version__ in _run(folder, executable, "--version"), "it gives another version")
     (folder / "cases.csv").write_text(_simulated_cases(), encoding="utf-8")
     for run in RUNS:

@@ -69,7 +69,7 @@ def write(tmp_path):
 
 @pytest.fixture(scope="session")
 def sample_master(tmp_path_factory):
-    from relapp.studies.sample import write_sample
+    from relapp.studies.sample.project import write_sample
 
     path = tmp_path_factory.mktemp("sample") / "sample.relapp"
     write_sample(path).close()
@@ -86,8 +86,8 @@ def snapshot_of():
     """A project's contents from CSV texts."""
     from relapp.project.importing import plan_import
     from relapp.project.state import Snapshot
-    from relapp.tables.opening import open_text
-    from relapp.tables.reader import read_grid
+    from relapp.reading.reader import read_grid
+    from relapp.reading.step1_open.files import open_text
 
     def snapshot_of(*texts):
         plan = plan_import(Snapshot(), [read_grid(open_text(text)) for text in texts])

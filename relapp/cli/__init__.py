@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from relapp.cli.parser import COMMANDS, build_parser
+from relapp.cli.parser import build_parser
 from relapp.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
     args.write_pdf = write_pdf
     try:
         # Imported only now, so that --help and usage errors do not wait for NumPy.
-        module = import_module(f"relapp.cli.{COMMANDS[args.command]}")
+        module = import_module(f"relapp.cli.{args.subject}.commands")
         code = int(getattr(module, f"run_{args.command.replace('-', '_')}")(args))
         sys.stdout.flush()
         return code

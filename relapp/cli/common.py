@@ -16,13 +16,13 @@ from relapp.errors import InputError
 from relapp.project.opening import is_project
 from relapp.project.project import read_project
 from relapp.project.state import Snapshot
-from relapp.tables.findings import KEEP, ReadOptions
-from relapp.tables.headers import recognised
-from relapp.tables.mapping import said_of
-from relapp.tables.reader import read_file
-from relapp.tables.reading import Reading
+from relapp.reading.notation.headers import recognised
+from relapp.reading.options import KEEP, ReadOptions
+from relapp.reading.outcome import Reading
+from relapp.reading.reader import read_file
+from relapp.reading.step3_columns.mapping import said_of
+from relapp.reading.step4_rows.selection import filter_key
 from relapp.tables.schema import KINDS
-from relapp.tables.selection import filter_key
 from relapp.tables.spellings import folded
 from relapp.tables.table import Table
 from relapp.tables.writer import write_rows

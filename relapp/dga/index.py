@@ -11,7 +11,7 @@ import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
 from relapp.errors import InputError
-from relapp.life.gphm import fit_gphm
+from relapp.life.estimation.gphm import fit_gphm
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.options import FitOptions
 from relapp.progress import SILENT, Progress

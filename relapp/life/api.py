@@ -5,10 +5,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from relapp.choices import DEFAULT_SOLVER
-from relapp.life.gphm import fit_gphm
+from relapp.life.estimation.gphm import fit_gphm
+from relapp.life.estimation.rates import RateFit, RateOptions, fit_rate_table, rate_table
 from relapp.life.lifetimes import lifetimes
 from relapp.life.options import FitOptions
-from relapp.life.rates import RateFit, RateOptions, fit_rate_table, rate_table
 from relapp.life.result import LifeFit
 
 

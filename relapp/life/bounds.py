@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relapp.arrays import Floats
+from relapp.life.estimation.likelihood import likelihood_for
 from relapp.life.families import differences
 from relapp.life.indices import Estimate, Life, normal_score
 from relapp.life.jet import Jet, ln, spread
 from relapp.life.lifetimes import Lifetimes
-from relapp.life.likelihood import likelihood_for
 from relapp.life.model import LifeModel
 from relapp.progress import SILENT, Progress
 from relapp.solvers import solve

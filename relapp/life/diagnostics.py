@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relapp.arrays import Floats
-from relapp.life import ranks
+from relapp.life.estimation import ranks
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
 from relapp.life.observed import RiskSets, StepCurve, thinned

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from relapp.choices import SOLVERS
+from relapp.life.estimation.trace import Trace
 from relapp.life.jet import Jet, spread
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
-from relapp.life.trace import Trace
 from relapp.wording import counted
 
 OK, NO_MAXIMUM, NOT_CONVERGED = "ok", "no-maximum", "not-converged"

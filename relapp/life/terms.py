@@ -7,8 +7,8 @@ import numpy as np
 
 from relapp.arrays import Floats
 from relapp.errors import InputError
+from relapp.life.estimation.likelihood import BLOCK
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
-from relapp.life.likelihood import BLOCK
 from relapp.progress import checkpoint
 from relapp.wording import listed
 

@@ -6,15 +6,15 @@ from typing import Any
 
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
-from relapp.tables.findings import KEEP, ReadOptions
-from relapp.tables.grid import Grid
-from relapp.tables.headers import recognised
-from relapp.tables.layout import NO_HEADER, Layout, find_layout
-from relapp.tables.opening import open_file
-from relapp.tables.profiles import Profile
-from relapp.tables.reader import read_grid
-from relapp.tables.reading import Reading
-from relapp.tables.vocabulary import plain
+from relapp.reading.notation.headers import recognised
+from relapp.reading.notation.vocabulary import plain
+from relapp.reading.options import KEEP, ReadOptions
+from relapp.reading.outcome import Reading
+from relapp.reading.reader import read_grid
+from relapp.reading.step1_open.files import open_file
+from relapp.reading.step1_open.grid import Grid
+from relapp.reading.step2_layout.layout import NO_HEADER, Layout, find_layout
+from relapp.reading.step3_columns.profiles import Profile
 
 ANSWERS = "mappings"
 _OF_ONE_FILE = ReadOptions(sheet="", separator="", header_row=0, swapped_dates="")

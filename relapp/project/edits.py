@@ -5,17 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import Ints
+from relapp.arrays import Ints, places
 from relapp.errors import InputError
 from relapp.project.integrity import LINKED, cross_breaches, device_places
 from relapp.project.names import settled_spellings
 from relapp.project.state import Change, Edit, Snapshot, new_keys, removal
-from relapp.tables.cells import as_text, parse_column
-from relapp.tables.findings import ReadOptions, clipped
-from relapp.tables.grid import Cells
+from relapp.reading.notation.columns import parse_column
+from relapp.reading.options import ReadOptions, clipped
+from relapp.reading.step1_open.grid import Cells
 from relapp.tables.rules import breaches
 from relapp.tables.spellings import with_one_spelling
-from relapp.tables.table import Table, in_order, is_empty, places
+from relapp.tables.table import Table, in_order, is_empty
+from relapp.tables.text import as_text
 from relapp.wording import counted
 
 Texts = Mapping[str, Sequence[str]]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relapp.arrays import Ints
+from relapp.arrays import Ints, occurrence, places, row_codes
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress, checkpoint
 from relapp.project.answers import adds_devices, answers_of
@@ -15,14 +15,14 @@ from relapp.project.integrity import cross_breaches
 from relapp.project.linking import new_devices, with_known_names
 from relapp.project.names import in_project_spelling
 from relapp.project.state import Change, Edit, Snapshot, new_keys
-from relapp.tables.cells import as_text
+from relapp.reading.options import KEEP
+from relapp.reading.outcome import Reading
+from relapp.reading.step3_columns.mapping import CLOCK
 from relapp.tables.conversion import age_unit, with_age_unit
-from relapp.tables.findings import KEEP
-from relapp.tables.mapping import CLOCK
-from relapp.tables.reading import Reading
 from relapp.tables.schema import KINDS
 from relapp.tables.summary import understood
-from relapp.tables.table import Column, Table, in_order, is_empty, occurrence, places, row_codes
+from relapp.tables.table import Column, Table, in_order, is_empty
+from relapp.tables.text import as_text
 from relapp.wording import counted, listed
 
 

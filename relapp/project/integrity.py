@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relapp.arrays import Ints
+from relapp.arrays import Ints, Values, factorize, places
 from relapp.project.state import Snapshot
 from relapp.tables.rules import Breach
-from relapp.tables.table import Table, Values, factorize, places
+from relapp.tables.table import Table
 
 RECORDS = ("events", "inspections")
 LINKED = (*RECORDS, "gas")

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp.arrays import factorize, places
 from relapp.progress import SILENT, Progress
 from relapp.project.integrity import LINKED, device_places
 from relapp.project.names import settled_spellings
 from relapp.project.state import Change, Snapshot, new_keys
-from relapp.tables.headers import matches
-from relapp.tables.identity import identity_question, qualifiers, split_rows
-from relapp.tables.reader import read_grid
-from relapp.tables.reading import Reading
+from relapp.reading.notation.headers import matches
+from relapp.reading.outcome import Reading
+from relapp.reading.reader import read_grid
+from relapp.reading.step6_checks.identity import identity_question, qualifiers, split_rows
 from relapp.tables.spellings import NAMED, folded, respelt, with_one_spelling
-from relapp.tables.table import Column, Table, factorize, in_order, is_empty, places
+from relapp.tables.table import Column, Table, in_order, is_empty
 from relapp.wording import counted, listed
 
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import Ints
+from relapp.arrays import Ints, factorize
 from relapp.errors import InputError
 from relapp.project.state import Change, Edit, Snapshot
-from relapp.tables.reading import Reading
+from relapp.reading.outcome import Reading
 from relapp.tables.spellings import NAMED, folded, with_one_spelling
-from relapp.tables.table import factorize
 from relapp.wording import listed
 
 MERGED = "merged-names"

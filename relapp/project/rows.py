@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from relapp.arrays import Values
 from relapp.progress import Progress
 from relapp.tables.schema import KINDS, NUMBER_TYPES
-from relapp.tables.table import Column, Table, Values, empty_values, is_empty
+from relapp.tables.table import Column, Table, empty_values, is_empty
 
 CHUNK = 10_000
 _NO_DATE = np.iinfo(np.int64).min

@@ -11,29 +11,29 @@ from relapp.markov.layers import TwoLayerModel
 from relapp.progress import SILENT, Progress
 from relapp.project.integrity import device_places
 from relapp.project.state import Snapshot
-from relapp.report.calculation import calculation_section
-from relapp.report.device import device_section
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
-from relapp.report.gas import gas_section, methods_section, unit_pages
-from relapp.report.life import life_section
-from relapp.report.overview import manager_summary
-from relapp.report.plan import PLAN_SECTIONS, plan_section
-from relapp.report.protection import protection_section
-from relapp.report.rates import rate_section
-from relapp.report.two_layer import two_layer_section
+from relapp.report.gas.fleet import gas_section, methods_section, unit_pages
+from relapp.report.life.calculation import calculation_section
+from relapp.report.life.fit import life_section
+from relapp.report.life.rates import rate_section
+from relapp.report.plan.device import device_section
+from relapp.report.plan.overview import manager_summary
+from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
+from relapp.report.protection.model import protection_section
+from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies import records
-from relapp.studies.calculator import Calculation, CalculatorSettings
-from relapp.studies.device import device_file
-from relapp.studies.gas import analyse_gas, with_samples
-from relapp.studies.life import LifeResult
-from relapp.studies.life_data import LifeSettings, plural
+from relapp.studies.gas.analysis import analyse_gas, with_samples
+from relapp.studies.life.calculator import Calculation, CalculatorSettings
+from relapp.studies.life.data import LifeSettings, plural
+from relapp.studies.life.fit import LifeResult
+from relapp.studies.life.rates import RateResult, RateSettings
+from relapp.studies.life.saved import Settings, Study, is_stale, run_study, study_titles, up_to_date
 from relapp.studies.memo import Memo
-from relapp.studies.plan import run_plan
-from relapp.studies.plan_settings import plan_settings
-from relapp.studies.protection import load_protection, protection_titles, run_protection
-from relapp.studies.rates import RateResult, RateSettings
-from relapp.studies.sample import ABOUT
-from relapp.studies.study import Settings, Study, is_stale, run_study, study_titles, up_to_date
+from relapp.studies.plan.device import device_file
+from relapp.studies.plan.settings import plan_settings
+from relapp.studies.plan.study import run_plan
+from relapp.studies.protection.study import load_protection, protection_titles, run_protection
+from relapp.studies.sample.project import ABOUT
 from relapp.tables.table import Table
 from relapp.wording import counted, listed, without_flags
 

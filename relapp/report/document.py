@@ -11,7 +11,7 @@ from relapp import wording
 from relapp.arrays import Ints
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
-from relapp.tables.cells import as_text
+from relapp.tables.text import as_text
 
 STATUS = {1: "normal", 2: "watch", 3: "act"}
 

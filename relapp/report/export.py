@@ -9,7 +9,7 @@ import numpy as np
 from relapp.files import safe_name
 from relapp.report.charts import Area, Bars, Chart, Line, Points
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text
-from relapp.tables.cells import as_text
+from relapp.tables.text import as_text
 from relapp.tables.writer import Cell, Rows, write_csv
 from relapp.wording import noted
 

@@ -1,9 +1,9 @@
 """What an import would do, for the user to review."""
 
 from relapp.project.importing import ImportPlan
+from relapp.reading.options import clipped
+from relapp.reading.outcome import Reading
 from relapp.report.document import Block, DataTable, Facts, Heading
-from relapp.tables.findings import clipped
-from relapp.tables.reading import Reading
 from relapp.wording import without_flags
 
 

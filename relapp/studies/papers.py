@@ -4,8 +4,8 @@ from functools import cache
 from importlib import resources
 
 from relapp.choices import require_choice
-from relapp.tables.opening import open_text
-from relapp.tables.reader import read_grid
+from relapp.reading.reader import read_grid
+from relapp.reading.step1_open.files import open_text
 from relapp.tables.table import Table
 
 PAPER_TABLES = {

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints
+from relapp.arrays import Flags, Floats, Ints, Values, factorize
 from relapp.errors import InputError
 from relapp.life.episodes import BUILT_IN, YEAR, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
 from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
-from relapp.tables.numbers import parse_numbers
+from relapp.reading.notation.numbers import parse_numbers
 from relapp.tables.spellings import folded
-from relapp.tables.table import Table, Values, factorize, is_empty
+from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed
 
 HEALTH = "health-scores"

@@ -1,1 +1,1 @@
-"""Table kinds, and the one reader that turns a file into a typed table and a list of findings."""
+"""What a table is: its kinds and columns, the rules for its rows, and how it is written out."""

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from relapp import units
+from relapp.arrays import Values
 from relapp.errors import InputError
 from relapp.tables.schema import KINDS
-from relapp.tables.table import Column, Table, Values
+from relapp.tables.table import Column, Table
 
 _FIXED = {"downtime_hours": "h", "day": "days", "voltage_kv": "kV"}
 _MONTH, _DAY = ("month", "月", "monat", "mois", "mes"), ("day", "日", "tag", "jour", "día", "dia")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relapp.arrays import Flags
+from relapp.arrays import Flags, factorize, occurrence
 from relapp.tables.schema import KINDS
-from relapp.tables.table import Table, factorize, is_empty, occurrence
+from relapp.tables.table import Table, is_empty
 
 NOT_NEGATIVE = (
     "voltage_kv",

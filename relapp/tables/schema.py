@@ -6,6 +6,12 @@ LIMITED_TYPES = ("gas", "trace")
 """Numbers that may lie below a detection limit: one of the known gases, or any other such measurement."""
 GUIDE_SHEET = "How to fill in"
 """The sheet of a template that holds no table."""
+WORDS = {
+    "event": ("failure", "preventive", "retired"),
+    "health": ("normal", "attention", "abnormal", "serious", "fault"),
+    "fault": ("PD", "D1", "D2", "T1", "T2", "T3", "T1/T2", "Normal"),
+}
+"""The types of column that hold one of a few words."""
 NUMBER_TYPES = ("number", "flag", *LIMITED_TYPES)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from relapp.tables.table import Table, Values, factorize
+from relapp.arrays import Values, factorize
+from relapp.tables.table import Table
 from relapp.wording import listed
 
 NAMED = {

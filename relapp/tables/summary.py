@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from relapp.arrays import Values, factorize
 from relapp.tables.conversion import age_unit
 from relapp.tables.rules import failed_rows
-from relapp.tables.table import Table, Values, factorize, is_empty
+from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed, number
 
 

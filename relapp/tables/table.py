@@ -1,23 +1,16 @@
-"""A typed table: named NumPy columns that are never changed in place."""
-
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
-from relapp.arrays import Flags, Ints
-from relapp.progress import checkpoint
-from relapp.tables.schema import KINDS, NUMBER_TYPES
-
-Values = NDArray[Any]
-"""Text is an object array with None for empty, numbers are floats with NaN, and dates are datetime64[s] with
-NaT.
+"""A typed table: named NumPy columns that are never changed in place.
 
 A gas below its detection limit is held as minus that limit, or as minus infinity where the limit is not
 given. Gas values are never negative, so nothing else looks like that.
 """
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relapp.arrays import Flags, Ints, Values
+from relapp.tables.schema import KINDS, NUMBER_TYPES
 
 
 @dataclass(frozen=True)
@@ -45,42 +38,6 @@ def is_empty(values: Values) -> Flags:
 def same(one: Values, other: Values) -> Flags:
     equal: Flags = (one == other) | (is_empty(one) & is_empty(other))
     return equal
-
-
-def factorize(values: Values) -> tuple[Ints, Values]:
-    """Codes into the distinct values, in order of appearance; an empty cell is -1."""
-    import pandas as pd
-
-    checkpoint()
-    codes, distinct = pd.factorize(values)
-    return codes.astype(np.int64), np.asarray(distinct)
-
-
-def row_codes(columns: Iterable[Values], size: int) -> Ints:
-    """Equal codes for rows that are equal in every one of these columns, numbered in order of appearance."""
-    combined = np.zeros(size, dtype=np.int64)
-    for values in columns:
-        codes, distinct = factorize(values)
-        combined = factorize(combined * (len(distinct) + 1) + codes + 1)[0]
-    return combined
-
-
-def occurrence(codes: Ints) -> Ints:
-    """For each row, how many earlier rows have its code."""
-    checkpoint()
-    order = np.argsort(codes, kind="stable")
-    found = np.empty(len(codes), dtype=np.int64)
-    found[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
-    return found
-
-
-def places(wanted: Values, among: Values) -> Ints:
-    """Where each wanted value stands among distinct values, or -1."""
-    import pandas as pd
-
-    checkpoint()
-    index = pd.Index(among, dtype=among.dtype)
-    return np.asarray(index.get_indexer(pd.Index(wanted, dtype=wanted.dtype)), dtype=np.int64)
 
 
 def in_order(kind: str, columns: Iterable[Column]) -> tuple[Column, ...]:

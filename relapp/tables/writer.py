@@ -11,10 +11,9 @@ from typing import TextIO
 from relapp.errors import InputError
 from relapp.files import replacing, replacing_all
 from relapp.progress import SILENT, Progress
-from relapp.tables.cells import FORMULA_START, as_text
-from relapp.tables.schema import GUIDE_SHEET, KINDS
+from relapp.tables.schema import GUIDE_SHEET, KINDS, WORDS
 from relapp.tables.table import Table
-from relapp.tables.vocabulary import CHOICES
+from relapp.tables.text import FORMULA_START, as_text
 
 Cell = str | float | int | None
 Rows = Iterable[Sequence[Cell]]
@@ -76,8 +75,8 @@ def write_xlsx(path: Path, sheets: Mapping[str, Rows], template: bool = False) -
         if template and name in KINDS:
             for place, field in enumerate(KINDS[name].fields):
                 sheet.set_column(place, place, 17, text if field.type == "id" else None)
-                if field.type in CHOICES:
-                    choices = list(dict.fromkeys(CHOICES[field.type].values()))
+                if field.type in WORDS:
+                    choices = list(WORDS[field.type])
                     sheet.data_validation(1, place, 9999, place, {"validate": "list", "source": choices})
     book.close()
     with replacing(path) as draft:

@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 
 from measuring import RELAPP, fleet, process, saved, show, timed
-from relapp.report.plan import PLAN_SECTIONS, plan_section
+from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
 from relapp.studies.memo import Memo
-from relapp.studies.plan import run_plan
-from relapp.studies.plan_settings import PlanSettings
+from relapp.studies.plan.settings import PlanSettings
+from relapp.studies.plan.study import run_plan
 
 PANDAS = """
 import sqlite3, pandas

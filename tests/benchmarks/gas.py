@@ -4,7 +4,7 @@ import pandas as pd
 
 from measuring import monitor_readings, show, timed
 from relapp.project.state import Snapshot
-from relapp.studies.gas import analyse_gas
+from relapp.studies.gas.analysis import analyse_gas
 
 table = monitor_readings(10, 100_000)
 frame = pd.DataFrame(table.data).drop(columns="date")

@@ -8,7 +8,7 @@ import numpy as np
 
 from relapp.project.project import Project
 from relapp.project.state import Change, Edit
-from relapp.studies.simulation import Truth, simulated_fleet, table_of
+from relapp.studies.sample.fleet import Truth, simulated_fleet, table_of
 
 PEAK = """
 import atexit, sys

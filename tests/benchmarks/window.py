@@ -20,9 +20,9 @@ from PySide6.QtWidgets import QApplication
 from measuring import RELAPP, fleet, monitor_readings, process, saved, show, timed
 from relapp.project.importing import plan_import
 from relapp.project.state import Snapshot
-from relapp.studies.life_data import LifeSettings
-from relapp.studies.study import run_study
-from relapp.tables.reader import read_file
+from relapp.reading.reader import read_file
+from relapp.studies.life.data import LifeSettings
+from relapp.studies.life.saved import run_study
 from relapp.tables.writer import export_tables
 from relapp_ui.app import prepare
 from relapp_ui.main_window import MainWindow

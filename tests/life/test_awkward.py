@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from relapp import InputError, fit_weibull
-from relapp.life.fitting import fit_life
+from relapp.life.estimation.fitting import fit_life
 from relapp.life.lifetimes import lifetimes
 from relapp.life.options import FitOptions
 

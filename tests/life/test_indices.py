@@ -7,11 +7,11 @@ from scipy import integrate, stats
 
 from relapp.life import diagnostics, observed
 from relapp.life.bounds import RatioBounds
-from relapp.life.gphm import fit_gphm
+from relapp.life.estimation.gphm import fit_gphm
+from relapp.life.estimation.likelihood import general_likelihood
 from relapp.life.indices import Life, availability, compound_probability
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import lifetimes
-from relapp.life.likelihood import general_likelihood
 from relapp.life.model import History, typed_model
 from relapp.life.options import FitOptions
 

@@ -8,13 +8,13 @@ from scipy import optimize, special, stats
 from relapp import fit_weibull
 from relapp.life.bounds import RatioBounds, fisher_parameters
 from relapp.life.diagnostics import residuals
-from relapp.life.fitting import fit_life
+from relapp.life.estimation.fitting import fit_life
+from relapp.life.estimation.likelihood import WeibullLikelihood, general_likelihood
+from relapp.life.estimation.rates import rate_objective, rate_table
 from relapp.life.indices import Life
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import lifetimes
-from relapp.life.likelihood import WeibullLikelihood, general_likelihood
 from relapp.life.options import FitOptions
-from relapp.life.rates import rate_objective, rate_table
 
 
 def sample(rng, size=60, shape=2.0, scale=10.0, truncated=True):

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from relapp import InputError, fit_rates
-from relapp.life.rates import RateFit, Stage, rate_table
+from relapp.life.estimation.rates import RateFit, Stage, rate_table
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from pytest import approx
 
 from relapp.choices import SOLVERS
 from relapp.life.bounds import RatioBounds
-from relapp.life.fitting import combine_modes, fit_life, fit_modes
-from relapp.life.gphm import fit_gphm
+from relapp.life.estimation.fitting import combine_modes, fit_life, fit_modes
+from relapp.life.estimation.gphm import fit_gphm
 from relapp.life.indices import Life
 from relapp.life.options import FitOptions
 from relapp.progress import SILENT

@@ -9,8 +9,8 @@ from pypdf import PdfReader
 
 from relapp.project.project import Project, read_project
 from relapp.project.state import Change, Edit
-from relapp.studies.life_data import LifeSettings
-from relapp.studies.study import is_stale, run_study
+from relapp.studies.life.data import LifeSettings
+from relapp.studies.life.saved import is_stale, run_study
 
 HEADER = "Site,Tag,Order type,Date,Area,Status\n"
 FIVE = "H2,CH4,C2H6,C2H4,C2H2"

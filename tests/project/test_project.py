@@ -7,9 +7,9 @@ from relapp.project.edits import delete_rows, write_cells
 from relapp.project.importing import plan_import
 from relapp.project.project import UNDO_DEPTH, Project, read_project
 from relapp.project.state import Edit
-from relapp.tables.findings import ReadOptions
-from relapp.tables.opening import open_text
-from relapp.tables.reader import read_grid
+from relapp.reading.options import ReadOptions
+from relapp.reading.reader import read_grid
+from relapp.reading.step1_open.files import open_text
 from relapp.tables.writer import table_rows
 
 DEVICES = "device_id,commissioned,type\n007,2010-01-01,relay\n7,2012-01-01,relay\n"

@@ -5,7 +5,7 @@ from scipy import optimize
 
 from relapp.choices import SOLVERS
 from relapp.errors import Cancelled
-from relapp.life.rates import rate_objective, rate_table
+from relapp.life.estimation.rates import rate_objective, rate_table
 from relapp.progress import SILENT, Progress
 from relapp.solvers import solve
 from relapp.solvers.comparison import compare_solvers

@@ -1,4 +1,4 @@
-from relapp.studies.gas_models import gas_models, gas_settings
+from relapp.studies.gas.models import gas_models, gas_settings
 
 
 def test_the_most_urgent_unit_opens_and_a_sample_can_be_picked(user, sample):

@@ -10,7 +10,7 @@ from pytest import approx
 
 from relapp.project.project import read_project
 from relapp.report.charts import Axis, Chart, Line
-from relapp.studies.study import study_titles
+from relapp.studies.life.saved import study_titles
 from relapp_ui.charts.view import ChartView
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 
 from relapp.report.charts import Chart
 from relapp.report.document import DataTable, Figures
-from relapp.studies.protection import load_protection
+from relapp.studies.protection.study import load_protection
 from relapp_ui.widgets import dialogs
 
 

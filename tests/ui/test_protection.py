@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QLineEdit
 
-from relapp.studies.protection import load_protection
+from relapp.studies.protection.study import load_protection
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from relapp import cli
-from relapp.cli.parser import COMMANDS
 
 if TYPE_CHECKING:
     from relapp.errors import InputError
@@ -45,7 +44,7 @@ def _wants_window(arguments: Sequence[str]) -> bool:
         return not arguments
     word = arguments[0]
     # Any other bare word is a mistyped command, which the parser explains.
-    return word not in COMMANDS and not word.startswith("-") and any(mark in word for mark in "./\\")
+    return not word.startswith("-") and any(mark in word for mark in "./\\")
 
 
 def _window_obstacle() -> str | None:

@@ -211,7 +211,7 @@ class MainWindow(QMainWindow):
     # does not need.
 
     def import_files(self, paths: Sequence[Path] = ()) -> None:
-        from relapp_ui.wizards.importing import ImportWizard
+        from relapp_ui.wizards.importing.wizard import ImportWizard
 
         ImportWizard(self, self.session, paths).open()
 

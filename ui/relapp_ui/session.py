@@ -94,7 +94,7 @@ class Session(QObject):
 
     def open_sample(self, path: Path) -> None:
         def make(progress: Progress) -> "Project":
-            from relapp.studies.sample import write_sample
+            from relapp.studies.sample.project import write_sample
 
             return write_sample(path, progress)
 

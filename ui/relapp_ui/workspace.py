@@ -16,7 +16,7 @@ PANELS = {
     "overview": ("Overview", "overview", "OverviewPanel"),
     "devices": ("Devices", "registry.panel", "RegistryPanel"),
     "life": ("Life models", "life.panel", "LifePanel"),
-    "protection": ("Protection", "markov.panel", "ProtectionPanel"),
+    "protection": ("Protection", "protection.panel", "ProtectionPanel"),
     "gas": ("Gas analysis", "gas.panel", "GasPanel"),
     "plan": ("Plan", "plan.panel", "PlanPanel"),
 }

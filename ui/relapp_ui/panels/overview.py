@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QStackedWidget
 
 from relapp.progress import Progress
 from relapp.report.document import Section
-from relapp.report.overview import overview_section
-from relapp.studies.plan import run_plan
-from relapp.studies.plan_settings import plan_settings
+from relapp.report.plan.overview import overview_section
+from relapp.studies.plan.settings import plan_settings
+from relapp.studies.plan.study import run_plan
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.session import Session

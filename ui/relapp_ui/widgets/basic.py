@@ -203,7 +203,7 @@ class NumberField(QLineEdit):
         self.setText("" if value is None else f"{value:.10g}")
 
     def optional(self) -> float | None:
-        from relapp.tables.numbers import parse_numbers
+        from relapp.reading.notation.numbers import parse_numbers
 
         if not self.text().strip():
             return None

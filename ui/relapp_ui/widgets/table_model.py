@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from relapp.arrays import Flags, Ints
+from relapp.arrays import Flags, Ints, Values, factorize
 from relapp.report.document import DataTable, Heading
-from relapp.tables.cells import as_text
-from relapp.tables.table import Table, Values, factorize, is_empty
+from relapp.tables.table import Table, is_empty
+from relapp.tables.text import as_text
 from relapp_ui.theme import current_theme
 from relapp_ui.widgets.basic import tip
 

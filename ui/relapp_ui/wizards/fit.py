@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
+from relapp.life.estimation.trace import Trace
 from relapp.life.options import checked_start
-from relapp.life.trace import Trace
 from relapp.progress import Progress
 from relapp.report.assemble import study_section
 from relapp.report.document import Section
-from relapp.report.solver_parts import convergence_charts
-from relapp.studies.life_data import LifeSettings
-from relapp.studies.rates import RateSettings
-from relapp.studies.study import Study, run_study, study_titles
+from relapp.report.life.solvers import convergence_charts
+from relapp.studies.life.data import LifeSettings
+from relapp.studies.life.rates import RateSettings
+from relapp.studies.life.saved import Study, run_study, study_titles
 from relapp_ui.jobs import Latest
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import column, holder, label, named, row

@@ -6,15 +6,15 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from relapp import choices
 from relapp.errors import InputError
-from relapp.life.fitting import METHOD_MODELS, takes_covariates, takes_fixed_shape
+from relapp.life.estimation.fitting import METHOD_MODELS, takes_covariates, takes_fixed_shape
 from relapp.report.document import Facts
 from relapp.report.glossary import TIPS
-from relapp.report.life_charts import observed_chart
+from relapp.report.life.charts import observed_chart
 from relapp.studies import records
-from relapp.studies.life_data import RECORDS, LifeSettings, default_source
+from relapp.studies.life.data import RECORDS, LifeSettings, default_source
+from relapp.studies.life.preview import DataPreview, preview_data
+from relapp.studies.life.rates import RateSettings
 from relapp.studies.papers import PAPER_TABLES
-from relapp.studies.preview import DataPreview, preview_data
-from relapp.studies.rates import RateSettings
 from relapp.studies.records import Population
 from relapp.wording import counted
 from relapp_ui.jobs import Latest

@@ -9,16 +9,16 @@ from relapp.dga.index import Thresholds
 from relapp.progress import Progress
 from relapp.project.state import Edit
 from relapp.report.document import Section, part
-from relapp.report.gas_models import (
+from relapp.report.gas.models import (
     NOT_A_PROBABILITY,
     calibration_blocks,
     classifier_blocks,
     classifier_headline,
 )
-from relapp.report.gas_words import amount
+from relapp.report.gas.words import amount
 from relapp.report.glossary import TIPS
-from relapp.studies import gas_models
-from relapp.studies.gas_models import Calibration
+from relapp.studies.gas import models as gas_models
+from relapp.studies.gas.models import Calibration
 from relapp.wording import counted, listed
 from relapp_ui.jobs import Latest
 from relapp_ui.session import Session

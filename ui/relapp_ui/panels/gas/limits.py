@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from relapp.choices import STANDARDS
 from relapp.dga.limits import LimitTable, changed_limits, differences, standard_limits
-from relapp.report.gas_words import LIMIT_MARKS
-from relapp.studies.gas_models import gas_settings, keeping
+from relapp.report.gas.words import LIMIT_MARKS
+from relapp.studies.gas.models import gas_settings, keeping
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import (
     NumberField,

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStackedWidget
 from relapp.choices import STANDARDS
 from relapp.progress import Progress
 from relapp.project.state import Snapshot
-from relapp.report import gas_words as words
 from relapp.report.document import Block, DataTable, Part, Section, part
-from relapp.report.gas import fleet_section, methods_section
-from relapp.report.gas_charts import UnitCharts
-from relapp.report.gas_unit import sample_parts, sample_summary, samples_table, unit_notes
-from relapp.studies import gas_models
-from relapp.studies.gas import GasAnalysis, analyse_gas, mark_treatment
+from relapp.report.gas import words
+from relapp.report.gas.charts import UnitCharts
+from relapp.report.gas.fleet import fleet_section, methods_section
+from relapp.report.gas.unit import sample_parts, sample_summary, samples_table, unit_notes
+from relapp.studies.gas import models as gas_models
+from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, mark_treatment
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.gas.limits import LimitsDialog

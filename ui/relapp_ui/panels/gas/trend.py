@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from relapp.report.gas_charts import VIEWS, UnitCharts
+from relapp.report.gas.charts import VIEWS, UnitCharts
 from relapp_ui.charts.view import ChartView
 from relapp_ui.widgets.basic import Choice, button, check_box, column, holder, named, row, scrolling
 from relapp_ui.widgets.section_view import BlocksView

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 from relapp.errors import InputError
 from relapp.report.assemble import study_section
 from relapp.report.glossary import TIPS
-from relapp.studies import study as studies
-from relapp.studies.calculator import CalculatorSettings, Maintenance
-from relapp.studies.device import covering_study
-from relapp.studies.study import Study
+from relapp.studies.life import saved as studies
+from relapp.studies.life.calculator import CalculatorSettings, Maintenance
+from relapp.studies.life.saved import Study
+from relapp.studies.plan.device import covering_study
 from relapp.units import HOURS
 from relapp_ui.jobs import Latest
 from relapp_ui.session import Session

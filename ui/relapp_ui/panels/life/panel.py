@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget
 from relapp.errors import InputError
 from relapp.progress import Progress
 from relapp.report.assemble import study_section
-from relapp.studies import study as studies
-from relapp.studies.calculator import CalculatorSettings
-from relapp.studies.study import Study
+from relapp.studies.life import saved as studies
+from relapp.studies.life.calculator import CalculatorSettings
+from relapp.studies.life.saved import Study
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.life.calculator import CalculatorDialog

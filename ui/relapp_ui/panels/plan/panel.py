@@ -11,10 +11,11 @@ from relapp.markov.files import preset
 from relapp.progress import Progress
 from relapp.project.state import Snapshot
 from relapp.report.document import Section
-from relapp.report.plan import PLAN_SECTIONS, plan_section
-from relapp.studies import protection, records
-from relapp.studies.plan import Plan, run_plan
-from relapp.studies.plan_settings import plan_settings
+from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
+from relapp.studies import records
+from relapp.studies.plan.settings import plan_settings
+from relapp.studies.plan.study import Plan, run_plan
+from relapp.studies.protection import study as protection
 from relapp.studies.records import Population
 from relapp.wording import number
 from relapp_ui.jobs import Latest

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relapp.errors import InputError
 from relapp.report.glossary import TIPS
-from relapp.studies.plan_settings import PlanSettings, plan_settings
+from relapp.studies.plan.settings import PlanSettings, plan_settings
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import NumberField, captioned, row
 

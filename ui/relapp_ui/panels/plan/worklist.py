@@ -8,12 +8,12 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
+from relapp.planning.worklist import URGENT
 from relapp.report.assemble import ReportOptions, make_report
 from relapp.report.document import DataTable, Section, part
-from relapp.report.worklist import MOST_PRINTED, worklist_rows
-from relapp.studies.plan import Plan
-from relapp.studies.sample import ABOUT
-from relapp.studies.worklist import URGENT
+from relapp.report.plan.worklist import MOST_PRINTED, worklist_rows
+from relapp.studies.plan.study import Plan
+from relapp.studies.sample.project import ABOUT
 from relapp.tables.writer import write_rows
 from relapp.wording import counted
 from relapp_ui.pdf.layout import lay_out

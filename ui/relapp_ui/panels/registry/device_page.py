@@ -1,7 +1,7 @@
 """One device, beside whichever panel is open."""
 
-from relapp.report.device import device_section
-from relapp.studies.device import device_file
+from relapp.report.plan.device import device_section
+from relapp.studies.plan.device import device_file
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import Panel
 from relapp_ui.session import Session

@@ -12,9 +12,8 @@ from relapp.project.edits import write_cells
 from relapp.project.names import MERGEABLE, merge_names, name_counts
 from relapp.project.state import Edit, Snapshot
 from relapp.studies.records import health_scores, set_health_scores
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Table
-from relapp.tables.vocabulary import CHOICES
 from relapp.wording import counted
 from relapp_ui.panels.registry.model import choice_box
 from relapp_ui.session import Session
@@ -51,7 +50,7 @@ class AddRowDialog(FormDialog):
             hint = "2024-03-05" if each.type == "date" else field.meaning if field else ""
             text = device if each.name == "device_id" and table.kind != "devices" else ""
             self.fields[each.name] = (
-                choice_box(each.type) if each.type in CHOICES else QLineEdit(text, placeholderText=hint)
+                choice_box(each.type) if each.type in WORDS else QLineEdit(text, placeholderText=hint)
             )
             add_field(
                 layout,

@@ -7,9 +7,8 @@ from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewIt
 
 from relapp.arrays import Ints
 from relapp.project.edits import Texts, write_cells
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Column, Table
-from relapp.tables.vocabulary import CHOICES
 from relapp_ui.session import Session
 from relapp_ui.widgets.table_model import ColumnsModel, Index
 
@@ -18,7 +17,7 @@ _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFl
 
 def choice_box(type: str, parent: QWidget | None = None) -> QComboBox:
     box = QComboBox(parent, editable=True)
-    box.addItems(list(dict.fromkeys(CHOICES[type].values())))
+    box.addItems(list(WORDS[type]))
     return box
 
 
@@ -64,4 +63,4 @@ class RecordsDelegate(QStyledItemDelegate):
         model = index.model()
         assert isinstance(model, RecordsModel)
         type = model.table.columns[index.column()].type
-        return choice_box(type, parent) if type in CHOICES else super().createEditor(parent, option, index)
+        return choice_box(type, parent) if type in WORDS else super().createEditor(parent, option, index)

@@ -1,0 +1,138 @@
+"""dga."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relapp.cli.common import load_source, names_project, put_out, read_one
+from relapp.dga.classifier import Classifier
+from relapp.dga.gases import FAULTS
+from relapp.dga.limits import changed_limits, limits_from_toml, limits_to_toml
+from relapp.errors import InputError
+from relapp.files import parse_toml, read_text, write_text
+from relapp.project.project import Project, read_project
+from relapp.project.state import Snapshot
+from relapp.report.document import Part, Section
+from relapp.report.gas import words
+from relapp.report.gas.fleet import gas_section, methods_section, unit_pages
+from relapp.report.gas.models import calibration_blocks, classifier_blocks
+from relapp.report.gas.unit import sample_parts, samples_table
+from relapp.studies.gas import models
+from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, samples_up_to, with_samples
+from relapp.studies.gas.models import Calibration, GasModels, GasSettings
+from relapp.tables.text import as_text
+
+
+def _settings(snapshot: Snapshot, args: Namespace) -> GasSettings:
+    """The project's own, but for what the flags say."""
+    limits = limits_from_toml(parse_toml(read_text(args.limits), args.limits.name)) if args.limits else None
+    given = {
+        "standard": args.standard,
+        "limits": limits,
+        "oil_mass": args.oil_mass,
+        "sealed": args.sealed or None,
+    }
+    changed = {name: value for name, value in given.items() if value is not None}
+    return replace(models.gas_settings(snapshot), ungated=args.ungated, **changed)
+
+
+def _models(snapshot: Snapshot, args: Namespace) -> GasModels:
+    found = models.gas_models(snapshot)
+    if args.cases:
+        # The flags for the sheet and its columns are about the samples' file.
+        unset = dict.fromkeys(("sheet", "header_row", "gas_sets", "rejected"))
+        plain = Namespace(**{**vars(args), **unset, "map": [], "value": [], "only": [], "fill": []})
+        cases = (
+            read_project(args.cases).table("fault-cases")
+            if names_project(args.cases)
+            else read_one(args.cases, plain, "fault-cases")[1]
+        )
+        snapshot = replace(snapshot, tables={**snapshot.tables, "fault-cases": cases})
+        shown = bool(args.pdf or args.csv or args.save or not args.json)
+        found = replace(found, classifier=models.train_classifier(snapshot, compare=shown))
+    if args.calibrate:
+        thresholds = found.calibration.model.thresholds
+        found = replace(found, calibration=models.calibrate(snapshot, thresholds, True, bool(args.cases)))
+    return found
+
+
+def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
+    data, verdict = analysis.data, analysis.verdict
+    rows = np.argsort(data.table.keys) if np.isnan(data.samples.day).all() else np.arange(len(data.samples))
+    diagnosis, ahead = analysis.diagnose(rows), analysis.outlook(rows)
+    passed: dict[int, list[dict[str, Any]]] = {}
+    for check in verdict.checks:
+        for row in np.flatnonzero(check.passed).tolist():
+            limit = check.limits[check.column[row]]
+            what = {"gas": check.gas, "test": check.measure, "unit": check.unit, "status": check.status}
+            passed.setdefault(row, []).append(what | {"value": check.values[row], "limit": limit})
+    dates, table = as_text(data.table["date"], "date"), data.table
+    devices, days, treated = table["device_id"], table["day"], analysis.histories.treated
+    return [
+        {
+            "device_id": devices[row],
+            "date": dates[row].replace(" ", "T") or None,
+            "day": days[row],
+            "status": verdict.status[row],
+            "index": analysis.index[row],
+            "mode_index": {mode: values[row] for mode, values in analysis.modes.items()},
+            "fault": diagnosis.fault[i],
+            "fault_probabilities": None
+            if np.isnan(diagnosis.probabilities[i, 0])
+            else dict(zip(FAULTS, diagnosis.probabilities[i], strict=True)),
+            "methods": {name: found[i] for name, found in diagnosis.methods.items()},
+            "limits_passed": passed.get(row, []),
+            "days_to_next_limit": ahead.days_to_next[i],
+            "resample_days": ahead.resample_days[i],
+            "spike": analysis.histories.spike[row],
+            "oil_treated": treated[row],
+            "notes": words.remarks(analysis, row, diagnosis, i),
+        }
+        for i, row in enumerate(rows.tolist())
+    ]
+
+
+def _for_terminal(analysis: GasAnalysis, section: Section, args: Namespace) -> Section:
+    """One unit is shown in full; a fleet as its list."""
+    parts, rows = list(section.parts), np.arange(len(analysis.data.samples))
+    if len(analysis.data.names) == 1:
+        history = Part("", (samples_table(analysis, rows[-60:], whole=False),))
+        parts = [history, *sample_parts(analysis, int(rows[-1]))[:1], Part("", tuple(section.blocks[1:]))]
+        section = replace(
+            section, notes=(*filter(None, [words.earlier_words(analysis, int(rows[-1]))]), *section.notes)
+        )
+    parts += [Part("", classifier_blocks(analysis.models.classifier))] * bool(args.cases)
+    parts += [Part("", calibration_blocks(analysis.models.calibration)[1:-1])] * args.calibrate
+    return replace(section, parts=tuple(parts))
+
+
+def run_dga(args: Namespace) -> int:
+    if args.save and not names_project(args.source):
+        raise InputError("--save keeps the settings and models in a project. Import the file into one first.")
+    snapshot = load_source(args.source, args, "gas")
+    settings, fitted = _settings(snapshot, args), _models(snapshot, args)
+    samples = samples_up_to(snapshot.table("gas"), args.as_of)
+    if args.device is not None:
+        samples = samples.take(samples["device_id"] == args.device)
+    if len(snapshot.table("gas")) and not len(samples):
+        raise InputError("No gas sample is left by --device and --as-of. Check the identifier and the date.")
+    analysis = analyse_gas(with_samples(snapshot, samples), settings, fitted)
+    if args.export_limits:
+        write_text(args.export_limits, limits_to_toml(changed_limits(settings.limits)))
+    if args.save:
+        own: list[Calibration | Classifier] = [fitted.classifier] if args.cases else []
+        own += [fitted.calibration] if args.calibrate else []
+        with Project(args.source) as project:
+            project.apply(models.keeping("Change the gas analysis", replace(settings, ungated=False), *own))
+    sections = [gas_section(analysis)] if args.pdf or args.csv or not args.json else []
+    if args.pdf or args.csv:
+        sections += [methods_section(analysis), *unit_pages(analysis)]
+    notes = [*analysis.notes, *fitted.calibration.notes, *fitted.classifier.notes]
+    data = (
+        {"standard": settings.standard, "notes": notes, "samples": _samples(analysis)} if args.json else None
+    )
+    shown = [] if args.json else [_for_terminal(analysis, sections[0], args)]
+    put_out(args, args.source.name, sections, data, snapshot.documents.get("about", ""), shown)
+    return 0

@@ -1,0 +1,1 @@
+"""The commands `fit`, `fit-rates` and `calculate`."""

@@ -1,0 +1,1 @@
+"""The commands `read`, `import`, `export`, `merge` and `template`."""

@@ -1,0 +1,1 @@
+"""The estimators: from lifetimes or rates to a verified fit."""

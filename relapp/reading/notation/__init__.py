@@ -1,0 +1,1 @@
+"""How people write headers, words, numbers and dates. Every step uses these."""

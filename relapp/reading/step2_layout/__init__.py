@@ -1,0 +1,1 @@
+"""Step 2: where the header and the records lie in the grid."""

@@ -1,0 +1,1 @@
+"""Step 3: the kind of table, and which column is which."""

@@ -1,0 +1,188 @@
+"""A table's body, column by column, with merged cells, joined and filled columns and phases resolved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relapp.arrays import Flags, Ints, row_codes
+from relapp.reading.notation.cell import cell_text
+from relapp.reading.notation.vocabulary import EVENTS
+from relapp.reading.options import IGNORE, KEEP, ReadOptions
+from relapp.reading.step1_open.grid import Cells, Grid
+from relapp.reading.step2_layout.layout import Header, Layout
+from relapp.reading.step3_columns.mapping import CHOSEN, Assignment, Columns, said_of
+from relapp.reading.step3_columns.profiles import Profile
+from relapp.tables.spellings import respellings
+from relapp.wording import counted
+
+
+@dataclass(frozen=True)
+class Body:
+    columns: list[tuple[Assignment, Cells]]
+    rows: Ints
+    """As a spreadsheet numbers them."""
+    warnings: list[str]
+
+    def keeping(self, rows: Flags, warning: str) -> "Body":
+        columns = [(assignment, cells.take(rows)) for assignment, cells in self.columns]
+        return Body(columns, self.rows[rows], [*self.warnings, warning])
+
+
+def _unmerged(grid: Grid, place: int, body: Ints) -> Cells:
+    cells = grid.columns[place]
+    spans = [
+        (top, bottom)
+        for (top, left), (bottom, _) in grid.merged
+        if left == place and len(body) and body[0] <= top < len(grid)
+    ]
+    if spans:
+        cells = replace(cells, codes=cells.codes.copy())
+        for top, bottom in spans:
+            cells.codes[top : bottom + 1] = cells.codes[top]
+    return cells.take(body)
+
+
+def _named_once(cells: Cells) -> Cells | None:
+    """The column filled downwards, if it names each device on the first row of its block alone."""
+    named = cells.filled()
+    if named.all() or not named[0]:
+        return None
+    names = cells.codes[named]
+    written_again = (named[1:] & named[:-1] & (cells.codes[1:] == cells.codes[:-1])).sum()
+    if 4 * written_again > (~named).sum() or (
+        named.mean() > 0.75 and (len(np.unique(names)) < len(names) or named.mean() > 0.9)
+    ):
+        return None
+    return replace(cells, codes=names[np.cumsum(named) - 1])
+
+
+def _joined(grid: Grid, layout: Layout, parts: list[Header]) -> Cells:
+    """These columns as one, for every row of the grid. A row with nothing in the last has no value."""
+    columns = [_unmerged(grid, header.place, layout.body) for header in parts]
+    columns = [_named_once(cells) or cells for cells in columns]
+    texts = [np.array([cell_text(value) for value in cells.values], dtype=object) for cells in columns]
+    for own, cells in zip(texts[:-1], columns[:-1], strict=True):
+        changes = respellings(own[cells.codes], {})
+        own[:] = [changes.get(text, text) for text in own]
+    codes = row_codes([cells.codes for cells in columns], len(layout.body))
+    first = np.unique(codes, return_index=True)[1]
+    words = zip(*(own[cells.codes[first]] for own, cells in zip(texts, columns, strict=True)), strict=True)
+    names = Cells.of(["", *(each[-1] and " ".join(filter(None, each)) for each in words)])
+    whole = np.zeros(len(grid), dtype=np.int32)
+    whole[layout.body] = names.codes[codes + 1]
+    return Cells(whole, names.values)
+
+
+def joined_profiles(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> list[Profile]:
+    """A column for each key of the mapping, such as 'Substation+Tag', that joins headers of this sheet."""
+    profiles: list[Profile] = []
+    for key in mapping:
+        if "+" not in key or any(header.text == key for header in layout.headers):
+            continue
+        names = [name.strip() for name in key.split("+")]
+        parts = [next((h for h in layout.headers if said_of(h, {name: ""})), None) for name in names]
+        if None not in parts:
+            header = Header(len(grid.columns) + len(profiles), key, (), "", "")
+            profiles.append(Profile(header, _joined(grid, layout, list(filter(None, parts))), layout.body))
+    return profiles
+
+
+def _one_value(body: Body, target: str, value: str) -> Body:
+    """With `value` in every row of a column. One that the file plainly has keeps its own values."""
+    for place, (assignment, cells) in enumerate(body.columns):
+        if assignment.target.replace("censored", "event") != target:
+            continue
+        header, columns = assignment.header.text, list(body.columns)
+        if assignment.rank <= 0 or (target == "event" and assignment.profile.all_among(EVENTS)):
+            columns[place] = (
+                assignment,
+                Cells(cells.codes, [v if cell_text(v) else value for v in cells.values]),
+            )
+            note = (
+                f"Column '{header}' gives '{target}' already, so only its empty cells were given '{value}'."
+            )
+            return Body(columns, body.rows, [*body.warnings, note])
+        columns[place] = (assignment.kept(), cells)
+        note = f"Every row was given the {target} '{value}'; column '{header}' is kept beside it."
+        body = Body(columns, body.rows, [*body.warnings, note])
+    cells = Cells(np.zeros(len(body.rows), dtype=np.int32), [value])
+    profile = Profile(Header(-1, target, (), "", ""), cells, np.arange(len(body.rows)))
+    return replace(body, columns=[*body.columns, (Assignment(profile, target, rank=CHOSEN), cells)])
+
+
+def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOptions) -> Body:
+    kind, own_columns = assigned.kind, len(grid.columns)
+    columns = [
+        (a, _unmerged(grid, a.header.place, layout.body) if a.header.place < own_columns else a.profile.cells)
+        for a in assigned.assignments
+    ]
+    warnings = []
+    for i, (assignment, cells) in enumerate(columns):
+        names_devices = assignment.target in ("device_id", "id") and kind.name != "devices"
+        if names_devices and (filled := _named_once(cells)):
+            blanks = counted(int((~cells.filled()).sum()), "row")
+            warnings.append(
+                f"Column '{assignment.header.text}' is empty in {blanks}, each taken to be of the "
+                "device named above it."
+            )
+            columns[i] = (assignment, filled)
+    # A row counts by what it holds itself: the lower half of a merged row, or a bare serial number, is no
+    # record.
+    used = [a for a in assigned.assignments if a.target != IGNORE]
+    telling = [a for a in used if a.target != KEEP or kind.name == "inspections"]
+    if kind.name not in ("devices", "lifetimes") and len(telling) > 1:
+        telling = [a for a in telling if a.target != "device_id"]
+    telling += [
+        a
+        for a in used
+        if a.target == KEEP and a.header.spellings and kind.name in ("devices", "events", "lifetimes")
+    ]
+    own = np.zeros(len(layout.body), dtype=bool)
+    for assignment in telling:
+        own |= assignment.profile.column.filled()[layout.body]
+    body = Body(columns, layout.body + 1, warnings)
+    if not own.all():
+        first = layout.body[~own][0] + 1
+        passed = counted(int((~own).sum()), "row")
+        body = body.keeping(own, f"Passed over {passed} with no record, the first being row {first}.")
+    values = {name.casefold(): value for name, value in options.fill.items()}
+    for target in sorted(assigned.filled):
+        body = _one_value(body, target, values[target.casefold()])
+    return _stacked(body)
+
+
+def _stacked(body: Body) -> Body:
+    """Phases that stand side by side, one below the other, each as a device of its own."""
+    phases = list(dict.fromkeys(a.phase for a, _ in body.columns if a.phase))
+    if not phases:
+        return body
+    first = [(a, cells) for a, cells in body.columns if a.phase in ("", phases[0])]
+    if not any(a.target == "device_id" for a, _ in first):
+        unnamed = Cells.of([None] * len(body.rows))
+        profile = Profile(Header(-1, "phase", (), "", ""), unnamed, np.arange(len(body.rows)))
+        first.append((Assignment(profile, "device_id"), unnamed))
+    columns = []
+    for assignment, shared in first:
+        parts = (
+            [cells for a, cells in body.columns if a.target == assignment.target and a.phase]
+            if assignment.phase
+            else []
+        )
+        if not parts and assignment.target == "device_id":
+            parts = [
+                Cells(
+                    shared.codes,
+                    [
+                        phase if v is None else cell_text(v) and f"{cell_text(v)} {phase}"
+                        for v in shared.values
+                    ],
+                )
+                for phase in phases
+            ]
+        whole, *rest = parts or [shared] * len(phases)
+        for part in rest:
+            whole = whole.joined(part)
+        columns.append((assignment, whole))
+    note = f"The gases of {', '.join(phases)} stand side by side; each set was read as a unit of its own."
+    return Body(columns, np.tile(body.rows, len(phases)), [*body.warnings, note])

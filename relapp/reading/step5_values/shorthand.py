@@ -1,0 +1,47 @@
+"""What people write in particular columns in place of a plain number."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.reading.notation.cell import cell_text
+from relapp.reading.step1_open.grid import Cells
+from relapp.tables.table import Column, Table
+
+_OPEN_END = {
+    "lower": re.compile(r"[-−](inf(inity)?|∞)", re.IGNORECASE).fullmatch,
+    "upper": re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE).fullmatch,
+}
+_WINDING = r"\d+(?:[.,]\d+)?\s*(?:kv|кв)?"
+_VOLTAGE_RATIO = re.compile(rf"{_WINDING}(?:\s*[/:]\s*{_WINDING})+", re.IGNORECASE).fullmatch
+
+
+def written_out(cells: Cells, target: str) -> tuple[Cells, list[str]]:
+    """The cells with an open end as no value and a voltage ratio as its highest voltage; and any warning."""
+    if is_open := _OPEN_END.get(target):
+        return replace(cells, values=["" if is_open(cell_text(v)) else v for v in cells.values]), []
+    if target != "voltage_kv":
+        return cells, []
+    highest = {
+        value: max(re.findall(r"\d+(?:[.,]\d+)?", value), key=lambda text: float(text.replace(",", ".")))
+        for value in cells.values
+        if isinstance(value, str) and _VOLTAGE_RATIO(value.strip())
+    }
+    warnings = [f"ratios were read as their highest voltage: '{a}' as {b}." for a, b in highest.items()]
+    return replace(cells, values=[highest.get(value, value) for value in cells.values]), warnings[:1]
+
+
+def with_both_ends(table: Table) -> Table:
+    """Lifetimes given as 'last inspected' and 'end time', as Weibull++ has them, turned into intervals.
+
+    A failure lies between the two, or at the end if it had no inspection. A survivor reached the end.
+    """
+    if table.kind != "lifetimes" or "upper" in table or not (table.has("lower") and table.has("time")):
+        return table
+    end, running = table["time"], table["event"] == 0
+    lower = np.where(np.isnan(table["lower"]), end, table["lower"])
+    lower = np.where(running & (lower < end), end, lower)
+    unit = table.column("time").unit
+    table = table.conformed([column for column in table.columns if column.name != "time"])
+    return table.with_column(table.column("lower"), lower).with_column(Column("upper", "number", unit), end)

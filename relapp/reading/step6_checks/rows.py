@@ -1,0 +1,81 @@
+"""The rows of a parsed table that hold nothing, repeat another, or break a rule."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.arrays import Flags, occurrence, row_codes
+from relapp.reading.outcome import Reading
+from relapp.tables.rules import Breach, breaches
+from relapp.tables.schema import Kind
+from relapp.tables.table import Table, is_empty
+from relapp.wording import counted, listed
+
+
+def check_rows(reading: Reading, kind: Kind) -> Reading:
+    """The reading with its empty samples dropped, its repeats marked and its faulty rows rejected."""
+    table, warnings = reading.table, list(reading.warnings)
+    assert table is not None
+    gases = [table[column.name] for column in table.columns if column.type == "gas"]
+    if gases and (unmeasured := np.logical_and.reduce(np.isnan(gases))).any():
+        warnings.append(f"Passed over {counted(int(unmeasured.sum()), 'row')} with no gas value.")
+        table = table.take(~unmeasured)
+    repeats = _repeats(table, kind)
+    if repeats.any():
+        warnings.append(
+            f"{counted(int(repeats.sum()), 'repeated row')} will be stored only once: "
+            f"{listed(table.keys[repeats])}."
+        )
+    if (
+        kind.name == "lifetimes"
+        and not table.has("event")
+        and not table.has("upper")
+        and table.extra
+        and not reading.questions
+    ):
+        warnings.append(
+            "There is no 'event' column, so every row counts as a failure. If some are still running, "
+            "map one (--map)."
+        )
+    if kind.name == "gas" and not table.has("device_id") and (table.has("date") or table.has("day")):
+        warnings += ["No column names the unit, so all rows are one unit's history."] * any(
+            column.type == "text" for column in table.extra if not reading.questions
+        )
+    found = []
+    for breach in breaches(table.take(~repeats)):
+        rows = np.zeros(len(table), dtype=bool)
+        rows[~repeats] = breach.rows
+        found.append(Breach(rows, breach.column, breach.reason))
+    if kind.name == "gas" and table.has("date"):
+        found.append(
+            Breach(
+                is_empty(table["date"]) & is_empty(table["day"]),
+                "date",
+                "has no value. Fill it in, or remove the row.",
+            )
+        )
+    reading = replace(reading, table=table, warnings=tuple(warnings), repeats=repeats).without(
+        b for b in found if b.rows.any()
+    )
+    if reading.table is not None and not len(reading.table) and not reading.rejected:
+        problem = "no row below the header holds a record, or all were left out. Choose a file with data."
+        return replace(reading, table=None, problem=problem)
+    return reading
+
+
+def _repeats(table: Table, kind: Kind) -> Flags:
+    """Equal lifetimes and cases are separate units, and so are equal gas samples that have no time."""
+    if (
+        not kind.key
+        or kind.name == "rates"
+        or (kind.name == "gas" and not (table.has("date") or table.has("day")))
+    ):
+        return np.zeros(len(table), dtype=bool)
+    unnamed = re.compile(r"Column [A-Z]+")
+    names = [
+        c.name
+        for c in table.columns
+        if kind.field(c.name) or (kind.name != "gas" and not unnamed.fullmatch(c.name))
+    ]
+    return occurrence(row_codes((table[name] for name in names), len(table))) > 0

@@ -1,0 +1,124 @@
+"""The fleet's gas findings, and the sections of a gas report."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.arrays import Ints
+from relapp.choices import STANDARDS
+from relapp.progress import SILENT, Progress
+from relapp.report.document import DataTable, Heading, Section, Text, part
+from relapp.report.gas import words
+from relapp.report.gas.charts import MODE_KEY
+from relapp.report.gas.models import (
+    NOT_A_PROBABILITY,
+    calibration_blocks,
+    classifier_blocks,
+    classifier_headline,
+)
+from relapp.report.gas.unit import samples_table, unit_page
+from relapp.report.glossary import TIPS
+from relapp.studies.gas.analysis import GasAnalysis
+from relapp.wording import counted, listed
+
+MOST_PAGES, MOST_LONE_PAGES = 200, 10
+TITLE = "Gas analysis"
+
+
+def units_table(analysis: GasAnalysis, units: Ints, progress: Progress = SILENT) -> DataTable:
+    rows, data = analysis.data.latest[units], analysis.data
+    due = analysis.outlook(rows).resample_days.tolist()
+    reasons = words.reasons(analysis, rows)
+    for place in np.flatnonzero(np.isin(units, data.samples.unit[analysis.histories.treated])).tolist():
+        if (earlier := analysis.earlier_finding(int(rows[place]))) is not None:
+            was = f"status {analysis.verdict.status[earlier]} before its oil was treated"
+            reasons[place] = "; ".join(filter(None, [reasons[place], was]))
+    columns = {
+        Heading("Unit"): data.names[units],
+        Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
+        Heading("Fault"): analysis.diagnose(rows, progress).fault,
+        Heading(words.SEVERITY, "fixed", TIPS["severity"]): analysis.index[rows],
+        Heading("Sampled"): np.array([words.when(analysis, row) for row in rows.tolist()], dtype=object),
+        Heading("Sample by"): np.array(
+            [words.when(analysis, row, days) for row, days in zip(rows.tolist(), due, strict=True)],
+            dtype=object,
+        ),
+        Heading("Why"): np.array(reasons, dtype=object),
+    }
+    columns = {h: values for h, values in columns.items() if not h.title.startswith("Sample") or any(values)}
+    links = np.array([f"gas/{name}" for name in data.names[units]], dtype=object)
+    return DataTable("Units, the most urgent first", tuple(columns), tuple(columns.values()), links)
+
+
+def fleet_headline(analysis: GasAnalysis) -> str:
+    data, order = analysis.data, analysis.by_urgency
+    if len(order) == 1:
+        return words.finding(analysis, int(data.latest[0]))
+    status = analysis.verdict.status[data.latest[order]]
+    whole = counted(len(order), "unit" if data.named.any() else "sample")
+    if status[0] == 1:
+        return f"All {whole} are at status 1: no gas level, change or rate is above its limit."
+    raised = [
+        f"{count:,} at status {words.status_name(each)}"
+        for each in (3, 2)
+        if (count := (status == each).sum())
+    ]
+    return (
+        f"Of {whole}: {listed(raised)}. Look first at {listed(data.names[order[status == status[0]][:3]])}."
+    )
+
+
+def fleet_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
+    basis = (
+        f"Status is by {STANDARDS[analysis.settings.standard]}, for the main tank of mineral-oil "
+        "transformers; "
+        f"its limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
+    )
+    blocks = part("Units", units_table(analysis, analysis.by_urgency, progress), Text(basis))
+    notes = (*analysis.notes, *analysis.models.calibration.notes, *analysis.models.classifier.notes)
+    return Section(TITLE, fleet_headline(analysis), blocks, notes)
+
+
+def methods_section(analysis: GasAnalysis) -> Section:
+    models = analysis.models
+    limits = [
+        DataTable.of(
+            f"{table.title}. "
+            f"{'Edited by the user' if name in analysis.settings.limits else table.confidence}",
+            (Heading(""), *(Heading(column, "gas") for column in table.columns)),
+            [(row, *values) for row, values in table.rows.items()],
+        )
+        for name, table in analysis.limits.items()
+        if table.standard in ("", analysis.settings.standard)
+    ]
+    parts = (
+        *part("Classifier", *classifier_blocks(models.classifier)),
+        *part(words.SEVERITY, *calibration_blocks(models.calibration)),
+        *part("Limits", Text(words.LIMIT_MARKS), *limits),
+    )
+    return Section("Gas analysis: methods and limits", classifier_headline(models.classifier), parts)
+
+
+def gas_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
+    """With every sample's numbers, for the CSV files."""
+    section = fleet_section(analysis, progress)
+    rows = np.arange(len(analysis.data.samples))
+    return replace(section, exported=(lambda: samples_table(analysis, rows, whole=True),))
+
+
+def unit_pages(analysis: GasAnalysis, progress: Progress = SILENT) -> list[Section]:
+    """Samples that belong to no unit get pages only if they are few."""
+    data, order = analysis.data, analysis.by_urgency
+    if len(order) > MOST_LONE_PAGES:
+        order = order[(data.named | (np.diff(data.bounds) > 1))[order]]
+    pages = []
+    for unit in order[:MOST_PAGES].tolist():
+        progress.report(f"Reporting: {data.names[unit]}")
+        pages.append(unit_page(analysis, unit))
+    if len(order) > MOST_PAGES:
+        cut = (
+            f"Only the {MOST_PAGES} most urgent of {len(order):,} units have a page. Report by substation "
+            "for the rest."
+        )
+        pages[0] = replace(pages[0], notes=(cut, *pages[0].notes))
+    return pages

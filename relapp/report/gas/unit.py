@@ -1,0 +1,249 @@
+"""One unit's gas history, and the diagnosis of one of its samples."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.arrays import Ints
+from relapp.dga import duval, methods
+from relapp.dga.gases import FAULTS, JUDGED, picked
+from relapp.dga.ratios import auxiliary
+from relapp.progress import SILENT, Progress
+from relapp.report.charts import Chart
+from relapp.report.document import Block, DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.gas import words
+from relapp.report.gas.charts import UnitCharts, probability_chart
+from relapp.report.glossary import TIPS
+from relapp.studies.gas.analysis import Diagnosis, GasAnalysis
+from relapp.wording import listed, percent
+
+MOST_DIAGNOSED = 20_000
+"""A table of samples names the fault type of at most this many, the latest: more would keep the user waiting.
+"""
+
+
+def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Progress = SILENT) -> DataTable:
+    """The gases as they were read, and the verdict. `whole` adds the unit and every method."""
+    data, table = analysis.data, analysis.data.table
+    asked = np.flatnonzero(analysis.gassing[rows] | analysis.settings.ungated)
+    asked = asked if whole else asked[-MOST_DIAGNOSED:]
+    diagnosis = analysis.diagnose(rows[asked], progress)
+
+    def spread(values: np.typing.NDArray[np.generic], empty: object = None) -> np.typing.NDArray[np.generic]:
+        found = np.full(len(rows), empty, dtype=values.dtype)
+        found[asked] = values
+        return found
+
+    columns: dict[Heading, np.typing.NDArray[np.generic]] = (
+        {Heading("Unit"): data.names[data.samples.unit[rows]]} if whole else {}
+    )
+    for name, form in (("date", "date"), ("day", "count")):
+        if not np.isnan(table[name][rows]).all():
+            columns[Heading(name.capitalize(), form)] = table[name][rows]
+    columns[Heading("Status", "status", TIPS["status"])] = analysis.verdict.status[rows]
+    columns[Heading("Fault")] = spread(diagnosis.fault)
+    columns[Heading(words.SEVERITY, "fixed", TIPS["severity"])] = analysis.index[rows]
+    columns |= {
+        Heading(gas, "gas", "µL/L"): table[gas][rows]
+        for gas in JUDGED
+        if not np.isnan(table[gas][rows]).all()
+    }
+    if whole:
+        columns |= {Heading(mode, "fixed"): values[rows] for mode, values in analysis.modes.items()}
+        columns |= {
+            Heading(f"P({fault})", "percent"): spread(diagnosis.probabilities[:, i], np.nan)
+            for i, fault in enumerate(FAULTS)
+        }
+        columns |= {Heading(methods.METHODS[m][0]): spread(found) for m, found in diagnosis.methods.items()}
+    marks = np.array([None, "spike", "oil treated", "oil treated?"], dtype=object)
+    histories = analysis.histories
+    flagged = np.select([histories.proposed[rows], histories.treated[rows], histories.spike[rows]], [3, 2, 1])
+    if flagged.any():
+        columns[Heading("Remark")] = marks[flagged]
+    return DataTable("Samples", tuple(columns), tuple(columns.values()))
+
+
+def _limits_passed(analysis: GasAnalysis, row: int) -> DataTable | None:
+    passed = {(c.gas, c.measure, c.unit): c for c in analysis.verdict.checks if c.passed[row]}
+    rows = [
+        (
+            c.gas,
+            f"{c.measure}, {c.unit}",
+            words.amount(c.values[row]),
+            words.amount(c.limits[c.column[row]]),
+            c.status,
+        )
+        for c in sorted(passed.values(), key=lambda check: -check.status)
+    ]
+    headings = (*map(Heading, ("Gas", "Test", "Value", "Limit")), Heading("Status", "count"))
+    return DataTable.of("Limits passed", headings, rows) if rows else None
+
+
+def _agreement(answer: str | None, fault: str | None) -> str:
+    covered = methods.covered(answer)
+    return "" if fault is None or not covered else "agrees" if fault in covered else "differs"
+
+
+def _methods_table(analysis: GasAnalysis, row: int, diagnosis: Diagnosis) -> DataTable:
+    gases, fault, chances = (
+        picked(analysis.histories.levels, [row]),
+        diagnosis.fault[0],
+        diagnosis.probabilities[0],
+    )
+    rows = []
+    if not np.isnan(chances[0]):
+        ranked = sorted(zip(chances.tolist(), FAULTS, strict=True), reverse=True)
+        rows.append(("Classifier", fault, "", ", ".join(f"{name} {chance:.0%}" for chance, name in ranked)))
+    for name, (title, _) in methods.METHODS.items():
+        answer = diagnosis.methods[name][0]
+        said = methods.why_silent(name, gases) if answer is None else methods.meaning(answer)
+        rows.append((title, answer, _agreement(answer, fault), said))
+    rows += [(name, words.amount(value), "", meaning) for name, value, meaning in auxiliary(gases)]
+    headings = tuple(map(Heading, ("Method", "Answer", "Compared", "Meaning")))
+    return DataTable.of("Fault type by each method", headings, rows)
+
+
+def _disagreement(diagnosis: Diagnosis) -> str:
+    verdicts = {name: _agreement(found[0], diagnosis.fault[0]) for name, found in diagnosis.methods.items()}
+    other = [
+        f"{methods.METHODS[m][0]} ({diagnosis.methods[m][0]})" for m, v in verdicts.items() if v == "differs"
+    ]
+    answered = sum(map(bool, verdicts.values()))
+    agree = f"{answered - len(other)} of the {answered} standard methods that name a fault agree."
+    return f"{agree} These differ: {listed(other, 10)}." if other else agree
+
+
+def _is_typed(analysis: GasAnalysis, row: int) -> bool:
+    return bool(analysis.gassing[row] or analysis.settings.ungated)
+
+
+def sample_summary(analysis: GasAnalysis, row: int) -> tuple[Block, ...]:
+    """Narrow enough to stand beside the trend."""
+    diagnosis = analysis.diagnose(np.array([row]))
+    chances = diagnosis.probabilities[0]
+    texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
+    answers = tuple(
+        (methods.METHODS[name][0], f"{found[0]} ({verdict})" if verdict == "differs" else found[0])
+        for name, found in diagnosis.methods.items()
+        if found[0] is not None
+        for verdict in [_agreement(found[0], diagnosis.fault[0])]
+    )
+    levels = tuple(
+        (gas, Heading("", "gas").show(analysis.data.table[gas][row]))
+        for gas in JUDGED
+        if not np.isnan(analysis.data.table[gas][row])
+    )
+    return (
+        *([] if np.isnan(chances[0]) else [replace(probability_chart(chances), wide=True)]),
+        *(Text(text) for text in texts if text),
+        *([Facts("Standard methods", answers)] if answers else []),
+        Facts("Gases (µL/L)", (*levels, (words.SEVERITY, f"{analysis.index[row]:.2f}"))),
+    )
+
+
+def _figures(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, names: tuple[str, ...]) -> list[Chart]:
+    charts = UnitCharts(analysis, int(analysis.data.samples.unit[row]))
+    return [
+        charts.figure(name, row, f": {zone}" if (zone := diagnosis.methods[name][0]) else " (does not apply)")
+        for name in names
+    ]
+
+
+def sample_parts(analysis: GasAnalysis, row: int) -> tuple[Part, ...]:
+    diagnosis = analysis.diagnose(np.array([row]))
+    texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
+    remarks = [Text(text) for text in texts if text]
+    if not _is_typed(analysis, row):
+        quiet = Text(
+            "No fault type is named, as no fault gas is above a limit: the methods would name one anyway."
+        )
+        extra = tuple(
+            (n, f"{words.amount(v)}  {m}") for n, v, m in auxiliary(picked(analysis.histories.levels, [row]))
+        )
+        return (
+            *part(
+                "Diagnosis",
+                quiet,
+                *remarks,
+                Facts("", extra) if extra else None,
+                _limits_passed(analysis, row),
+            ),
+            *part("Duval figures", quiet),
+        )
+    order = ("triangle1", "pentagon1", *(name for name in duval.FIGURES if name[-1] != "1"))
+    return (
+        *part(
+            "Diagnosis",
+            Text(_disagreement(diagnosis)),
+            _methods_table(analysis, row, diagnosis),
+            *remarks,
+            _limits_passed(analysis, row),
+        ),
+        *part("Duval figures", *_figures(analysis, row, diagnosis, order)),
+    )
+
+
+def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
+    rows = analysis.data.rows(unit)
+    proposed = [
+        words.when(analysis, rows.start + int(i))
+        for i in np.flatnonzero(analysis.histories.proposed[rows])[-9:]
+    ]
+    notes = [
+        "Caution: these gases jump back and forth, so they may be those of several units under one name."
+        * bool(analysis.histories.merged[rows.start]),
+        words.earlier_words(analysis, rows.stop - 1),
+        f"Was the oil treated before {listed(proposed, 3)}? The gases fell as if it was, and it is taken so."
+        * bool(proposed),
+    ]
+    return tuple(filter(None, notes))
+
+
+def trend_charts(analysis: GasAnalysis, unit: int) -> list[Chart]:
+    charts = UnitCharts(analysis, unit)
+    found = [charts.gases(log=True), charts.rates(), charts.severity()]
+    return [replace(chart, height=0.78) for chart in found] if len(charts.time) > 1 else []
+
+
+def unit_page(analysis: GasAnalysis, unit: int) -> Section:
+    """For paper: the trend, and the diagnosis of the latest sample or else the latest samples."""
+    rows = analysis.data.rows(unit)
+    row = rows.stop - 1
+    diagnosis = analysis.diagnose(np.array([row]))
+    blocks: list[Block | None] = list(trend_charts(analysis, unit))
+    passed = [
+        words.breach(c, row)
+        for c in {(c.gas, c.measure): c for c in analysis.verdict.checks if c.passed[row]}.values()
+    ]
+    facts = [("Limits passed", "; ".join(passed) * (len(passed) > 1))]
+    if _is_typed(analysis, row):
+        chances = zip(FAULTS, diagnosis.probabilities[0], strict=True)
+        answers = [
+            f"{methods.METHODS[m][0]}: {found[0]}" for m, found in diagnosis.methods.items() if found[0]
+        ]
+        blocks += [
+            replace(c, height=0.8) for c in _figures(analysis, row, diagnosis, ("triangle1", "pentagon1"))
+        ]
+        facts += [
+            (
+                "Classifier",
+                ", ".join(f"{name} {percent(chance)}" for name, chance in chances if chance >= 0.05),
+            ),
+            ("Standard methods", "; ".join(answers)),
+        ]
+    gases = picked(analysis.histories.levels, [row])
+    remarks = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
+    remarks += [f"{name} is {words.amount(value)}: {said}." for name, value, said in auxiliary(gases) if said]
+    facts.append(("Remarks", " ".join(filter(None, remarks))))
+    if said := tuple(pair for pair in facts if pair[1]):
+        blocks.append(Facts("", said))
+    latest = np.arange(rows.start, rows.stop)[-(3 if _is_typed(analysis, row) else 12) :]
+    blocks.append(replace(samples_table(analysis, latest, whole=False), title="Latest samples"))
+    name = analysis.data.names[unit]
+    return Section(
+        f"Gas: {name}",
+        words.finding(analysis, row),
+        part("", *blocks),
+        unit_notes(analysis, unit),
+        appendix=True,
+    )

@@ -1,0 +1,224 @@
+"""The comparisons of a life study: the paper's four models, distributions, estimators and failure modes."""
+
+import math
+
+import numpy as np
+
+from relapp.life.indices import Life
+from relapp.life.model import LifeModel
+from relapp.life.result import LifeFit
+from relapp.report.charts import Axis, Chart, Colour, Line, Series
+from relapp.report.document import Block, DataTable, Heading, Part, Text, part
+from relapp.report.glossary import TIPS
+from relapp.report.life.charts import probability_chart, rate_axis
+from relapp.studies.life.comparisons import Candidate
+from relapp.studies.life.fit import LifeResult
+from relapp.wording import listed, number
+
+PAPER_MODELS = {
+    "I": "Maintenance counts only",
+    "II": "Failures; condition as at the last repair",
+    "III": "Preventive jobs; condition as at the last one",
+    "IV": "Both counts; condition at every inspection",
+}
+SHAPE, SCALE = Heading("Shape", "number", TIPS["shape"]), Heading("Scale", "precise", TIPS["scale"])
+LOG_LIKELIHOOD = Heading("Log-likelihood", "fixed", TIPS["log-likelihood"])
+KS, B10 = Heading("K-S", "number", TIPS["ks"]), Heading("B10", "number", TIPS["b-life"])
+
+
+def _life(model: LifeModel) -> Life:
+    return Life(model, model.average)
+
+
+def _failures(fits: dict[str, LifeFit]) -> list[Text]:
+    """Why each fit that has no estimate has none; fits with one reason share a line."""
+    reasons: dict[str, list[str]] = {}
+    for name, fit in fits.items():
+        if fit.model is None:
+            reasons.setdefault(fit.notes[0], []).append(name)
+    return [Text(f"{'; '.join(names)}: {reason}") for reason, names in reasons.items()]
+
+
+def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
+    scores = {c.name: c.fit.aic for c in candidates if c.fit.aic is not None}
+    if not scores:
+        return []
+    best = min(scores, key=lambda name: scores[name])
+    close = [name for name, score in scores.items() if name != best and score < scores[best] + 2]
+    text = f"Model {best} ({PAPER_MODELS[best].lower()}) explains these records best"
+    text += f", but Model {listed(close)} is about as good." if close else "."
+    table = DataTable.of(
+        "Models I to IV",
+        [
+            Heading("Model"),
+            Heading("Uses"),
+            Heading("Parameters", "count"),
+            SHAPE,
+            LOG_LIKELIHOOD,
+            Heading("AIC", "fixed", TIPS["aic"]),
+            Heading("Above best", "fixed", TIPS["aic"]),
+        ],
+        [
+            (
+                c.name,
+                PAPER_MODELS[c.name],
+                c.fit.estimated or None,
+                c.fit.shape,
+                c.fit.log_likelihood,
+                c.fit.aic,
+                scores.get(c.name, math.nan) - scores[best],
+            )
+            for c in candidates
+        ],
+    )
+    return [
+        Text(f"{text} Each has only those of its terms that the study chose. The other pages show Model IV."),
+        table,
+        *_failures({f"Model {c.name}": c.fit for c in candidates}),
+    ]
+
+
+def distribution_advice(candidates: tuple[Candidate, ...]) -> str:
+    scored = [(c.aicc, c) for c in candidates if c.aicc is not None]
+    if not scored:
+        return "There are too few units to rank the distributions."
+    least, best = scored[0]
+    close = [c for score, c in scored if score < least + 2]
+    if len(close) == 1:
+        return f"{best.name} fits clearly best" + (
+            ", so keep it." if best.name == "Weibull" else ": consider fitting it instead."
+        )
+    lives = [c.b10 for c in close if c.b10]
+    text = (
+        f"The data cannot choose between {listed(c.name for c in close)}, whose B10 lives run from "
+        f"{number(min(lives), 3)} to {number(max(lives), 3)}."
+    )
+    if any(c.name == "Exponential" for c in close):
+        return f"{text} A constant failure rate is therefore not ruled out."
+    return (
+        f"{text} Keep the Weibull unless you know better."
+        if any(c.name == "Weibull" for c in close)
+        else f"{text} The Weibull fits worse."
+    )
+
+
+def _distributions(result: LifeResult) -> list[Block | None]:
+    candidates = result.comparisons.distributions
+    if not candidates:
+        return []
+    table = DataTable.of(
+        "Distributions, with no covariates",
+        [
+            Heading("Distribution"),
+            SHAPE,
+            SCALE,
+            LOG_LIKELIHOOD,
+            Heading("AICc", "fixed", TIPS["aic"]),
+            KS,
+            B10,
+        ],
+        [
+            (c.name, c.fit.shape, c.fit.scale, c.fit.log_likelihood, c.aicc, c.ks_distance, c.b10)
+            for c in candidates
+        ],
+    )
+    return [Text(distribution_advice(candidates)), table, *_failures({c.name: c.fit for c in candidates})]
+
+
+def _estimators(candidates: tuple[Candidate, ...]) -> list[Block]:
+    if not candidates:
+        return []
+    table = DataTable.of(
+        "Weibull estimators, with no covariates",
+        [
+            Heading("Estimator"),
+            SHAPE,
+            SCALE,
+            Heading("Location", "precise", TIPS["location"]),
+            KS,
+            Heading("Correlation", "number", TIPS["correlation"]),
+            LOG_LIKELIHOOD,
+            B10,
+        ],
+        [
+            (
+                c.name,
+                c.fit.shape,
+                c.fit.scale,
+                c.fit.location or None,
+                c.ks_distance,
+                c.correlation,
+                c.fit.log_likelihood,
+                c.b10,
+            )
+            for c in candidates
+        ],
+    )
+    text = (
+        "With few failures the estimators disagree, and the spread of their B10 lives shows how much "
+        "that matters. Maximum likelihood uses every unit's age."
+    )
+    return [Text(text), table, *_failures({c.name: c.fit for c in candidates})]
+
+
+def comparison_part(result: LifeResult) -> tuple[Part, ...]:
+    found = result.comparisons
+    charts = [
+        probability_chart(
+            result.sample,
+            {c.name: _life(c.fit.model) for c in group if c.fit.model},
+            f"{title} on Weibull paper",
+        )
+        for title, group in (("Distributions", found.distributions), ("Estimators", found.estimators))
+        if group
+    ]
+    return part(
+        "Comparison",
+        *_paper_models(found.paper_models),
+        *_distributions(result),
+        *_estimators(found.estimators),
+        *charts,
+        *map(Text, found.notes),
+    )
+
+
+def mode_part(result: LifeResult, x: Axis) -> tuple[Part, ...]:
+    modes, combined, sample = result.comparisons.modes, result.comparisons.combined, result.sample
+    if not modes:
+        return ()
+    lives = {name: _life(fit.model) for name, fit in modes.items() if fit.model}
+    ages = np.linspace(0, sample.oldest, 201)[3:]
+
+    def b10(life: Life | None) -> float | None:
+        return None if life is None else life.b_life(np.array([0.1]))[0].value
+
+    whole = _life(combined) if combined else None
+    rows = [(name, fit.failures, fit.shape, fit.scale, b10(lives.get(name))) for name, fit in modes.items()]
+    rows += [("All modes combined", result.fit.failures, None, None, b10(whole))] if whole else []
+    table = DataTable.of(
+        "Failure modes, with no covariates",
+        [Heading("Mode"), Heading("Failures", "count"), SHAPE, SCALE, B10],
+        rows,
+    )
+    styles: list[tuple[str, Life, Colour, bool]] = [
+        (name, life, i, False) for i, (name, life) in enumerate(lives.items())
+    ]
+    drawn = [*styles, ("Combined", whole, "ink", True)] if whole else styles
+    hazards: list[Series] = [
+        Line(name, ages, life.hazard(ages).value, colour, dashed) for name, life, colour, dashed in drawn
+    ]
+    surviving: list[Series] = [
+        Line(name, ages, life.reliability(ages).value, colour, dashed) for name, life, colour, dashed in drawn
+    ]
+    text = (
+        "Each mode is fitted with the others counted as suspensions, and the hazards add if the modes "
+        "are independent."
+    )
+    if lives:
+        leader = max(lives, key=lambda name: lives[name].hazard(ages[-1:]).value[0])
+        text = f"At the oldest ages the leading mode is '{leader}'. {text}"
+    charts = (
+        Chart("Failure rate by mode", x, rate_axis(sample.unit), tuple(hazards)),
+        Chart("Reliability by mode", x, Axis("Share with no failure", "percent", high=1), tuple(surviving)),
+    )
+    return part("Failure modes", Text(text), *(charts if lives else ()), table, *_failures(dict(modes)))

@@ -1,0 +1,1 @@
+"""The Overview, a device's page, and the sections of the plan."""

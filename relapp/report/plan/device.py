@@ -1,0 +1,147 @@
+"""One device's page: timeline, hazard curve, facts and history."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.life.indices import CONFIDENCE
+from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
+from relapp.report.document import DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.gas.unit import sample_parts, trend_charts, unit_notes
+from relapp.report.gas.words import finding, status_name
+from relapp.report.life.charts import bounds_name, rate_axis
+from relapp.report.life.fit import span
+from relapp.studies.plan.device import DeviceFile
+from relapp.studies.records import date_of, days
+from relapp.tables.table import Table, is_empty
+from relapp.tables.text import as_text
+from relapp.wording import counted, percent
+
+EVENT_MARKS = {
+    "preventive": ("Preventive", 4, "s"),
+    "failure": ("Failure", "bad", "x"),
+    "retired": ("Retired", "muted", "d"),
+}
+
+
+def stored_table(title: str, table: Table, without: tuple[str, ...] = ()) -> DataTable | None:
+    columns = [column for column in table.columns if column.name not in without and table.has(column.name)]
+    if not columns:
+        return None
+    headings = tuple(
+        Heading(column.header, "date" if column.type == "date" else "text") for column in columns
+    )
+    return DataTable(
+        title,
+        headings,
+        tuple(table[c.name] if c.type == "date" else as_text(table[c.name], c.type) for c in columns),
+    )
+
+
+def _headline(file: DeviceFile) -> str:
+    graded = file.inspections.take(~is_empty(file.inspections["health"]))
+    failures = int((file.events["event"] == "failure").sum())
+    record = f"It has {counted(failures, 'failure') if failures else 'no failure'} on record"
+    record += (
+        f", and was last graded '{graded['health'][-1]}' on {date_of(days(graded['date'])[-1])}."
+        if len(graded)
+        else "."
+    )
+    hazard = file.hazard
+    if hazard is None:
+        return record.replace("It", file.name, 1)
+    if not hazard.in_service:
+        return f"{file.name} was retired at an age of {hazard.age:.1f} years. {record}"
+    chance = f"{percent(hazard.next_year.value)} chance of failing in the next year"
+    bounds = span(hazard.next_year, CONFIDENCE, lambda share, _: percent(share))
+    return f"{file.name} is {hazard.age:.1f} years old, with a {chance}{bounds}. {record}"
+
+
+def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
+    grades = sorted(file.health, key=lambda grade: file.health[grade])
+    graded = file.inspections.take(~is_empty(file.inspections["health"]))
+    series: list[Series] = []
+    if len(graded):
+        scores = [file.health[grade] if grade in file.health else float(grade) for grade in graded["health"]]
+        rows = np.interp(scores, [file.health[grade] for grade in grades], np.arange(1.0, len(grades) + 1))
+        series += [
+            Line("", days(graded["date"]), rows, "muted", steps=True),
+            Points("Inspection", days(graded["date"]), rows, 2, size=6),
+        ]
+    for word, (name, colour, marker) in EVENT_MARKS.items():
+        when = days(file.events["date"][file.events["event"] == word])
+        if len(when):
+            series.append(Points(name, when, np.zeros(len(when)), colour, marker, size=11))  # type: ignore[arg-type]
+    if file.device.has("commissioned"):
+        series.append(
+            Points("Commissioned", days(file.device["commissioned"]), np.zeros(1), "ink", "t", size=11)
+        )
+    labels = ("events", *(grades if len(graded) else ()))
+    return (
+        Chart(
+            "Timeline", x, Axis(labels=labels), tuple(series), wide=True, height=0.72 if len(graded) else 0.45
+        )
+        if series
+        else None
+    )
+
+
+def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
+    hazard = file.hazard
+    x = Axis("Date", "date")
+    curve: Chart | Text = Text("A hazard curve needs a commissioning date, and events such as failures.")
+    if hazard is not None:
+        x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
+        # The days between a 'fault' grade and its repair would otherwise flatten the rest.
+        top = 1.5 * float(
+            np.quantile(hazard.hazard.value, 0.98, weights=np.gradient(hazard.days), method="inverted_cdf")
+        )
+        series = (
+            Area(bounds_name(CONFIDENCE), hazard.days, hazard.hazard.lower, hazard.hazard.upper),
+            Line("Failure rate", hazard.days, hazard.hazard.value),
+            Rule("Latest record", hazard.as_of, vertical=True),
+        )
+        curve = Chart(
+            "Failure rate",
+            x,
+            rate_axis("years", top),
+            series,
+            wide=True,
+            height=0.9,
+        )
+    facts = tuple(
+        (c.header, text)
+        for c in file.device.columns
+        for text in as_text(file.device[c.name], c.type)
+        if text and c.name != "device_id"
+    )
+    gas: tuple[Part, ...] = ()
+    notes: tuple[str, ...] = ()
+    headline = _headline(file)
+    if file.gas is not None:
+        last = len(file.gas.index) - 1
+        charts = (replace(chart, wide=True) for chart in trend_charts(file.gas, 0))
+        gas = part("Gas", Text(finding(file.gas, last)), *charts, *sample_parts(file.gas, last)[0].blocks)
+        notes = unit_notes(file.gas, 0)
+        status = f"Its gas is at status {status_name(int(file.gas.verdict.status[last]))}."
+        headline = f"{headline} {status}" if len(file.device) else finding(file.gas, last)
+    parts = (
+        *(gas if with_gas else ()),
+        *(
+            part(
+                "Timeline and hazard",
+                _timeline(file, x),
+                curve,
+                Facts("", (("Model", hazard.model),)) if hazard else None,
+            )
+            if len(file.device)
+            else ()
+        ),
+        *part(
+            "Records",
+            Facts("", facts) if facts else None,
+            stored_table("Events", file.events, ("device_id",)),
+            stored_table("Inspections", file.inspections, ("device_id",)),
+        ),
+    )
+    return Section(file.name, headline, parts, notes)

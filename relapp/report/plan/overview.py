@@ -1,0 +1,193 @@
+"""The first thing seen in a project, and the page of a report that a manager reads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relapp.arrays import factorize
+from relapp.planning.worklist import ROUTINE, URGENT
+from relapp.project.state import Snapshot
+from relapp.report.charts import Axis, Bars, Chart
+from relapp.report.document import Block, DataTable, Facts, Figure, Figures, Heading, Section, Text, part
+from relapp.report.gas.fleet import fleet_headline, units_table
+from relapp.report.plan.forecast import about, expectation
+from relapp.report.plan.worklist import attention, worklist_table
+from relapp.studies.life.saved import is_stale, study_titles
+from relapp.studies.plan.gaps import gaps
+from relapp.studies.plan.study import Plan
+from relapp.wording import counted
+
+FIRST, MOST_BARS = 6, 12
+
+
+def _headline(snapshot: Snapshot, plan: Plan) -> str:
+    if plan.types:
+        return f"{attention(plan)} In the year to {plan.date(1)}, expect {expectation(plan.demand(0, 1))}."
+    if plan.gas is not None and not len(snapshot.table("devices")):
+        return fleet_headline(plan.gas)
+    if len(plan.worklist):
+        return (
+            f"{attention(plan)} With no failures on record there are no probabilities yet, so the oldest "
+            "come first."
+        )
+    if len(snapshot.table("lifetimes")) or len(snapshot.table("rates")):
+        return (
+            "There is no register of devices to plan for. Fit the lifetimes or failure rates under Life "
+            "models."
+        )
+    return f"No device is in service on {plan.date()}."
+
+
+def _figures(plan: Plan, gassing: int) -> Figures | None:
+    worklist = plan.worklist
+    if not len(worklist):
+        return None
+    urgent = np.isin(worklist.action, URGENT).sum()
+    figures = [
+        Figure(
+            f"{len(worklist):,}",
+            f"in service on {plan.date()}" if worklist.type.any() else "with gas samples",
+            "plan/worklist",
+        ),
+        Figure(f"{urgent:,}", "need attention now", "plan/urgent"),
+    ]
+    if plan.types:
+        demand = plan.demand(0, 1)
+        lower, upper = demand.interval()
+        figures.append(
+            Figure(about(demand.mean), f"failures next year ({lower:,} to {upper:,})", "plan/forecast")
+        )
+    if plan.gas is not None:
+        figures.append(Figure(f"{gassing:,}", "units with gas findings", "gas/"))
+    return Figures(tuple(figures))
+
+
+def _bars(
+    title: str, axis: str, names: Sequence[str], sizes: Sequence[float], links: Sequence[str], colour: int
+) -> Chart:
+    """The first at the top."""
+    bars = Bars(
+        "", np.arange(len(names), dtype=float), np.array(sizes[::-1], dtype=float), colour, across=True
+    )
+    return Chart(title, Axis(axis, low=0), Axis(labels=tuple(names[::-1])), (bars,), links=tuple(links[::-1]))
+
+
+def _by_substation(plan: Plan) -> Chart | None:
+    worklist = plan.worklist
+    rows = np.flatnonzero(worklist.substation.astype(bool) & ~np.isnan(worklist.expected))
+    codes, names = factorize(worklist.substation[rows])
+    if len(names) < 2:
+        return None
+    priced = not np.isnan(worklist.risk).all()
+    totals = np.bincount(codes, (worklist.risk if priced else worklist.expected)[rows])
+    order = np.argsort(-totals, kind="stable")[:MOST_BARS]
+    title = "Risk by substation" + f": the first {MOST_BARS} of {len(names):,}" * (len(names) > MOST_BARS)
+    axis = (
+        f"{'Probability × failure cost' if priced else 'Expected failures'}, to "
+        f"{plan.date(plan.settings.horizon)}"
+    )
+    return _bars(
+        title,
+        axis,
+        names[order].tolist(),
+        totals[order].tolist(),
+        [f"plan/substation/{n}" for n in names[order]],
+        0,
+    )
+
+
+def _age_profile(plan: Plan) -> Chart | None:
+    ages = plan.worklist.age[~np.isnan(plan.worklist.age)]
+    if not len(ages):
+        return None
+    step = next((step for step in (2, 5, 10, 20) if ages.max() < MOST_BARS * step), 50)
+    counts = np.bincount((ages // step).astype(np.int64))[::-1]
+    starts = step * np.arange(len(counts))[::-1]
+    names = [f"{start} to {start + step - 1} years" for start in starts]
+    return _bars(
+        "Age profile",
+        "Devices in service",
+        names,
+        counts.tolist(),
+        [f"plan/age/{start + step}" for start in starts],
+        4,
+    )
+
+
+def _gas_findings(plan: Plan) -> DataTable | None:
+    if plan.gas is None:
+        return None
+    gas, units = plan.gas, plan.gas.by_urgency
+    latest = gas.data.latest[units]
+    units = units[
+        ((gas.verdict.status[latest] > 1) | gas.after_treatment(latest))
+        & np.isin(units, plan.worklist.gas_unit)
+    ]
+    return replace(units_table(gas, units), title="Units with gas findings") if len(units) else None
+
+
+def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> list[Block]:
+    first = plan.worklist.take(slice(FIRST))
+    title = "Needs attention first" if (first.action != ROUTINE).any() else "First on the worklist"
+    blocks = (
+        _figures(plan, len(findings or ())),
+        worklist_table(plan, first, title, ("Rank", "Age", "Gas", "Type", *without))
+        if plan.worklist.type.any()
+        else None,
+        _by_substation(plan),
+        _age_profile(plan),
+    )
+    return [block for block in blocks if block is not None]
+
+
+def overview_section(snapshot: Snapshot, plan: Plan) -> Section:
+    findings, lacking = _gas_findings(plan), gaps(snapshot, plan)
+    stale = {key: title for key, title in study_titles(snapshot).items() if is_stale(snapshot, key)}
+    blocks = (
+        *_opening(plan, findings, ()),
+        findings,
+        DataTable.of(
+            "Gaps in the data",
+            (Heading("Gap"), Heading("What more data would add")),
+            [(gap.what, gap.gain) for gap in lacking],
+            [gap.link for gap in lacking],
+        )
+        if lacking
+        else None,
+        DataTable.of(
+            "Stale studies",
+            (Heading("Study"), Heading("What to do")),
+            [(title, "Its data have changed. Open it, and press Recompute.") for title in stale.values()],
+            list(stale),
+        )
+        if stale
+        else None,
+    )
+    below = [counted(len(lacking), "gap") + " in the data"] * bool(lacking) + [
+        counted(len(stale), "stale study", "stale studies")
+    ] * bool(stale)
+    headline = _headline(snapshot, plan) + f" See below for {' and '.join(below)}." * bool(below)
+    return Section("Overview", headline, part("", *blocks))
+
+
+def manager_summary(snapshot: Snapshot, plan: Plan, decisions: Sequence[Section]) -> tuple[Block, ...]:
+    """It must fit one page, so of each decision only the first sentence is quoted."""
+    findings = _gas_findings(plan)
+    opening = [
+        replace(b, height=0.85) if isinstance(b, Chart) else b
+        for b in _opening(plan, findings, ("Substation", "Risk"))
+    ]
+    if findings is not None and not plan.worklist.type.any():
+        opening.append(replace(findings, printed_rows=2 * FIRST))
+    pairs = tuple((section.title, _gist(section)) for section in decisions if section.parts)
+    return (
+        Text(_headline(snapshot, plan), lead=True),
+        *opening,
+        *([Facts("Decisions", pairs)] if pairs else []),
+    )
+
+
+def _gist(section: Section) -> str:
+    sentences = section.headline.removesuffix(".").split(". ")
+    return f"{sentences[-1] if section.title == 'Forecast and spares' else '. '.join(sentences[:2])}."

@@ -1,0 +1,169 @@
+"""The worklist and its groups."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from relapp.arrays import Values
+from relapp.planning.worklist import HIGH, INVESTIGATE, NOTABLE, REPAIR, Worklist, groups
+from relapp.progress import SILENT, Progress
+from relapp.report.document import DataTable, Heading, Section, Text, part
+from relapp.report.export import data_rows
+from relapp.report.gas import words as gas_words
+from relapp.report.glossary import TIPS
+from relapp.studies.plan.study import Plan
+from relapp.tables.writer import Cell
+from relapp.wording import counted, listed, percent
+
+MOST_PRINTED = 2000
+"""Rows of a PDF of the worklist alone."""
+ACTION_RULES = (
+    "Investigate: gas at status 3. Repair: last graded serious or worse. Resample: gas at status 2. "
+    f"Replace: at least {HIGH:g} times its type's average risk, and past the type's replacement age. Inspect "
+    f"and test: at least {NOTABLE:g} times."
+)
+NO_ESTIMATE = (
+    "No device can be given a probability yet. That needs commissioning dates, and events such as failures."
+)
+
+
+def period(plan: Plan) -> str:
+    years = plan.settings.horizon
+    return f"the {'year' if years == 1 else f'{years:g} years'} to {plan.date(years)}"
+
+
+def device_links(names: Values) -> Values:
+    return np.asarray("device/" + names, dtype=object)
+
+
+def reasons(plan: Plan, worklist: Worklist) -> Values:
+    """The gas finding stands beside the model's reason, and is never blended with it."""
+    found = np.where(worklist.cause.astype(bool), worklist.cause, "")
+    for row in np.flatnonzero(worklist.grade.astype(bool)).tolist():
+        if (graded := f"health {worklist.grade[row]}") not in found[row]:
+            found[row] = "; ".join(filter(None, [graded, found[row]]))
+    if plan.gas is not None:
+        raised = np.flatnonzero(worklist.gas_status > 1)
+        samples = plan.gas.data.latest[worklist.gas_unit[raised]]
+        findings = zip(
+            raised.tolist(),
+            plan.gas.diagnose(samples).fault,
+            gas_words.reasons(plan.gas, samples),
+            strict=True,
+        )
+        for row, fault, why in findings:
+            finding = f"gas status {worklist.gas_status[row]:.0f}{f', fault {fault}' if fault else ''}: {why}"
+            found[row] = "; ".join(filter(None, [finding, found[row]]))
+    return np.array(
+        [text[:1].upper() + text[1:] or "No records to estimate a probability from" for text in found],
+        dtype=object,
+    )
+
+
+def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence[str] = ()) -> DataTable:
+    """A column that holds nothing is left out."""
+    columns: dict[Heading, Values] = {
+        Heading("Rank", "count"): np.arange(1.0, len(worklist) + 1),
+        Heading("Device"): worklist.name,
+        Heading("Substation"): worklist.substation,
+        Heading(
+            "Probability", "percent", f"Of at least one failure in {period(plan)}."
+        ): worklist.probability,
+        Heading("Risk", "count", TIPS["risk"]): worklist.risk,
+        Heading("Gas", "status", TIPS["status"], printed=False): worklist.gas_status,
+        Heading("Action", tip=ACTION_RULES): worklist.action,
+        Heading("Why", tip="× is the factor on its risk, against its type's average."): reasons(
+            plan, worklist
+        ),
+        Heading("Age", "count", "Completed years.", printed=False): np.floor(worklist.age),
+        Heading("Type", printed=False): worklist.type,
+    }
+    kept = {
+        heading: values
+        for heading, values in columns.items()
+        if heading.title not in without
+        and (not len(values) or (values.astype(bool) if values.dtype == object else ~np.isnan(values)).any())
+    }
+    return DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), 40)
+
+
+def attention(plan: Plan) -> str:
+    actions = plan.worklist.action
+    urgent = {
+        "at gas status 3": int((actions == INVESTIGATE).sum()),
+        "graded serious or worse": int((actions == REPAIR).sum()),
+    }
+    total = sum(urgent.values())
+    if not total:
+        return "No device is at gas status 3 or graded serious."
+    kinds = listed(f"{count:,} {what}" for what, count in urgent.items() if count)
+    return f"{counted(total, 'device')} need{'s' * (total == 1)} attention now: {kinds}."
+
+
+def worklist_section(plan: Plan) -> Section:
+    worklist = plan.worklist
+    if not len(worklist):
+        return Section(
+            "Worklist",
+            f"No device is in service on {plan.date()}. Import a register, or choose a later date.",
+            notes=plan.notes,
+        )
+    headline = f"{attention(plan)} Begin with {listed(worklist.name[:3])}."
+    if (total := np.nansum(worklist.expected)) and len(worklist) >= 20:
+        share = np.nansum(worklist.expected[: round(len(worklist) / 10)]) / total
+        headline += (
+            f" The top tenth of the list holds {percent(share)} of the failures expected in {period(plan)}."
+        )
+    table = worklist_table(plan, worklist, "Devices, the most urgent first")
+    order = (
+        "probability"
+        if np.isnan(worklist.risk).all()
+        else "risk, which is probability times the cost of a failure"
+    )
+    basis = f"As of {plan.date()}. Units at gas status 3 come first, then all by {order}. {ACTION_RULES}"
+    return Section("Worklist", headline, part("", table, Text(basis)), plan.notes)
+
+
+def groups_section(plan: Plan) -> Section:
+    worklist, found = plan.worklist, groups(plan.worklist)
+    if not len(found.name):
+        return Section(
+            "Groups",
+            "No device with a probability has a group. Give devices that depend on each other one name in "
+            "the 'group' column.",
+        )
+    names, chances = worklist.name[found.largest], worklist.probability[found.largest]
+    headings = (
+        Heading("Group"),
+        Heading("Members", "count"),
+        Heading("Any member fails", "percent", "1 - product(1 - each member's probability)."),
+        Heading("Its probability", "percent", "That of the largest contributor."),
+    )
+    table = DataTable(
+        "Groups, the most exposed first",
+        (*headings[:3], Heading("Largest contributor"), headings[3]),
+        (found.name, found.members.astype(float), found.probability, names, chances),
+        device_links(names),
+        15,
+    )
+    headline = (
+        f"Group {found.name[0]} is the most exposed: a {percent(found.probability[0])} chance that a member "
+        f"fails in {period(plan)}, led by {names[0]} with {percent(chances[0])}."
+    )
+    scoped = plan.scope.type is not None or plan.scope.substation is not None
+    return Section(
+        "Groups",
+        headline,
+        part("", table),
+        ("Members outside the chosen type or substation are not counted.",) * scoped,
+    )
+
+
+def worklist_rows(plan: Plan, table: DataTable, progress: Progress = SILENT) -> Iterator[Sequence[Cell]]:
+    """For a spreadsheet, which must say what its probabilities are about."""
+    rows = data_rows(table)
+    yield [*next(rows), "As of", "Horizon (years)"]
+    constant = (plan.date(), plan.settings.horizon)
+    for row in rows:
+        progress.check()
+        yield [*row, *constant]

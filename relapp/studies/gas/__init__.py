@@ -1,0 +1,1 @@
+"""Gas studies: a project's samples, judged by its own settings and models."""

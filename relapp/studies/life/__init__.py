@@ -1,0 +1,1 @@
+"""Life studies: fits to lifetimes, records and rates, and the calculator."""

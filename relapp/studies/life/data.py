@@ -1,0 +1,194 @@
+"""The settings of a life study, and the lifetimes that they select."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from relapp import units
+from relapp.arrays import factorize
+from relapp.choices import CLOCKS, DEFAULT_SOLVER, require_choice
+from relapp.errors import InputError
+from relapp.life.episodes import BUILT_IN, YEAR, Recipe, episodes
+from relapp.life.estimation.fitting import takes_covariates
+from relapp.life.indices import CONFIDENCE
+from relapp.life.lifetimes import Categories, Lifetimes, lifetimes, refuse
+from relapp.life.options import FitOptions
+from relapp.life.terms import Coding
+from relapp.project.state import Snapshot
+from relapp.studies import records
+from relapp.studies.papers import PAPER_TABLES, paper_table
+from relapp.studies.records import Population, Records
+from relapp.tables.conversion import age_unit
+from relapp.tables.rules import failed_rows
+from relapp.tables.table import Table, is_empty
+from relapp.wording import counted, listed
+
+RECORDS = "records"
+
+
+@dataclass(frozen=True)
+class LifeSettings:
+    source: str = RECORDS
+    """"records", "lifetimes" (the project's table), or one of the papers' tables."""
+    population: Population = field(default_factory=Population)
+    covariates: tuple[str, ...] | None = None
+    """None: every usable term of the full model for records, and none for a table of lifetimes."""
+    references: Mapping[str, str] = field(default_factory=dict)
+    numbered: bool = False
+    clock: str = "age"
+    model: str = "weibull"
+    method: str = "mle"
+    shape: float | None = None
+    solver: str = DEFAULT_SOLVER
+    start: tuple[float, float] | None = None
+    confidence: float = CONFIDENCE
+    compare: bool = True
+    """Whether to fit the other models, estimators and failure modes too."""
+    compare_solvers: bool = False
+
+    @property
+    def options(self) -> FitOptions:
+        return FitOptions(self.solver, self.start, self.shape, Coding(self.references, self.numbered))
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return records.INPUTS if self.source == RECORDS else source_inputs(self.source)
+
+
+def source_inputs(source: str) -> tuple[str, ...]:
+    return () if source in PAPER_TABLES else (source,)
+
+
+def source_table(snapshot: Snapshot, source: str) -> Table:
+    table = paper_table(source) if source in PAPER_TABLES else snapshot.table(source)
+    if not len(table):
+        raise InputError(f"The project has no {source} table. Import one first.")
+    return table
+
+
+def source_title(table: Table, source: str) -> str:
+    return PAPER_TABLES.get(source) or table.origin or f"The project's {source} table"
+
+
+def default_source(snapshot: Snapshot) -> str:
+    lifetimes_only = len(snapshot.table("lifetimes")) and not len(snapshot.table("events"))
+    return "lifetimes" if lifetimes_only else RECORDS
+
+
+@dataclass(frozen=True)
+class LifeData:
+    rows: Lifetimes
+    unit: str
+    subject: str
+    """What the units are, in the plural."""
+    source: str
+    recipe: Recipe | None = None
+    records: Records | None = None
+
+
+def plural(type: str | None) -> str:
+    if type is None or type == records.UNTYPED:
+        return "devices"
+    name = type if type[1:2].isupper() else type.lower()
+    return (
+        name
+        if name.endswith("s") or not name.isascii()
+        else name + ("es" if name.endswith(("ch", "sh", "x")) else "s")
+    )
+
+
+def usable_terms(found: Records) -> tuple[str, ...]:
+    """The terms of the full model for which these records hold anything."""
+    fleet = found.fleet
+    usable = {"preventive_count": len(fleet.preventive.keys) > 0, "corrective_count": True, "age": True}
+    usable |= {name: len(dated.keys) > 0 for name, dated in fleet.readings.items()}
+    usable |= {name: len(factorize(found.devices[name])[1]) > 1 for name in fleet.attributes}
+    return tuple(name for name in records.FULL_MODEL if usable.get(name))
+
+
+def load_fleet(
+    snapshot: Snapshot, settings: LifeSettings, devices: Table | None = None
+) -> tuple[Records, Recipe]:
+    require_choice("clock", settings.clock, CLOCKS)
+    names = settings.covariates
+    if names is None and not takes_covariates(settings.model, settings.method):
+        names = ()
+    offered = [name for name in records.FULL_MODEL if name in BUILT_IN or name in snapshot.table("devices")]
+    found = records.load_records(snapshot, settings.population, offered if names is None else names, devices)
+    return found, Recipe(usable_terms(found) if names is None else names, restart=settings.clock == "restart")
+
+
+def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
+    if settings.source != RECORDS:
+        table = source_table(snapshot, settings.source)
+        rows = table_lifetimes(table, settings.covariates or ())
+        return LifeData(rows, units.spoken(age_unit(table)), "units", source_title(table, settings.source))
+    found, recipe = load_fleet(snapshot, settings)
+    rows = episodes(found.fleet, recipe)
+    if not len(rows):
+        raise InputError(
+            f"No device has any recorded time in service up to {records.date_of(found.as_of)}. Check that "
+            "the devices have a 'commissioned' date, the as-of date, and that the chosen covariates have "
+            "values."
+        )
+    notes = list(found.notes)
+    watched = float(np.maximum(found.fleet.end - found.fleet.start, 0).sum()) / YEAR
+    if (lost := watched - float((rows.time - rows.entry).sum())) > 1e-6 * watched:
+        notes.append(
+            f"Left out {lost:,.0f} of {watched:,.0f} device-years, in which a covariate had no recorded "
+            "value yet."
+        )
+    types = records.levels(found.devices, "type")
+    if len(types) > 1 and "type" not in recipe.covariates:
+        notes.append(
+            f"This pools {counted(len(types), 'type')} of device ({listed(types, 4)}). A model for each "
+            "type is usually better."
+        )
+    subject = plural(types[0] if len(types) == 1 else None)
+    where = f" at {settings.population.substation}" if settings.population.substation else ""
+    source = f"Records of {subject}{where} up to {records.date_of(found.as_of)}"
+    return LifeData(replace(rows, notes=tuple(notes)), "years", subject, source, recipe, found)
+
+
+def table_lifetimes(table: Table, covariates: tuple[str, ...]) -> Lifetimes:
+    """A lifetimes table's rows. An empty entry is 0, and an empty count is 1."""
+    usable = [column.name for column in table.extra]
+    by_case = {name.casefold(): name for name in usable}
+    if unknown := [name for name in covariates if name.casefold() not in by_case]:
+        known = f"Choose from {listed(usable, 30)}." if usable else "The table has no other columns."
+        raise InputError(f"There is no covariate '{unknown[0]}'. {known}")
+    covariates = tuple(by_case[name.casefold()] for name in covariates)
+    for name in covariates:
+        refuse(
+            is_empty(table[name]),
+            table.name_row,
+            f"'{name}' is empty. Fill it in, or leave this covariate out.",
+        )
+    lower, upper = table["lower"], table["upper"]
+    spanned = ~(np.isnan(lower) & np.isnan(upper))
+    time = np.where(spanned, np.where(np.isnan(lower), np.nan_to_num(table["entry"]), lower), table["time"])
+    refuse(
+        (table["event"] == 1) & spanned & np.isnan(upper) & np.isnan(table["time"]),
+        table.name_row,
+        "'event' says failed, but an empty 'upper' says still running. Correct one of the two.",
+    )
+    unit = None
+    if table.has("id"):
+        unit = factorize(table["id"])[0]
+        unit[unit < 0] = unit.max() + 1 + np.arange((unit < 0).sum())
+    rows = lifetimes(
+        time,
+        failed_rows(table),
+        entry=np.nan_to_num(table["entry"]) if table.has("entry") else None,
+        count=np.where(np.isnan(table["count"]), 1, table["count"]),
+        upper=np.where(np.isnan(upper), time, upper),
+        covariates={name: records.as_covariate(table, name) for name in covariates},
+        unit=unit,
+        mode=Categories.of(table["mode"]) if table.has("mode") else None,
+        name_row=table.name_row,
+    )
+    if rows.repairable and not table.has("entry"):
+        note = "Rows that share an 'id' were read as one repairable unit, watched on after each failure."
+        return replace(rows, notes=(*rows.notes, note))
+    return rows

@@ -1,0 +1,187 @@
+"""A life study: the fit, with everything that the report needs in order to explain and check it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from relapp.arrays import Floats
+from relapp.life import diagnostics, observed
+from relapp.life.bounds import RatioBounds, fisher_parameters, has_ratio_bounds
+from relapp.life.episodes import episodes
+from relapp.life.estimation.fitting import fit_life
+from relapp.life.indices import Estimate, Life, normal_score
+from relapp.life.lifetimes import Lifetimes
+from relapp.life.model import History, LifeModel
+from relapp.life.observed import ObservedRates, StepCurve
+from relapp.life.result import NO_MAXIMUM, LifeFit
+from relapp.progress import SILENT, Progress
+from relapp.project.state import Snapshot
+from relapp.solvers.comparison import Comparison
+from relapp.studies.life.comparisons import Comparisons, compare, compare_life_solvers
+from relapp.studies.life.data import LifeData, LifeSettings, life_data
+
+B_LIVES = (0.01, 0.05, 0.10, 0.50)
+RATIO_FAILURES, RATIO_ROWS = 100, 30_000
+"""Beyond these, likelihood-ratio bounds are slow, and close to Fisher's."""
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """A quantity with Fisher bounds and, where they were computed, likelihood-ratio bounds."""
+
+    fisher: Estimate
+    ratio: Estimate | None = None
+
+    @property
+    def best(self) -> Estimate:
+        usable = self.ratio is not None and not math.isnan(self.ratio.lower + self.ratio.upper)
+        return self.ratio if self.ratio is not None and usable else self.fisher
+
+
+@dataclass(frozen=True)
+class Sample:
+    """What was observed."""
+
+    source: str
+    subject: str
+    unit: str
+    units: int
+    rows: int
+    exposure: float
+    oldest: float
+    earliest_entry: float
+    repairable: bool
+    rates: ObservedRates | None = None
+    curve: StepCurve | None = None
+    """Survival, or for repairable units the mean cumulative function."""
+    positions: Floats | None = None
+    """(2, points): ages and shares failed, for probability paper."""
+
+
+@dataclass(frozen=True)
+class LifeResult:
+    fit: LifeFit
+    sample: Sample
+    covariates: tuple[str, ...] = ()
+    history: History | None = None
+    """Of the fleet's average unit."""
+    trend: Estimate | None = None
+    parameters: Mapping[str, Bounded] = field(default_factory=dict)
+    steps: Mapping[str, float] = field(default_factory=dict)
+    """For each term, the change for which its hazard ratio is quoted."""
+    b_lives: tuple[tuple[float, Bounded], ...] = ()
+    reliabilities: tuple[tuple[float, Bounded], ...] = ()
+    mean_life: Estimate | None = None
+    residuals: diagnostics.Residuals | None = None
+    comparisons: Comparisons = field(default_factory=Comparisons)
+    solvers: Comparison | None = None
+
+
+def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tuple[LifeData, LifeFit]:
+    """The fit alone. Of the default terms, `age` is given up if it leaves the likelihood with no maximum."""
+    fit = fit_life(data.rows, settings.model, settings.method, settings.options, progress)
+    if data.recipe is None or data.records is None or "age" not in data.recipe.covariates:
+        return data, fit
+    if fit.status == NO_MAXIMUM and fit.failures and settings.covariates is None:
+        recipe = replace(
+            data.recipe, covariates=tuple(name for name in data.recipe.covariates if name != "age")
+        )
+        note = "'age' is left out: beside the shape, which also describes ageing, it has no finite estimate."
+        rows = replace(episodes(data.records.fleet, recipe), notes=(*data.rows.notes, note))
+        return fit_data(replace(data, rows=rows, recipe=recipe), settings, progress)
+    model = fit.model
+    if model is not None and model.covariance is not None and "age" in fit.coefficients:
+        place = 2 + list(fit.coefficients).index("age")
+        if (
+            model.covariance[0, place] ** 2
+            > 0.7**2 * model.covariance[0, 0] * model.covariance[place, place]
+            > 0
+        ):
+            fit = fit.noting(
+                "The data can hardly tell 'age' from the shape, since both describe ageing. "
+                "Rely on the curves, which combine the two, and not on either number alone."
+            )
+    return data, fit
+
+
+def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SILENT) -> LifeResult:
+    normal_score(settings.confidence)
+    progress.report("Preparing the data")
+    data, fit = fit_data(life_data(snapshot, settings), settings, progress)
+    progress.report("Summarising the data")
+    result = LifeResult(fit, _sample(data, settings.confidence), tuple(data.rows.covariates))
+    if fit.model is not None:
+        result = _described(result, data, fit.model, settings, progress)
+    if settings.compare:
+        result = replace(result, comparisons=compare(data, fit, settings, progress))
+    if settings.compare_solvers:
+        result = replace(result, solvers=compare_life_solvers(data, settings, progress))
+    return result
+
+
+def _sample(data: LifeData, confidence: float) -> Sample:
+    rows = data.rows
+    exposure = float(rows.count @ (rows.midpoint - rows.entry))
+    repairable = rows.repairable and not (data.recipe and data.recipe.restart)
+    oldest, earliest = float(rows.latest.max()), float(rows.entry.min())
+    sample = Sample(
+        data.source, data.subject, data.unit, rows.units, len(rows), exposure, oldest, earliest, repairable
+    )
+    if not rows.failures:
+        return sample
+    sample = replace(sample, rates=observed.observed_rates(rows, confidence))
+    curve = observed.survival(rows, confidence)
+    if repairable:
+        return replace(sample, curve=observed.mean_cumulative(rows, confidence))
+    positions = np.array(diagnostics.plotting_positions(rows, curve))
+    return replace(sample, curve=curve.thin(), positions=positions[:, observed.thinned(positions.shape[1])])
+
+
+def _ages_of_interest(rows: Lifetimes) -> tuple[float, float]:
+    """An early and a late age, between which the hazard's trend is judged."""
+    early, late = np.quantile(
+        rows.midpoint[rows.event], [0.15, 0.85], weights=rows.count[rows.event], method="inverted_cdf"
+    )
+    return float(min(early, late / 1.5)), float(late)
+
+
+def _described(
+    result: LifeResult, data: LifeData, model: LifeModel, settings: LifeSettings, progress: Progress
+) -> LifeResult:
+    rows = data.rows
+    progress.report("Working out curves and bounds")
+    history = observed.fleet_history(rows, model, ageing=data.recipe is not None and not data.recipe.restart)
+    life = Life(model, history, settings.confidence)
+    step = observed.round_step(result.sample.oldest / 6)
+    ages = step * np.arange(1, math.ceil(result.sample.oldest / step) + 1, dtype=np.float64)
+    spans, surviving = life.b_life(np.array(B_LIVES)), life.reliability(ages)
+    ratio = None
+    if has_ratio_bounds(model) and rows.failures <= RATIO_FAILURES and len(rows) <= RATIO_ROWS:
+        progress.report("Working out likelihood-ratio bounds")
+        ratio = RatioBounds(rows, life, progress)
+    exact = ratio.parameters() if ratio else {}
+    fisher = fisher_parameters(model, settings.confidence)
+    spreads = [values.std() for values in model.encode(rows.covariates, len(rows))]
+    result = replace(
+        result,
+        history=history,
+        trend=life.trend(*_ages_of_interest(rows)),
+        parameters={name: Bounded(estimate, exact.get(name)) for name, estimate in fisher.items()},
+        steps={
+            t.name: 1.0 if t.level or 0.02 < s < 20 else observed.round_step(s)
+            for t, s in zip(model.terms, spreads, strict=True)
+        },
+        b_lives=tuple(
+            (s, Bounded(spans[i], ratio.b_life(s) if ratio else None)) for i, s in enumerate(B_LIVES)
+        ),
+        reliabilities=tuple(
+            (a, Bounded(surviving[i], ratio.reliability(a) if ratio else None))
+            for i, a in enumerate(ages.tolist())
+        ),
+        mean_life=life.remaining_life(),
+    )
+    progress.report("Checking the residuals")
+    with np.errstate(all="ignore"):
+        return replace(result, residuals=diagnostics.residuals(rows, model))

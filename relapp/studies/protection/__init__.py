@@ -1,0 +1,1 @@
+"""Protection studies: Markov models and their test intervals."""

@@ -1,0 +1,1 @@
+"""The sample project, and the simulators that make its records."""

@@ -1,0 +1,212 @@
+"""The form of a Markov model's parameters, and of the question asked of it."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
+
+from relapp.errors import InputError
+from relapp.markov import editing
+from relapp.markov.model import SHARE, MarkovModel, Parameter, check_names
+from relapp.report.diagram import index_title
+from relapp.studies.protection.study import Protection, ProtectionSettings
+from relapp_ui.widgets.basic import (
+    Choice,
+    NumberField,
+    button,
+    check_box,
+    clear,
+    column,
+    form,
+    holder,
+    label,
+    named,
+    tip,
+)
+from relapp_ui.widgets.dialogs import FormDialog
+
+TICKS = 100
+
+
+class _Slider(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the form must not change a parameter
+
+
+class _Row:
+    """One parameter: a field that takes a number or arithmetic and, for the main ones, a slider."""
+
+    def __init__(self, name: str, parameter: Parameter) -> None:
+        self.factor = 100 if parameter.unit == SHARE else 1
+        self.field = named(NumberField(), parameter.label or name)
+        self.field.setFixedWidth(92)
+        self.field.setToolTip(tip(f"{parameter.help} ({name})".strip()))
+        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, TICKS)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        value = 0.0 if isinstance(parameter.value, str) else parameter.value
+        self.span = None if self.factor > 1 else parameter.range or (value / 10, value * 10)
+        self.slides = parameter.group in ("", "main") and (self.span is None or self.span[0] > 0)
+        self.shown: float | str = ""
+        self._text = ""
+
+    def show(self, value: float | str) -> None:
+        self.shown, self._text = value, value if isinstance(value, str) else f"{value * self.factor:.8g}"
+        if self.field.text() != self._text:
+            self.field.setText(self._text)
+            self.field.setCursorPosition(0)
+        if self.slides and not isinstance(value, str) and not self.slider.isSliderDown():
+            share = (
+                value
+                if self.span is None
+                else math.log(max(value, 1e-300) / self.span[0]) / math.log(self.span[1] / self.span[0])
+            )
+            self.slider.blockSignals(True)
+            self.slider.setValue(round(TICKS * min(max(share, 0), 1)))
+            self.slider.blockSignals(False)
+
+    def slide(self, tick: int) -> None:
+        value = tick if self.span is None else self.span[0] * (self.span[1] / self.span[0]) ** (tick / TICKS)
+        self.field.setText(f"{float(f'{value:.3g}'):g}")
+
+    @property
+    def value(self) -> float | str:
+        text = self.field.text().strip()
+        if text == self._text:
+            return self.shown
+        if any(letter.isalpha() for letter in text.lower().replace("e", "")) or any(
+            sign in text for sign in "*/("
+        ):
+            return text
+        return self.field.required() / self.factor
+
+
+class ParameterForm(QWidget):
+    previewed = Signal()
+    committed = Signal()
+    edited = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = MarkovModel()
+        self._shape: object = None
+        self.rows: dict[str, _Row] = {}
+        self._main, self._more = QVBoxLayout(), QVBoxLayout()
+        self._extra = holder(self._more)
+        self._extra.hide()
+        self.show_more = check_box("More parameters")
+        self.show_more.toggled.connect(self._extra.setVisible)
+        self.index, self.vary = Choice(), Choice()
+        self.maximum, self.margin = NumberField(empty="none"), NumberField()
+        question = form(
+            (
+                "Regulatory maximum",
+                self.maximum,
+                "The longest routine interval that you may use, in that interval's unit.",
+            ),
+            (
+                "Nearly as good, %",
+                self.margin,
+                "An interval is nearly as good while the loss is within this share of its least.",
+            ),
+            ("Judge by", self.index, "The index to optimise."),
+            ("Also optimise", self.vary, "Any other parameter to draw curves over."),
+        )
+        for choice in (self.index, self.vary):
+            choice.setMinimumContentsLength(6)
+            choice.on_change(self.committed.emit)
+        for field in (self.maximum, self.margin):
+            field.editingFinished.connect(self.committed)
+        layout = column(
+            self._main, question, self.show_more, self._extra, button("Add a parameter…", self._add), None
+        )
+        layout.setContentsMargins(0, 0, 8, 0)
+        self.setLayout(layout)
+
+    def show_protection(self, model: MarkovModel, settings: ProtectionSettings) -> None:
+        self._model = model
+        shown = {name: p for name, p in model.parameters.items() if p.group != "derived"}
+        shape = [(name, replace(p, value=0)) for name, p in shown.items()]
+        if shape != self._shape:
+            self._shape = shape
+            self._build(shown)
+        for name, parameter in shown.items():
+            self.rows[name].show(parameter.value)
+        self.index.offer(
+            {None: "default"} | {name: index_title(name) for name in model.indices}, settings.index
+        )
+        self.vary.offer(
+            {None: "nothing"} | {name: model.label(name) for name, p in shown.items() if not p.range},
+            settings.vary,
+        )
+        self.maximum.set_value(settings.maximum)
+        self.margin.set_value(100 * settings.margin)
+
+    def _build(self, parameters: dict[str, Parameter]) -> None:
+        self.rows = {}
+        grids = {}
+        for more, layout in ((False, self._main), (True, self._more)):
+            clear(layout)
+            grids[more] = QGridLayout()
+            grids[more].setVerticalSpacing(1)
+            grids[more].setColumnStretch(0, 1)
+            layout.addLayout(grids[more])
+        last: QWidget | None = None
+        for name, parameter in parameters.items():
+            self.rows[name] = own = _Row(name, parameter)
+            grid = grids[parameter.group == "more"]
+            line = grid.rowCount()
+            unit = "%" if parameter.unit == SHARE else parameter.unit
+            caption = label((parameter.label or name) + (f", {unit}" if unit else ""))
+            caption.setToolTip(own.field.toolTip())
+            grid.addWidget(caption, line, 0)
+            grid.addWidget(own.field, line, 1, 1 + own.slides, 1)
+            own.field.textEdited.connect(lambda _: self.previewed.emit())
+            own.field.editingFinished.connect(self.committed)
+            if own.slides:
+                grid.addWidget(own.slider, line + 1, 0)
+                own.slider.valueChanged.connect(partial(self._slid, own))
+                own.slider.sliderReleased.connect(self.committed)
+            if parameter.group != "more":
+                if last is not None:
+                    self.setTabOrder(last, own.field)
+                last = own.field
+        self.show_more.setVisible(any(parameter.group == "more" for parameter in parameters.values()))
+
+    def _slid(self, own: _Row, tick: int) -> None:
+        own.slide(tick)
+        (self.previewed if own.slider.isSliderDown() else self.committed).emit()
+
+    def protection(self) -> Protection:
+        model = check_names(self._model.with_values({name: own.value for name, own in self.rows.items()}))
+        return Protection(
+            model,
+            ProtectionSettings(
+                self.index.value, self.vary.value, self.margin.required() / 100, self.maximum.optional()
+            ),
+        )
+
+    def _add(self) -> None:
+        name, value = QLineEdit(placeholderText="such as repair_hours"), NumberField()
+        unit = Choice(
+            {unit: unit for unit in ("hours", "per hour", "years", "per year")} | {SHARE: "%", "": "none"}
+        )
+
+        def add() -> None:
+            if not name.text().strip():
+                raise InputError("Give the parameter a name.")
+            parameter = Parameter(value.required() / (100 if unit.value == SHARE else 1), unit.value)
+            self.edited.emit(
+                editing.with_parameter(self._model, name.text().strip(), parameter), "Add a parameter"
+            )
+
+        FormDialog(
+            self,
+            "Add a parameter",
+            "Rates can then use it by its name.",
+            form(("Name", name), ("Value", value), ("Unit", unit)),
+            add,
+        ).open()
