@@ -2,7 +2,7 @@
 """Set relapp up in an environment of its own, and run it. Needs only Python.
 
 python3 packaging/bootstrap.py run [ARGS]     open the window, or run a relapp command
-python3 packaging/bootstrap.py test [ARGS]    run the tests; ARGS go to pytest
+python3 packaging/bootstrap.py test [ARGS]    run the tests on every core; ARGS go to pytest
 python3 packaging/bootstrap.py lint           run ruff, mypy and import-linter
 python3 packaging/bootstrap.py build          make the standalone program in dist/, and check it
 python3 packaging/bootstrap.py benchmark [NAME...]   measure speed and memory beside the peers
@@ -131,7 +131,7 @@ def prepare(extra: str) -> Path:
 def commands(verb: str, arguments: list[str]) -> list[list[str]]:
     return {
         "run": [["-m", "relapp_ui", *arguments]],
-        "test": [["-m", "pytest", *arguments]],
+        "test": [["-m", "pytest", "--numprocesses", "auto", "--dist", "worksteal", *arguments]],
         "build": [["packaging/build.py", *arguments]],
         "benchmark": [["tests/benchmarks/run.py", *arguments]],
         "lint": [

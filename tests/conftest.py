@@ -7,6 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
+# The tests run side by side, one to a core, and NumPy's own threads would only fight them.
+for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+
 # Qt's offscreen platform finds no fonts on Windows.
 if sys.platform != "win32":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -1,19 +1,16 @@
 """The devices in service, each with its risk, the cause of it, and what to do."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints, Values, factorize
-from relapp.life.lifetimes import Categories, Covariate
 from relapp.progress import checkpoint
-from relapp.wording import counted, number
 
-MOST_CAUSES = 3
-RAISED, NOTABLE, HIGH = 1.15, 1.5, 2.0
-"""Multiples of the type's average: a factor worth naming, a risk worth inspecting, and one to replace."""
+NOTABLE, HIGH = 1.5, 2.0
+"""The multiples of its type's average risk at which a device is worth inspecting, and worth replacing."""
 INVESTIGATE, REPAIR, RESAMPLE, REPLACE, INSPECT, ROUTINE = ACTIONS = (
     "Investigate now",
     "Repair now",
@@ -26,37 +23,68 @@ URGENT = (INVESTIGATE, REPAIR)
 
 
 @dataclass(frozen=True)
-class Worklist:
-    """One array for each column. A number that cannot be known is NaN."""
+class Listing:
+    """What the records say of the devices in service: one array for each column, with NaN for unknown."""
 
     name: Values
     type: Values
+    """The type is None for a unit that is known only by its gas samples."""
     substation: Values
     group: Values
     age: Floats
     grade: Values
-    """The latest health grade, where that is serious or worse."""
-    expected: Floats
-    """Failures within the horizon."""
-    if_new: Floats
-    relative: Floats
-    """Its expected cost of failures, or else their number, against the average of its type."""
-    cause: Values
-    due: Flags
-    """Past the type's replacement age."""
+    """The latest health grade is given where it is serious or worse."""
     failure_cost: Floats
     replacement_cost: Floats
-    risk: Floats
-    """Probability times the cost of a failure."""
     gas_unit: Ints
-    """Its place in the gas analysis, or -1."""
+    """Each device's place in the gas analysis, or -1."""
     gas_status: Floats
 
+
+@dataclass(frozen=True)
+class Assessment:
+    """What one type's model says of that type's rows of the listing."""
+
+    rows: Ints
+    expected: Floats
+    if_new: Floats
+    relative: Floats
+    cause: Values
+    due: Flags
+
+
+@dataclass(frozen=True)
+class Worklist(Listing):
+    """The listing with each device's risk. A device that no model covers has NaN."""
+
+    expected: Floats
+    """The failures expected within the horizon."""
+    if_new: Floats
+    """The failures expected of a new device in its place."""
+    relative: Floats
+    """Its expected cost of failures, or else their number, as a multiple of its type's average."""
+    cause: Values
+    due: Flags
+    """Whether it is past its replacement age."""
+    risk: Floats
+    """Its probability times the cost of a failure."""
+
     @staticmethod
-    def blank(size: int) -> "Worklist":
-        empty: dict[Any, Any] = {Values: None, Floats: np.nan, Flags: False, Ints: np.int64(-1)}
-        columns: list[Any] = [np.full(size, empty[field.type]) for field in fields(Worklist)]
-        return Worklist(*columns)
+    def of(listing: Listing, assessments: Sequence[Assessment]) -> "Worklist":
+        """Join the assessments to the listing. A device with no failure cost is priced at the median."""
+
+        def gathered(name: str, missing: object) -> Any:
+            column = np.full(len(listing.name), missing)
+            for each in assessments:
+                column[each.rows] = getattr(each, name)
+            return column
+
+        unknown = {"expected": np.nan, "if_new": np.nan, "relative": np.nan, "cause": None, "due": False}
+        columns = {name: gathered(name, missing) for name, missing in unknown.items()}
+        priced = listing.failure_cost[listing.failure_cost > 0]
+        usual = np.median(priced) if len(priced) else np.nan
+        cost = np.where(np.isnan(listing.failure_cost) | np.isnan(usual), usual, listing.failure_cost)
+        return Worklist(**vars(listing), **columns, risk=-np.expm1(-columns["expected"]) * cost)
 
     def __len__(self) -> int:
         return len(self.name)
@@ -88,7 +116,7 @@ class Worklist:
         )
 
     def ranking(self, gas_rank: Floats) -> Ints:
-        """Gas status 3 first, then by risk. Ties, and devices with no estimate, go by findings and age."""
+        """The rows in order of urgency: gas status 3, then risk. Ties go by findings and age."""
         risk = self.probability if np.isnan(self.risk).all() else self.risk
         keys = (
             np.where(self.gas_status == 3, gas_rank, np.inf),
@@ -102,55 +130,14 @@ class Worklist:
         return np.lexsort(keys[::-1])
 
 
-def grade_name(score: float, scores: Mapping[str, float]) -> str:
-    return next((grade for grade, own in scores.items() if own == score), f"{score:g}")
-
-
-def _described(name: str, value: float, scores: Mapping[str, float]) -> str:
-    if np.isnan(value):
-        return f"{name} not read"
-    return {
-        "age": f"age {counted(value, 'year')}",
-        "failure cost": f"failure cost {value:,.0f}",
-        "clock": f"{counted(value, 'year')} since maintenance",
-        "health": f"health {grade_name(value, scores)}",
-        "corrective_count": counted(value, "earlier failure"),
-        "preventive_count": counted(value, "preventive job"),
-    }.get(name, f"{name} {number(value, 3)}")
-
-
-def causes(
-    factors: Mapping[str, Floats], covariates: Mapping[str, Covariate], scores: Mapping[str, float]
-) -> list[str]:
-    """For each device, the terms that raise it most above its type's average, each with its factor."""
-    words = []
-    for name in factors:
-        checkpoint()
-        values = covariates[name]
-        if isinstance(values, Categories):
-            codes, said = values.codes, [f"{name} {level}" for level in values.levels]
-        else:
-            distinct, codes = np.unique(values, return_inverse=True)
-            said = [_described(name, value, scores) for value in distinct.tolist()]
-        words.append(np.array(said, dtype=object)[codes])
-    checkpoint()
-    sizes = np.array(list(factors.values()))
-    order = np.argsort(-sizes, axis=0, kind="stable")[:MOST_CAUSES]
-    top, named = (np.take_along_axis(each, order, 0).T.tolist() for each in (sizes, np.array(words)))
-    return [
-        "; ".join(f"{word} (×{size:.1f})" for size, word in zip(own, texts, strict=True) if size >= RAISED)
-        for own, texts in zip(top, named, strict=True)
-    ]
-
-
 @dataclass(frozen=True)
 class Groups:
-    """The likeliest to lose a member first."""
+    """The groups of devices that depend on each other, the likeliest to lose a member first."""
 
     name: Values
     members: Ints
     probability: Floats
-    """That at least one member fails: 1 - product(1 - p)."""
+    """The probability that at least one member fails: 1 - product(1 - p)."""
     largest: Ints
     """The row of the member that adds most."""
 
@@ -162,3 +149,13 @@ def groups(worklist: Worklist) -> Groups:
     total = np.bincount(codes, worklist.expected[rows])
     order, first = np.argsort(-total, kind="stable"), np.unique(codes, return_index=True)[1]
     return Groups(names[order], np.bincount(codes)[order], -np.expm1(-total[order]), rows[first[order]])
+
+
+def usual_costs(stated: Floats, types: Ints, fallback: float | None) -> tuple[Floats, Floats]:
+    """Each device's cost, and each type's: the median of those stated, or else `fallback`.
+
+    `types` numbers the types from 0, with -1 for a device that has none and so gets no cost.
+    """
+    known = [stated[(types == code) & ~np.isnan(stated)] for code in range(types.max(initial=-1) + 1)]
+    usual = np.array([np.median(each) if len(each) else fallback or np.nan for each in known])
+    return np.where(np.isnan(stated), np.append(usual, np.nan)[types], stated), usual

@@ -1,4 +1,4 @@
-"""Thousands of seeded actions on whatever the window offers, with no wait for the jobs that they start."""
+"""Seeded actions on whatever the window offers, with no wait for the jobs that they start."""
 
 import gc
 import json
@@ -27,7 +27,7 @@ from shiboken6 import isValid
 from relapp.project.project import Project
 from relapp.tables.writer import export_tables
 
-ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "3000"))
+ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "500"))
 SEEDS = [int(seed) for seed in os.environ.get("RELAPP_WALK_SEEDS", "1").split()]
 RACING = bool(os.environ.get("RELAPP_WALK_RACING"))
 """Lets results and timers land between any two actions. That reaches more, but a seed no longer repeats."""

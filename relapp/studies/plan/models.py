@@ -1,6 +1,5 @@
 """The model by which each type of device is planned."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from relapp.life.lifetimes import Covariate
 from relapp.life.model import LifeModel
 from relapp.life.observed import fleet_history
 from relapp.life.result import FEW_FAILURES
+from relapp.planning import choice
 from relapp.planning.risk import Condition
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
@@ -24,9 +24,6 @@ from relapp.studies.memo import Memo
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.records import Population, Records
 from relapp.wording import counted, listed
-
-PER_PARAMETER = 5
-"""Failures that a default model needs for each of its parameters."""
 
 
 @dataclass(frozen=True)
@@ -106,17 +103,10 @@ def _by_study(
 
 
 def _constant(type: str, found: Records) -> TypeModel | None:
-    """Failures over time in service. With none, half a failure stands in (Jeffreys's prior)."""
-    fleet = found.fleet
-    exposure = float(np.maximum(fleet.end - fleet.start, 0).sum()) / YEAR
+    failures, exposure = choice.failures_and_exposure(found.fleet)
     if not exposure:
         return None
-    owner, day = fleet.failures.device, fleet.failures.day
-    failures = int(((day > fleet.start[owner]) & (day <= fleet.end[owner])).sum())
-    count = failures or 0.5
-    model = LifeModel(
-        "weibull", np.array([0, math.log(exposure / count)]), covariance=np.diag([0, 1 / count])
-    )
+    model = choice.constant_rate(failures, exposure)
     seen = f"{counted(failures, 'failure') if failures else 'no failure'} in {exposure:,.0f} device-years"
     why = "too few to show an effect of age or condition" if failures < FEW_FAILURES else "no Weibull fits"
     basis = f"A constant rate, from {seen}"
@@ -145,8 +135,7 @@ def _type_model(
         except InputError as error:
             why = str(error)
         notes.append(f"The study '{snapshot.documents[saved[0]]['title']}' is not used. {why}")
-    ladder = [None, ("health",), ()] if covariates is None else [covariates, ()]
-    for terms in ladder if plain.failures >= FEW_FAILURES else []:
+    for terms in choice.terms_to_try(covariates, plain.failures):
         asked = covariates is not None and terms == covariates
         try:
             found = _fitted(snapshot, type, LifeSettings(population=population, covariates=terms), progress)
@@ -155,7 +144,7 @@ def _type_model(
                 raise
             notes.append(f"A simpler model is used. {error}")
             continue
-        if found and (asked or found.failures >= PER_PARAMETER * len(found.model.parameters)):
+        if found and (asked or choice.can_bear(found.model, found.failures)):
             return replace(found, notes=(*notes, *found.notes))
         if asked:
             notes.append(

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints, factorize, places
+from relapp.arrays import Floats, Ints, Values, factorize, places
 from relapp.errors import InputError
 from relapp.life.episodes import YEAR, Recipe, covariates_on
+from relapp.planning.assessment import Standing, assess
+from relapp.planning.causes import grade_name
 from relapp.planning.forecast import Demand
 from relapp.planning.replacement import Costs, Replacement, replacement_age
-from relapp.planning.risk import Condition, expected_failures, factors
-from relapp.planning.worklist import Worklist, causes, grade_name
+from relapp.planning.risk import Condition, expected_failures
+from relapp.planning.worklist import Listing, Worklist, usual_costs
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
@@ -99,90 +101,46 @@ def _gas(snapshot: Snapshot, as_of: str | None, memo: Memo, progress: Progress) 
 
 def _listing(
     snapshot: Snapshot, devices: Table, health: Floats, as_of: float, gas: GasAnalysis | None
-) -> Worklist:
-    """Units known only by their gas follow the devices, unless there is a register and they have no dates."""
+) -> Listing:
+    """The devices, then the units known only by their gas: the dated ones, or all with no register."""
     register, names = snapshot.table("devices")["device_id"], devices["device_id"]
+    gas_unit, gas_status = np.full(len(names), -1), np.full(len(names), np.nan)
     if gas is not None:
         kept = (gas.data.named & gas.data.dated) | (not len(register))
         names = np.append(names, gas.data.names[kept & (places(gas.data.names, register) < 0)])
-    found, own, scores = Worklist.blank(len(names)), slice(len(devices)), records.health_scores(snapshot)
-    found.name[:], found.type[own] = names, records.device_types(devices)
-    for name in ("substation", "group", "failure_cost", "replacement_cost"):
-        getattr(found, name)[own] = devices[name]
-    found.age[own] = (as_of - records.days(devices["commissioned"])) / YEAR
-    poor = np.flatnonzero((health >= scores["serious"]) & (health > scores["normal"]))
-    found.grade[poor] = [grade_name(score, scores) for score in health[poor].tolist()]
-    if gas is not None:
         distinct = np.unique(gas.data.names, return_index=True)[1]
-        found.gas_unit[:] = np.append(distinct, -1)[places(names, gas.data.names[distinct])]
-        found.gas_status[:] = np.append(gas.verdict.status[gas.data.latest], np.nan)[found.gas_unit]
-    return found
+        gas_unit = np.append(distinct, -1)[places(names, gas.data.names[distinct])]
+        gas_status = np.append(gas.verdict.status[gas.data.latest], np.nan)[gas_unit]
 
-
-def _fill_costs(worklist: Worklist, rows: Ints, settings: PlanSettings) -> Costs | None:
-    """A device with no cost of its own gets its type's median, or else the plan's."""
-    usual = []
-    for name in ("replacement_cost", "failure_cost"):
-        costs = getattr(worklist, name)
-        known = ~np.isnan(costs[rows])
-        usual.append(
-            float(np.median(costs[rows[known]])) if known.any() else getattr(settings, name) or np.nan
+    def padded(values: Values) -> Values:
+        return np.append(
+            values, np.full(len(names) - len(values), None if values.dtype == object else np.nan)
         )
-        costs[rows[~known]] = usual[-1]
-    return Costs(*usual) if usual[0] > 0 and usual[1] > 0 else None
+
+    scores, grade = records.health_scores(snapshot), np.full(len(names), None)
+    poor = np.flatnonzero((health >= scores["serious"]) & (health > scores["normal"]))
+    grade[poor] = [grade_name(score, scores) for score in health[poor].tolist()]
+    return Listing(
+        names,
+        padded(records.device_types(devices)),
+        padded(devices["substation"]),
+        padded(devices["group"]),
+        padded((as_of - records.days(devices["commissioned"])) / YEAR),
+        grade,
+        padded(devices["failure_cost"]),
+        padded(devices["replacement_cost"]),
+        gas_unit,
+        gas_status,
+    )
 
 
-@np.errstate(over="ignore", invalid="ignore")
-def _assess(
-    snapshot: Snapshot,
-    worklist: Worklist,
-    rows: Ints,
-    shown: Flags,
-    fitted: TypeModel,
-    costs: Costs | None,
-    settings: PlanSettings,
-    progress: Progress,
-) -> TypePlan:
-    """Fills in the rows of one type."""
-    place = places(worklist.name[rows], fitted.records.devices["device_id"])
-    dated, undated, place = rows[place >= 0], rows[place < 0], place[place >= 0]
-    model, (condition, covariates) = fitted.model, fitted.standing(place)
-    expected = expected_failures(model, condition, 0, settings.horizon, progress=progress)[0]
-    if not expected.sum() < MOST_EXPECTED:
-        raise InputError(
-            f"The model of {plural(fitted.type)} grows without bound within {settings.horizon:g} years. "
-            "Choose a shorter horizon, or a simpler model."
-        )
-    worklist.expected[dated], worklist.expected[undated] = expected, expected.mean()
-    cost = np.nan_to_num(worklist.failure_cost, nan=1)
-    usual = np.mean(expected * cost[dated]) or 1
-    worklist.relative[rows] = worklist.expected[rows] * cost[rows] / usual
-    worklist.if_new[dated] = expected_failures(
-        model, condition.renewed(model), 0, settings.horizon, progress=progress
-    )[0]
-    raised = factors(model, condition, expected) | {"failure cost": cost[dated] / (cost[dated].mean() or 1)}
-    if fitted.recipe.restart:
-        raised["clock"] = raised.pop("age")
-    named = (
-        covariates
-        | dict.fromkeys(("age", "clock"), np.floor(condition.clock))
-        | {"failure cost": cost[dated]}
-    )
-    progress.check()
-    own = causes(raised, named, records.health_scores(snapshot))
-    if fitted.constant:
-        shared = f"its type's constant rate ({counted(fitted.failures, 'failure')} on record)"
-        worklist.cause[dated] = ["; ".join(filter(None, [cause, shared])) for cause in own]
-    else:
-        worklist.cause[dated] = [cause or "nothing raises it above the average of its type" for cause in own]
-    worklist.cause[undated] = "no commissioning date, so it is given the average of its type"
-    replacement = None
-    if costs is not None and not fitted.recipe.restart:
-        replacement = replacement_age(fitted.life, costs, settings.discount)
-        worklist.due[rows] = worklist.age[rows] >= replacement.age
-    return TypePlan(
-        fitted, place, condition, shown[dated] + shown[undated].sum() / len(dated), costs, replacement
-    )
+def _standing(listing: Listing, rows: Ints, fitted: TypeModel) -> tuple[Standing, Ints]:
+    place = places(listing.name[rows], fitted.records.devices["device_id"])
+    shared = f"its type's constant rate ({counted(fitted.failures, 'failure')} on record)" * fitted.constant
+    condition, covariates = fitted.standing(place[place >= 0])
+    return Standing(
+        fitted.model, rows, place >= 0, condition, covariates, fitted.recipe.restart, shared
+    ), place[place >= 0]
 
 
 def _notes(snapshot: Snapshot, plan: Plan) -> list[str]:
@@ -227,23 +185,44 @@ def run_plan(
         )
     devices, health = _in_service(snapshot, as_of)
     gas = _gas(snapshot, settings.as_of, memo, progress)
-    worklist = _listing(snapshot, devices, health, as_of, gas)
-    shown = np.ones(len(worklist), dtype=bool)
+    listing = _listing(snapshot, devices, health, as_of, gas)
+    shown = np.ones(len(listing.name), dtype=bool)
     if scope != FLEET:
-        shown = places(worklist.name, records.chosen_devices(snapshot, scope)["device_id"]) >= 0
-    codes, names = factorize(worklist.type)
-    types = []
+        shown = places(listing.name, records.chosen_devices(snapshot, scope)["device_id"]) >= 0
+    codes, names = factorize(listing.type)
+    planned, usual_planned = usual_costs(listing.replacement_cost, codes, settings.replacement_cost)
+    failure, usual_failure = usual_costs(listing.failure_cost, codes, settings.failure_cost)
+    listing = replace(listing, replacement_cost=planned, failure_cost=failure)
+    types, assessments = [], []
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
-        costs = _fill_costs(worklist, rows, settings)
-        wanted = shown[rows].any() and not np.isnan(worklist.age[rows]).all()
-        if wanted and (fitted := type_model(snapshot, name, settings, as_of, memo, progress)):
-            progress.report(f"Ranking the {plural(fitted.type)}")
-            types.append(_assess(snapshot, worklist, rows, shown, fitted, costs, settings, progress))
-    if (priced := worklist.failure_cost > 0).any():
-        cost = np.nan_to_num(worklist.failure_cost, nan=np.median(worklist.failure_cost[priced]))
-        worklist.risk[:] = worklist.probability * cost
-    worklist = worklist.take(shown)
+        wanted = shown[rows].any() and not np.isnan(listing.age[rows]).all()
+        if not wanted or not (fitted := type_model(snapshot, name, settings, as_of, memo, progress)):
+            continue
+        progress.report(f"Ranking the {plural(fitted.type)}")
+        costs = (
+            Costs(usual_planned[code], usual_failure[code])
+            if usual_planned[code] > 0 < usual_failure[code]
+            else None
+        )
+        best = (
+            replacement_age(fitted.life, costs, settings.discount)
+            if costs and not fitted.recipe.restart
+            else None
+        )
+        standing, place = _standing(listing, rows, fitted)
+        scores = records.health_scores(snapshot)
+        assessments.append(
+            assess(listing, standing, settings.horizon, best.age if best else np.inf, scores, progress)
+        )
+        if not assessments[-1].expected.sum() < MOST_EXPECTED:
+            raise InputError(
+                f"The model of {plural(fitted.type)} grows without bound within {settings.horizon:g} years. "
+                "Choose a shorter horizon, or a simpler model."
+            )
+        weights = shown[rows[standing.dated]] + shown[rows[~standing.dated]].sum() / len(place)
+        types.append(TypePlan(fitted, place, standing.condition, weights, costs, best))
+    worklist = Worklist.of(listing, assessments).take(shown)
     urgency = np.append(np.argsort(gas.by_urgency) if gas else [], np.inf)[worklist.gas_unit]
     types.sort(key=lambda each: (-each.devices, each.fitted.type))
     plan = Plan(settings, scope, as_of, worklist.take(worklist.ranking(urgency)), tuple(types), gas, ())
