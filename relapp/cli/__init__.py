@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from relapp.report.document import Report
 
 PdfWriter = Callable[["Report", Path], Sequence[str]]
-"""Writes the PDF and gives its warnings. It needs Qt, so the entry point passes it in."""
+"""A function that writes the PDF and returns its warnings. It needs Qt, so the entry point passes it in."""
 
 
 def main(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
+    """Run one command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -62,7 +62,10 @@ def read_options(args: Namespace, kind: str | None) -> ReadOptions:
 
 
 def _require_use(readings: Sequence[Reading], args: Namespace) -> None:
-    """Each flag serves the files that it fits. One that fits none is a slip, and must be named."""
+    """Refuse, or warn of, a reading flag that fits none of the files.
+
+    Each flag serves the files that it fits, so one that fits none is a slip.
+    """
     columns = [assignment for reading in readings for assignment in reading.assignments]
     headers = listed(dict.fromkeys(f"'{a.header.text}'" for a in columns), 40)
     for header, _ in args.only:
@@ -89,7 +92,7 @@ def _require_use(readings: Sequence[Reading], args: Namespace) -> None:
 
 
 def settle(readings: Sequence[Reading], args: Namespace) -> list[Table]:
-    """Report the findings, and give the tables unless something stands in the way."""
+    """Print the readings' warnings and return their tables, or raise InputError if any cannot be used."""
     _require_use(readings, args)
     for reading in readings:
         warn(f"{reading.origin}: {warning}" for warning in reading.warnings)
@@ -113,6 +116,7 @@ def settle(readings: Sequence[Reading], args: Namespace) -> list[Table]:
 
 
 def read_one(path: Path, args: Namespace, kind: str | None) -> tuple[Reading, Table]:
+    """Read a file that must hold a single table, and return its reading and that table."""
     readings = read_file(path, read_options(args, kind))
     if len(readings) > 1:
         sheets = listed((f"'{reading.grid.name}' ({reading.kind})" for reading in readings), 12)
@@ -121,18 +125,19 @@ def read_one(path: Path, args: Namespace, kind: str | None) -> tuple[Reading, Ta
 
 
 def names_project(path: Path) -> bool:
+    """Return whether the path is a project's, by its suffix or by its contents."""
     return path.suffix.casefold() == ".relapp" or is_project(path)
 
 
 def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
-    """A project, or one file's table as if it were a project's."""
+    """Read a project, or one file's table as if it were a project's."""
     if names_project(path):
         return read_project(path)
     return Snapshot({kind: read_one(path, args, kind)[1]})
 
 
 def strict(value: Any) -> Any:
-    """For JSON: null for whatever is not a finite number."""
+    """Return `value` as data for strict JSON, with None for every number that is not finite."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, str | int | None):

@@ -20,6 +20,8 @@ def number(text: str) -> float:
 
 
 def numbers(count: int) -> Callable[[str], tuple[float, ...]]:
+    """Return an argument type that reads `count` numbers with commas between them."""
+
     def parse(text: str) -> tuple[float, ...]:
         if text.count(",") != count - 1:
             raise argparse.ArgumentTypeError(f"give {count} numbers with commas between, not '{text}'")
@@ -29,6 +31,7 @@ def numbers(count: int) -> Callable[[str], tuple[float, ...]]:
 
 
 def names(text: str) -> tuple[str, ...]:
+    """Return the distinct names in a list with commas between them. The word "none" gives no names."""
     return (
         ()
         if text.strip().casefold() == "none"
@@ -37,6 +40,7 @@ def names(text: str) -> tuple[str, ...]:
 
 
 def assignment(text: str) -> tuple[str, str]:
+    """Split NAME=VALUE at its last equals sign."""
     name, _, value = text.rpartition("=")
     if not name.strip() or not value.strip():
         raise argparse.ArgumentTypeError(f"write NAME=VALUE, not '{text}'")

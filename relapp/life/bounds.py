@@ -61,8 +61,9 @@ def fisher_parameters(model: LifeModel, confidence: float) -> dict[str, Estimate
 
 
 def has_ratio_bounds(model: LifeModel) -> bool:
-    """Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not
-    hold.
+    """Return whether likelihood-ratio bounds are valid for this model.
+
+    Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not hold.
     """
     return model.covariance is not None and model.family in ("weibull", "lognormal", "gamma")
 

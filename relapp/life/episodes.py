@@ -113,7 +113,7 @@ def clock_origin(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> Flo
 
 
 def covariates_on(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> dict[str, Covariate]:
-    """As they stand once the records of `day` have taken effect.
+    """Return the covariates as they stand once the records of `day` have taken effect.
 
     A number not yet read is NaN; health is 0.
     """
@@ -220,10 +220,9 @@ def unknown(covariates: Mapping[str, Covariate], rows: int) -> Flags:
 
 
 def device_history(fleet: Fleet, recipe: Recipe, model: LifeModel, device: int, until: float) -> History:
-    """One device's covariates from commissioning; after its last record only `age` moves, up to the day
-    `until`.
+    """Return one device's covariates from its commissioning up to the day `until`.
 
-        A number that has not been read stands at the fleet's mean.
+    After its last record only `age` moves. A number that has not been read stands at the fleet's mean.
     """
     end = fleet.commissioned.copy()
     end[device] = max(until, end[device] + 1)

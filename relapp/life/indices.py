@@ -164,7 +164,7 @@ def availability(mean_life: float, mean_repair: float) -> float:
 
 
 def compound_probability(probabilities: Floats) -> float:
-    """That at least one member of a group fails: 1 - product(1 - p).
+    """Return the probability that at least one member of a group fails: 1 - product(1 - p).
 
     Zhao et al. put rates here, which can pass 1.
     """

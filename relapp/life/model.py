@@ -16,8 +16,9 @@ from relapp.life.terms import Term, encoded
 
 @dataclass(frozen=True)
 class History:
-    """Covariates that are constant on (starts[j], starts[j + 1]]. starts[0] is 0; the last stretch has no
-    end.
+    """Covariates that are constant on each stretch (starts[j], starts[j + 1]].
+
+    starts[0] is 0, and the last stretch has no end.
     """
 
     starts: Floats

@@ -50,10 +50,10 @@ class ReportOptions:
     author: str = ""
     paper: str = "A4"
     sections: tuple[str, ...] | None = None
-    """Keys of `section_choices`; None for all."""
+    """The keys of `section_choices` to include, or None for all of them."""
     substation: str | None = None
     device: str | None = None
-    """With neither, the report is of the whole fleet."""
+    """The one device to report on. With no device and no substation, the report is of the whole fleet."""
 
 
 def study_section(study: Study) -> Section:
@@ -68,7 +68,7 @@ def study_section(study: Study) -> Section:
 
 
 def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
-    """What a project with no saved study is reported by."""
+    """Return the settings, by title, of the studies to report for a project that has saved none."""
     failing = [type for type, failures in records.failures_by_type(snapshot).items() if failures][:8]
     studies: dict[str, Settings] = {
         plural(type).capitalize(): LifeSettings(population=records.Population(type)) for type in failing
@@ -81,7 +81,7 @@ def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
 
 
 def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Table:
-    """The gas samples that a report is about."""
+    """Return the gas samples that a report is about."""
     samples = snapshot.table("gas")
     if options.device is not None:
         return samples.take(samples["device_id"] == options.device)
@@ -92,7 +92,7 @@ def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Table:
 
 
 def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str]:
-    """The key and the title of each section that a report of this scope can have."""
+    """Return the title, by its key, of each section that a report of this scope can have."""
     gas = GAS_SECTIONS if len(_in_scope(snapshot, options)) else {}
     if options.device is not None:
         return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
@@ -109,7 +109,10 @@ def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str
 
 
 def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
-    """A stale study is recomputed, so that a report never disagrees with its data."""
+    """Return a section for each study in `keys`.
+
+    A stale study is recomputed, so that a report never disagrees with its data.
+    """
     titles = study_titles(snapshot)
     defaults = {} if titles else _default_studies(snapshot)
     sections = []
@@ -206,6 +209,7 @@ def make_report(
     summary: Sequence[Block] = (),
     about: str = "",
 ) -> Report:
+    """Put the sections under a title block, opening with `summary` or else with their headlines."""
     facts = [
         ("Source", source),
         ("Date", dt.date.today().isoformat()),
@@ -230,7 +234,7 @@ def make_report(
 def _plan_sections(
     snapshot: Snapshot, options: ReportOptions, keys: Sequence[str], memo: Memo, progress: Progress
 ) -> tuple[tuple[Block, ...], list[Section]]:
-    """The manager's summary too."""
+    """Return the manager's summary and the plan's sections, or one device's headline and page."""
     if options.device is not None:
         page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
         return (Text(page.headline, lead=True),), [page] * ("device" in keys)

@@ -12,17 +12,20 @@ Colour = int | str
 class Axis:
     title: str = ""
     scale: str = "linear"
-    """"linear", "log", "weibull" (a share, on Weibull paper), "percent" (a share), "date" (days since 1970),
-    "whole" (counts), "year" or "hidden"."""
+    """The kind of scale.
+
+    It is "linear", "log", "weibull" (a share, on Weibull paper), "percent" (a share), "date" (days since
+    1970), "whole" (counts), "year" or "hidden".
+    """
     low: float | None = None
     high: float | None = None
     labels: tuple[str, ...] = ()
-    """Names for the positions 0, 1, 2..."""
+    """The names shown at the positions 0, 1, 2 and so on."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """A series with no name is left out of the legend."""
+    """A line through points. Like any series, it is left out of the legend if it has no name."""
 
     name: str
     x: Floats
@@ -40,11 +43,11 @@ class Points:
     y: Floats
     colour: Colour = "ink"
     marker: str = "o"
-    """o, s (square), d (diamond), t (triangle), x or star."""
+    """The symbol: "o", "s" (square), "d" (diamond), "t" (triangle), "x" or "star"."""
     lower: Floats | None = None
     upper: Floats | None = None
     across: bool = False
-    """Whether the bounds are on x."""
+    """Whether the bounds are on x rather than on y."""
     size: float = 7
 
 
@@ -71,6 +74,8 @@ class Bars:
 
 @dataclass(frozen=True)
 class Rule:
+    """A straight line across the whole chart at one value."""
+
     name: str
     value: float
     vertical: bool = False
@@ -82,7 +87,7 @@ class Contours:
     x: Floats
     y: Floats
     heights: Floats
-    """[x, y], on a grid that is even on the axes' scales."""
+    """The heights, indexed [x, y], on a grid that is even on the axes' scales."""
     levels: tuple[float, ...]
     name: str = ""
 
@@ -117,8 +122,8 @@ class Chart:
     series: tuple[Series, ...]
     equal_aspect: bool = False
     wide: bool = False
-    """Takes a whole row. Other charts stand two abreast."""
+    """Whether the chart takes a whole row. Other charts stand two abreast."""
     height: float = 1.0
-    """Relative to the usual."""
+    """The height as a multiple of the usual one."""
     links: tuple[str, ...] = ()
-    """Where a click leads, for each of the y axis's labels."""
+    """The page that a click leads to, for each of the y axis's labels."""

@@ -10,7 +10,7 @@ from relapp.report.charts import Colour
 from relapp.wording import number
 
 WIDTH, HEIGHT = 116.0, 54.0
-"""Of a state's box."""
+"""The size of a state's box."""
 COLUMN, ROW = 165.0, 105.0
 MOST_DRAWN = 120
 _BENDS = np.array(
@@ -34,7 +34,7 @@ class Arc:
     source: int
     target: int
     control: tuple[float, float]
-    """Of a quadratic curve between the centres."""
+    """The control point of a quadratic curve between the centres of the two states."""
     rate: str
     scheduled: bool
 
@@ -44,12 +44,12 @@ class Diagram:
     title: str
     nodes: tuple[Node, ...] = ()
     arcs: tuple[Arc, ...] = ()
-    """In the order of the model's transitions."""
+    """The arcs, in the order of the model's transitions."""
     legend: tuple[tuple[str, Colour], ...] = ()
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """Left, top, width and height."""
+        """The left, top, width and height of the rectangle that holds the diagram."""
         points = np.array([(node.x, node.y) for node in self.nodes] or [(0.0, 0.0)])
         middles = [
             (points[arc.source] + points[arc.target]) / 4 + np.array(arc.control) / 2 for arc in self.arcs
@@ -61,7 +61,10 @@ class Diagram:
 
 
 def layered(model: MarkovModel) -> Floats:
-    """Rows by distance from the first state, each ordered by where its neighbours stand; long rows wrap."""
+    """Return an (x, y) for each state, in rows by distance from the first state.
+
+    Each row is ordered by where its states' neighbours stand, and long rows wrap.
+    """
     size, (sources, targets) = len(model.states), model.arcs
     depth = np.full(size, -1)
     depth[:1] = 0
@@ -91,7 +94,10 @@ def layered(model: MarkovModel) -> Floats:
 
 
 def positions(model: MarkovModel) -> Floats:
-    """The model's own. States with none go below the others; if no state has one, all are laid out."""
+    """Return the (x, y) that the model gives each state.
+
+    States with none go below the others; if no state has one, all are laid out.
+    """
     given = (
         np.array([(state.x, state.y) for state in model.states.values()], dtype=float)
         .reshape(-1, 2)
@@ -108,7 +114,10 @@ def positions(model: MarkovModel) -> Floats:
 
 
 def route(places: Floats, pairs: list[tuple[int, int]]) -> list[tuple[float, float]]:
-    """For each arc, the least bend that avoids other states, and other arcs between the same two."""
+    """Return a control point for each arc between a pair of states.
+
+    It gives the least bend that avoids other states, and other arcs between the same two.
+    """
     taken: dict[frozenset[int], list[float]] = {}
     both_ways = set(pairs)
     controls = []
@@ -137,11 +146,15 @@ def index_title(name: str) -> str:
 
 
 def chance(probability: float) -> str:
+    """Return a probability as text for a state's box."""
     return f"{probability:.6f}" if probability >= 0.01 else f"{probability:.2e}" if probability else "0"
 
 
 def state_diagram(model: MarkovModel, probabilities: Floats | None, title: str = "State diagram") -> Diagram:
-    """A state has the colour of the first index that holds it. A model too large to read has no nodes."""
+    """Lay out the model's states and transitions.
+
+    A state has the colour of the first index that holds it. A model too large to read has no nodes.
+    """
     if len(model.states) > MOST_DRAWN or len(model.transitions) > 8 * MOST_DRAWN:
         return Diagram(title)
     places = positions(model)

@@ -28,7 +28,7 @@ class Heading:
     form: str = "text"
     tip: str = ""
     printed: bool = True
-    """False where paper and the terminal have no room for it."""
+    """Whether paper and the terminal have room for the column."""
 
     @property
     def on_left(self) -> bool:
@@ -62,9 +62,9 @@ class DataTable:
     headings: tuple[Heading, ...]
     columns: tuple[Sequence[Any] | np.ndarray[Any, Any], ...]
     links: Sequence[str] | np.ndarray[Any, Any] | None = None
-    """For each row, the device or other page that it leads to."""
+    """The device or other page that each row leads to."""
     printed_rows: int = 60
-    """Paper and the terminal show this many; the screen and CSV show all."""
+    """The number of rows that paper and the terminal show. The screen and CSV show all."""
 
     @staticmethod
     def of(
@@ -74,6 +74,7 @@ class DataTable:
         links: Sequence[str] | None = None,
         printed_rows: int = 60,
     ) -> "DataTable":
+        """Build a table from its rows."""
         columns = tuple(zip(*rows, strict=True)) or ((),) * len(headings)
         return DataTable(title, tuple(headings), columns, links, printed_rows)
 
@@ -85,12 +86,14 @@ class DataTable:
         return replace(self, columns=tuple(np.asarray(column)[rows] for column in self.columns), links=links)
 
     def for_paper(self) -> "DataTable":
+        """Return the table without the columns that are not printed."""
         headings, columns = zip(
             *((h, c) for h, c in zip(self.headings, self.columns, strict=True) if h.printed), strict=True
         )
         return replace(self, headings=headings, columns=columns)
 
     def printed(self) -> list[list[str]]:
+        """Return the rows that paper and the terminal show, with each cell as text."""
         rows = range(min(len(self), self.printed_rows))
         return [
             [heading.show(column[row]) for heading, column in zip(self.headings, self.columns, strict=True)]
@@ -99,6 +102,7 @@ class DataTable:
 
     @property
     def remark(self) -> str:
+        """A sentence saying that the printed table is cut short, or '' if it is whole."""
         cut = len(self) > self.printed_rows
         return (
             f"The first {self.printed_rows:,} of {len(self):,} rows; the CSV export has them all."
@@ -111,7 +115,7 @@ class DataTable:
 class Text:
     text: str
     lead: bool = False
-    """Set off like a section's headline."""
+    """Whether the text is set off like a section's headline."""
 
 
 @dataclass(frozen=True)
@@ -153,16 +157,19 @@ class Section:
     parts: tuple[Part, ...] = ()
     notes: tuple[str, ...] = ()
     appendix: bool = False
-    """One of many like pages. It starts a page, and is left out of the findings and the CSV files."""
+    """Whether this is one of many like pages.
+
+    Such a section starts a page, and is left out of the findings and the CSV files.
+    """
     exported: tuple[Callable[[], DataTable], ...] = ()
-    """Tables too large for paper, made only for the CSV files."""
+    """Functions that make the tables too large for paper, called only for the CSV files."""
 
     @property
     def blocks(self) -> list[Block]:
         return [block for part in self.parts for block in part.blocks]
 
     def printing(self, rows: int) -> "Section":
-        """With up to this many rows of each table on paper and in the terminal."""
+        """Return the section with up to this many rows of each table on paper and in the terminal."""
         blocks = (replace(b, printed_rows=rows) if isinstance(b, DataTable) else b for b in self.blocks)
         return replace(self, parts=part("", *blocks))
 
@@ -171,21 +178,21 @@ class Section:
 class Report:
     title: str
     facts: tuple[tuple[str, str], ...]
-    """The title block."""
+    """The names and values in the title block."""
     summary: tuple[Block, ...]
-    """The rest of the first page."""
+    """The blocks that fill the rest of the first page."""
     sections: tuple[Section, ...]
     paper: str = "A4"
 
 
 def part(title: str, *blocks: Block | None) -> tuple[Part, ...]:
-    """A part of the blocks that exist, or nothing."""
-    found = tuple(block for block in blocks if block is not None)
-    return (Part(title, found),) if found else ()
+    """Return a tuple of one part with the blocks that are not None, or an empty tuple if all are."""
+    present = tuple(block for block in blocks if block is not None)
+    return (Part(title, present),) if present else ()
 
 
 def abreast(blocks: Sequence[Block]) -> list[list[Block]]:
-    """Blocks in rows: narrow charts in pairs, and all else alone."""
+    """Arrange blocks in rows: narrow charts in pairs, and all else alone."""
     rows: list[list[Block]] = []
     for block in blocks:
         pair = [*rows[-1], block] if rows else []

@@ -17,7 +17,7 @@ WIDTH = 110
 
 
 def data_rows(table: DataTable) -> Iterator[Sequence[Cell]]:
-    """Percentages are written as shares, from 0 to 1."""
+    """Yield a table's header and rows for CSV. Percentages are written as shares, from 0 to 1."""
     yield [heading.title for heading in table.headings]
     pairs, types = zip(table.headings, table.columns, strict=True), {"date": "datetime64[s]", "gas": "f8"}
     yield from zip(
@@ -27,6 +27,8 @@ def data_rows(table: DataTable) -> Iterator[Sequence[Cell]]:
 
 
 def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:
+    """Yield a header for CSV, then a row for each point of the chart's lines, points, bands and bars."""
+
     def shown(values: np.typing.NDArray[np.float64], labels: tuple[str, ...], scale: str) -> Sequence[Cell]:
         if scale == "date":
             return as_text(np.round(values * 86400).astype(np.int64).view("datetime64[s]"), "date")
@@ -54,7 +56,7 @@ def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:
 
 
 def write_report_csv(report: Report, folder: Path) -> list[Path]:
-    """findings.csv, and a file for every table and chart."""
+    """Write findings.csv and a file for every table and chart, and return their paths."""
     findings: list[Sequence[Cell]] = [
         ["Section", "Item", "Text"],
         *(["Report", name, value] for name, value in report.facts),

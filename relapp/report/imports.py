@@ -42,7 +42,7 @@ def import_blocks(plan: ImportPlan) -> list[Block]:
 
 
 def cells_as_written(reading: Reading, most: int) -> DataTable:
-    """The first rows of a sheet that is no table yet, under its own headers."""
+    """Return the first rows of a sheet that is no table yet, under its own headers."""
     headers, rows = reading.layout.headers, reading.layout.body[:most].tolist()
     cells = [[reading.grid.columns[header.place].text(row) for header in headers] for row in rows]
     return DataTable.of("", [Heading(header.text) for header in headers], cells)

@@ -21,6 +21,7 @@ _ARRAY_TYPES = ("<f8", "<i8", "|b1", "<M8[s]")
 
 
 def encode(value: Any) -> Any:
+    """Return `value` as data that JSON can hold. Arrays are compressed, and written in base 64."""
     if dataclasses.is_dataclass(value):
         return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, np.ndarray):
@@ -34,7 +35,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(kind: type[T], data: Any) -> T:
-    """Raises ValueError if `data` is not what `encode` makes of a `kind`."""
+    """Rebuild a `kind` from what `encode` made of one, and raise ValueError for any other data."""
     try:
         value: T = _decode(kind, data)
     except (KeyError, TypeError, AttributeError, zlib.error) as error:
@@ -43,7 +44,7 @@ def decode(kind: type[T], data: Any) -> T:
 
 
 def stored(snapshot: Snapshot, key: str, kind: type[T]) -> T | None:
-    """A project's document, if it has that one."""
+    """Return the project's document under `key` as a `kind`, or None if it has no such document."""
     try:
         return decode(kind, snapshot.documents[key]) if key in snapshot.documents else None
     except ValueError:

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 class Memo:
-    """One result for each name. Two threads may both compute it; they find the same."""
+    """A cache of one result for each name. Two threads may both compute it; they get the same."""
 
     def __init__(self) -> None:
         self._kept: dict[Hashable, tuple[list[object], object, Any]] = {}
@@ -23,7 +23,11 @@ class Memo:
         key: object,
         compute: Callable[[], T],
     ) -> T:
-        """`inputs` names tables and documents, which are never changed in place. `key` is all else."""
+        """Return the result kept under `name`, computing it afresh if `inputs` or `key` have changed.
+
+        `inputs` names tables and documents, which are never changed in place. `key` stands for everything
+        else that the result depends on.
+        """
         sources = [snapshot.tables.get(each, snapshot.documents.get(each)) for each in inputs]
         kept = self._kept.get(name)
         if kept is None or kept[1] != key or list(map(id, kept[0])) != list(map(id, sources)):

@@ -1,4 +1,4 @@
-"""dga."""
+"""The command `dga`, which judges the gas samples of a project or a file."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -26,7 +26,7 @@ from relapp.tables.text import as_text
 
 
 def _settings(snapshot: Snapshot, args: Namespace) -> GasSettings:
-    """The project's own, but for what the flags say."""
+    """Return the project's gas settings, overridden by the flags that were given."""
     limits = limits_from_toml(parse_toml(read_text(args.limits), args.limits.name)) if args.limits else None
     given = {
         "standard": args.standard,
@@ -39,7 +39,8 @@ def _settings(snapshot: Snapshot, args: Namespace) -> GasSettings:
 
 
 def _models(snapshot: Snapshot, args: Namespace) -> GasModels:
-    found = models.gas_models(snapshot)
+    """Return the project's gas models, trained or calibrated afresh where the flags ask for it."""
+    chosen = models.gas_models(snapshot)
     if args.cases:
         # The flags for the sheet and its columns are about the samples' file.
         unset = dict.fromkeys(("sheet", "header_row", "gas_sets", "rejected"))
@@ -51,14 +52,15 @@ def _models(snapshot: Snapshot, args: Namespace) -> GasModels:
         )
         snapshot = replace(snapshot, tables={**snapshot.tables, "fault-cases": cases})
         shown = bool(args.pdf or args.csv or args.save or not args.json)
-        found = replace(found, classifier=models.train_classifier(snapshot, compare=shown))
+        chosen = replace(chosen, classifier=models.train_classifier(snapshot, compare=shown))
     if args.calibrate:
-        thresholds = found.calibration.model.thresholds
-        found = replace(found, calibration=models.calibrate(snapshot, thresholds, True, bool(args.cases)))
-    return found
+        thresholds = chosen.calibration.model.thresholds
+        chosen = replace(chosen, calibration=models.calibrate(snapshot, thresholds, True, bool(args.cases)))
+    return chosen
 
 
 def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
+    """Return each sample's results for the JSON output."""
     data, verdict = analysis.data, analysis.verdict
     rows = np.argsort(data.table.keys) if np.isnan(data.samples.day).all() else np.arange(len(data.samples))
     diagnosis, ahead = analysis.diagnose(rows), analysis.outlook(rows)
@@ -82,7 +84,7 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
             "fault_probabilities": None
             if np.isnan(diagnosis.probabilities[i, 0])
             else dict(zip(FAULTS, diagnosis.probabilities[i], strict=True)),
-            "methods": {name: found[i] for name, found in diagnosis.methods.items()},
+            "methods": {name: faults[i] for name, faults in diagnosis.methods.items()},
             "limits_passed": passed.get(row, []),
             "days_to_next_limit": ahead.days_to_next[i],
             "resample_days": ahead.resample_days[i],
@@ -95,7 +97,7 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
 
 
 def _for_terminal(analysis: GasAnalysis, section: Section, args: Namespace) -> Section:
-    """One unit is shown in full; a fleet as its list."""
+    """Return the section to print, which shows a single unit in full and a fleet as its list."""
     parts, rows = list(section.parts), np.arange(len(analysis.data.samples))
     if len(analysis.data.names) == 1:
         history = Part("", (samples_table(analysis, rows[-60:], whole=False),))
@@ -122,10 +124,12 @@ def run_dga(args: Namespace) -> int:
     if args.export_limits:
         write_text(args.export_limits, limits_to_toml(changed_limits(settings.limits)))
     if args.save:
-        own: list[Calibration | Classifier] = [fitted.classifier] if args.cases else []
-        own += [fitted.calibration] if args.calibrate else []
+        trained: list[Calibration | Classifier] = [fitted.classifier] if args.cases else []
+        trained += [fitted.calibration] if args.calibrate else []
         with Project(args.source) as project:
-            project.apply(models.keeping("Change the gas analysis", replace(settings, ungated=False), *own))
+            project.apply(
+                models.keeping("Change the gas analysis", replace(settings, ungated=False), *trained)
+            )
     sections = [gas_section(analysis)] if args.pdf or args.csv or not args.json else []
     if args.pdf or args.csv:
         sections += [methods_section(analysis), *unit_pages(analysis)]

@@ -1,4 +1,4 @@
-"""fit, fit-rates and calculate."""
+"""The commands `fit`, `fit-rates` and `calculate`, which run life studies and can save them."""
 
 from argparse import Namespace
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""sample and report."""
+"""The commands `sample`, which writes the sample project, and `report`, which reports on a project."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""markov."""
+"""The command `markov`, which solves a protection model and optimises its test intervals."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -18,7 +18,7 @@ from relapp.project.project import Project, read_project
 from relapp.report.document import Section
 from relapp.report.protection.model import DIRECTIONS, amount, protection_section
 from relapp.report.protection.two_layer import two_layer_section
-from relapp.studies.protection import study as protection
+from relapp.studies.protection import study
 from relapp.studies.protection.study import Protection, ProtectionSettings
 
 Outcome = tuple[Model, Section | None, dict[str, Any]]
@@ -41,7 +41,7 @@ def run_markov(args: Namespace) -> int:
         write_text(args.export, to_toml(model))
     if args.save:
         with Project(args.save) as project:
-            key = project.snapshot.next_key(protection.PREFIX)
+            key = project.snapshot.next_key(study.PREFIX)
             project.apply(Protection(model, settings).saved(key, f"Add '{model.title}'"))
     put_out(args, Path(args.model).name, [section] if section else [], data if args.json else None)
     return int(data["status"] != "ok")
@@ -54,7 +54,7 @@ def _with_fitted_rate(model: Model, project: Path, type: str | None) -> Model:
 
     snapshot = read_project(project)
     plan = run_plan(snapshot, plan_settings(snapshot), Population(type))
-    changed = protection.with_failure_rate(model, plan.types[0].rate if plan.types else 0)
+    changed = study.with_failure_rate(model, plan.types[0].rate if plan.types else 0)
     warn(
         [
             *plan.notes,
@@ -70,7 +70,7 @@ def _two_layer(model: TwoLayerModel, args: Namespace) -> Outcome:
     for name in args.optimise:
         require_known("parameter", name, model.values)
     layers = {"base": model.modules, "upper": model.stages}
-    states = {name: protection.layer_probabilities(model, layer) for name, layer in layers.items()}
+    states = {name: study.layer_probabilities(model, layer) for name, layer in layers.items()}
     monotone = (
         ["Availability only rises or only falls with each parameter here, so there is no optimum."]
         if args.optimise
@@ -87,7 +87,7 @@ def _two_layer(model: TwoLayerModel, args: Namespace) -> Outcome:
             "availability": model.availability(),
             **{f"{name}_availability": chances[0] for name, chances in states.items()},
         },
-        "forecast": protection.forecast(model),
+        "forecast": study.forecast(model),
         "thresholds": {module.name: model.threshold(module) for module in model.modules},
     }
     section = two_layer_section(model)
@@ -95,7 +95,7 @@ def _two_layer(model: TwoLayerModel, args: Namespace) -> Outcome:
 
 
 def _chain(model: MarkovModel, settings: ProtectionSettings, args: Namespace) -> Outcome:
-    index = protection.solve_model(model, settings, args.schedule).index
+    index = study.solve_model(model, settings, args.schedule).index
     spans = {
         name: optimise.default_span(model, name) if not args.range else args.range for name in args.optimise
     }
@@ -124,9 +124,9 @@ def _chain(model: MarkovModel, settings: ProtectionSettings, args: Namespace) ->
                 optimise.Goal(model, index, args.schedule), name, spans[name], settings.margin
             )
     if args.json and not (args.pdf or args.csv):
-        result, section = protection.solve_model(model, settings, args.schedule), None
+        result, section = study.solve_model(model, settings, args.schedule), None
     else:
-        result = protection.run_protection(model, settings, spans=spans, schedule=args.schedule)
+        result = study.run_protection(model, settings, spans=spans, schedule=args.schedule)
         section = protection_section(replace(result, notes=(*notes, *result.notes)))
     states = result.probabilities[args.schedule]
     data = {

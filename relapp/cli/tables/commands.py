@@ -1,4 +1,4 @@
-"""read, import, export, merge and template."""
+"""The commands that move tables in and out: `read`, `import`, `export`, `merge` and `template`."""
 
 import sys
 from argparse import Namespace

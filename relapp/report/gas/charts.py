@@ -36,13 +36,13 @@ class UnitCharts:
 
     @property
     def time(self) -> Floats:
-        """Samples with no time at all are numbered."""
+        """The day of each sample or, if none has a time, its number from 1."""
         day = self.analysis.data.samples.day[self.rows]
         return np.arange(1.0, len(day) + 1) if np.isnan(day).all() else day
 
     @property
     def axis(self) -> Axis:
-        """The same for every chart of the unit."""
+        """The time axis, which is the same for every chart of the unit."""
         first, last = float(np.nanmin(self.time)), float(np.nanmax(self.time))
         margin = 0.03 * (last - first) or 3
         if self.analysis.data.dated[self.unit]:
@@ -68,11 +68,15 @@ class UnitCharts:
         return [Rule("Oil treated", day, vertical=True, colour="ink") for day in treated.tolist()]
 
     def measured(self, gases: Sequence[str]) -> list[str]:
+        """Return those of `gases` that were measured in any of the unit's samples."""
         levels = self.analysis.verdict.levels
         return [gas for gas in gases if gas in levels and not np.isnan(levels[gas][self.rows]).all()]
 
     def gases(self, gases: Sequence[str] = FIVE, log: bool = False) -> Chart:
-        """One gas shows all its limits; several show each one's highest, dashed in its colour."""
+        """Chart the gas levels through time.
+
+        One gas shows all its limits; several show each one's highest, dashed in its colour.
+        """
         verdict, floor, series = self.analysis.verdict, LOG_FLOOR * log, self._treatments()
         shown = self.measured(gases)
         for gas in shown:
@@ -89,10 +93,15 @@ class UnitCharts:
         spikes = np.flatnonzero(self.analysis.histories.spike[self.rows])
         for gas in (gas for gas in shown if gas in stored):
             raw = stored[gas][self.rows][spikes]
-            if (own := np.abs(raw - cleaned[gas][self.rows][spikes]) > 0).any():
+            if (replaced := np.abs(raw - cleaned[gas][self.rows][spikes]) > 0).any():
                 series.append(
                     Points(
-                        "Spike", self.time[spikes[own]], np.maximum(raw[own], floor), "muted", "star", size=9
+                        "Spike",
+                        self.time[spikes[replaced]],
+                        np.maximum(raw[replaced], floor),
+                        "muted",
+                        "star",
+                        size=9,
                     )
                 )
         highest = 3 if self.analysis.settings.standard == "ieee" else 2
@@ -130,7 +139,10 @@ class UnitCharts:
         )
 
     def figure(self, name: str, row: int, remark: str = "") -> Chart:
-        """The track runs through the samples up to `row` that raised a fault gas's status."""
+        """Chart the Duval figure `name`, with the sample in `row` and the track that leads to it.
+
+        The track runs through the earlier samples that raised a fault gas's status.
+        """
         figure, analysis = duval.FIGURES[name], self.analysis
         series: list[Series] = [Zone(zone, x, y, _ZONE_COLOURS[zone]) for zone, x, y in figure.outlines]
         series += [Label(zone, *_label_place(x, y)) for zone, x, y in figure.outlines]
@@ -149,7 +161,7 @@ class UnitCharts:
 
 
 def _label_place(across: Floats, up: Floats) -> tuple[float, float]:
-    """The inner point farthest from the edges; beside the zone if it is too thin to hold a label."""
+    """Return the inner point farthest from a zone's edges, or one beside a zone too thin for a label."""
     x, y = (grid.ravel() for grid in np.meshgrid(*(np.linspace(v.min(), v.max(), 25) for v in (across, up))))
     point, corner = x + 1j * y, across + 1j * up
     edge = np.roll(corner, -1) - corner

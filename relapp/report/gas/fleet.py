@@ -100,14 +100,17 @@ def methods_section(analysis: GasAnalysis) -> Section:
 
 
 def gas_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
-    """With every sample's numbers, for the CSV files."""
+    """Return the fleet's section, with every sample's numbers attached for the CSV files."""
     section = fleet_section(analysis, progress)
     rows = np.arange(len(analysis.data.samples))
     return replace(section, exported=(lambda: samples_table(analysis, rows, whole=True),))
 
 
 def unit_pages(analysis: GasAnalysis, progress: Progress = SILENT) -> list[Section]:
-    """Samples that belong to no unit get pages only if they are few."""
+    """Return a page for each unit, the most urgent first, up to `MOST_PAGES`.
+
+    Samples that belong to no unit get pages only if they are few.
+    """
     data, order = analysis.data, analysis.by_urgency
     if len(order) > MOST_LONE_PAGES:
         order = order[(data.named | (np.diff(data.bounds) > 1))[order]]

@@ -95,7 +95,7 @@ def calibration_blocks(calibration: Calibration) -> tuple[Block, ...]:
                     Heading("Gas"),
                     *(Heading(name.capitalize(), "percent", tip) for name in CLASSES),
                 ),
-                [(*pair, *getattr(found, measure)) for pair, found in rules.items()],
+                [(*pair, *getattr(rule, measure)) for pair, rule in rules.items()],
             )
             for measure, (title, tip) in measures.items()
         ),
@@ -103,13 +103,13 @@ def calibration_blocks(calibration: Calibration) -> tuple[Block, ...]:
 
 
 def classifier_headline(classifier: Classifier) -> str:
-    own, best = (
+    learned, best = (
         classifier.learned_scores[0],
         max(classifier.standard_scores, key=lambda score: score.accuracy),
     )
     return (
         f"On cases that it had not seen, the classifier named the right one of four fault classes "
-        f"{percent(own.accuracy)} of the time. The best standard method, {best.method}, reached "
+        f"{percent(learned.accuracy)} of the time. The best standard method, {best.method}, reached "
         f"{percent(best.accuracy)}."
     )
 

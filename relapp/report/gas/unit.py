@@ -18,21 +18,20 @@ from relapp.studies.gas.analysis import Diagnosis, GasAnalysis
 from relapp.wording import listed, percent
 
 MOST_DIAGNOSED = 20_000
-"""A table of samples names the fault type of at most this many, the latest: more would keep the user waiting.
-"""
+"""The number of latest samples whose fault type a table names. More would keep the user waiting."""
 
 
 def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Progress = SILENT) -> DataTable:
-    """The gases as they were read, and the verdict. `whole` adds the unit and every method."""
+    """Tabulate the gases as they were read, and the verdict. `whole` adds the unit and every method."""
     data, table = analysis.data, analysis.data.table
     asked = np.flatnonzero(analysis.gassing[rows] | analysis.settings.ungated)
     asked = asked if whole else asked[-MOST_DIAGNOSED:]
     diagnosis = analysis.diagnose(rows[asked], progress)
 
     def spread(values: np.typing.NDArray[np.generic], empty: object = None) -> np.typing.NDArray[np.generic]:
-        found = np.full(len(rows), empty, dtype=values.dtype)
-        found[asked] = values
-        return found
+        column = np.full(len(rows), empty, dtype=values.dtype)
+        column[asked] = values
+        return column
 
     columns: dict[Heading, np.typing.NDArray[np.generic]] = (
         {Heading("Unit"): data.names[data.samples.unit[rows]]} if whole else {}
@@ -54,7 +53,9 @@ def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Prog
             Heading(f"P({fault})", "percent"): spread(diagnosis.probabilities[:, i], np.nan)
             for i, fault in enumerate(FAULTS)
         }
-        columns |= {Heading(methods.METHODS[m][0]): spread(found) for m, found in diagnosis.methods.items()}
+        columns |= {
+            Heading(methods.METHODS[m][0]): spread(answers) for m, answers in diagnosis.methods.items()
+        }
     marks = np.array([None, "spike", "oil treated", "oil treated?"], dtype=object)
     histories = analysis.histories
     flagged = np.select([histories.proposed[rows], histories.treated[rows], histories.spike[rows]], [3, 2, 1])
@@ -104,7 +105,7 @@ def _methods_table(analysis: GasAnalysis, row: int, diagnosis: Diagnosis) -> Dat
 
 
 def _disagreement(diagnosis: Diagnosis) -> str:
-    verdicts = {name: _agreement(found[0], diagnosis.fault[0]) for name, found in diagnosis.methods.items()}
+    verdicts = {name: _agreement(faults[0], diagnosis.fault[0]) for name, faults in diagnosis.methods.items()}
     other = [
         f"{methods.METHODS[m][0]} ({diagnosis.methods[m][0]})" for m, v in verdicts.items() if v == "differs"
     ]
@@ -118,15 +119,15 @@ def _is_typed(analysis: GasAnalysis, row: int) -> bool:
 
 
 def sample_summary(analysis: GasAnalysis, row: int) -> tuple[Block, ...]:
-    """Narrow enough to stand beside the trend."""
+    """Return one sample's diagnosis and gases, in blocks narrow enough to stand beside the trend."""
     diagnosis = analysis.diagnose(np.array([row]))
     chances = diagnosis.probabilities[0]
     texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
     answers = tuple(
-        (methods.METHODS[name][0], f"{found[0]} ({verdict})" if verdict == "differs" else found[0])
-        for name, found in diagnosis.methods.items()
-        if found[0] is not None
-        for verdict in [_agreement(found[0], diagnosis.fault[0])]
+        (methods.METHODS[name][0], f"{faults[0]} ({verdict})" if verdict == "differs" else faults[0])
+        for name, faults in diagnosis.methods.items()
+        if faults[0] is not None
+        for verdict in [_agreement(faults[0], diagnosis.fault[0])]
     )
     levels = tuple(
         (gas, Heading("", "gas").show(analysis.data.table[gas][row]))
@@ -150,6 +151,7 @@ def _figures(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, names: tuple
 
 
 def sample_parts(analysis: GasAnalysis, row: int) -> tuple[Part, ...]:
+    """Return two parts for one sample: its diagnosis, and its Duval figures."""
     diagnosis = analysis.diagnose(np.array([row]))
     texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
     remarks = [Text(text) for text in texts if text]
@@ -200,13 +202,14 @@ def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
 
 
 def trend_charts(analysis: GasAnalysis, unit: int) -> list[Chart]:
+    """Chart a unit's gases, rates and severity index. A unit with one sample has no charts."""
     charts = UnitCharts(analysis, unit)
-    found = [charts.gases(log=True), charts.rates(), charts.severity()]
-    return [replace(chart, height=0.78) for chart in found] if len(charts.time) > 1 else []
+    trends = [charts.gases(log=True), charts.rates(), charts.severity()]
+    return [replace(chart, height=0.78) for chart in trends] if len(charts.time) > 1 else []
 
 
 def unit_page(analysis: GasAnalysis, unit: int) -> Section:
-    """For paper: the trend, and the diagnosis of the latest sample or else the latest samples."""
+    """Return a unit's printed page: its trend, its latest sample's diagnosis, and its latest samples."""
     rows = analysis.data.rows(unit)
     row = rows.stop - 1
     diagnosis = analysis.diagnose(np.array([row]))
@@ -219,7 +222,7 @@ def unit_page(analysis: GasAnalysis, unit: int) -> Section:
     if _is_typed(analysis, row):
         chances = zip(FAULTS, diagnosis.probabilities[0], strict=True)
         answers = [
-            f"{methods.METHODS[m][0]}: {found[0]}" for m, found in diagnosis.methods.items() if found[0]
+            f"{methods.METHODS[m][0]}: {faults[0]}" for m, faults in diagnosis.methods.items() if faults[0]
         ]
         blocks += [
             replace(c, height=0.8) for c in _figures(analysis, row, diagnosis, ("triangle1", "pentagon1"))

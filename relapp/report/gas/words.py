@@ -21,6 +21,7 @@ LIMIT_MARKS = (
 
 
 def amount(value: float) -> str:
+    """Return the value as text to three significant figures, with no trailing zeros after the point."""
     text = number(value, 3)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
@@ -30,7 +31,7 @@ def status_name(status: int) -> str:
 
 
 def when(analysis: GasAnalysis, row: int, later: float = 0.0) -> str:
-    """A sample's date or day, or one some days after it; empty if it has neither."""
+    """Return a sample's date or day, moved on by `later` days, or '' if it has neither."""
     samples = analysis.data.samples
     day = samples.day[row] + later
     if math.isnan(day):
@@ -43,6 +44,7 @@ def _after(analysis: GasAnalysis, row: int, days: float, word: str) -> str:
 
 
 def breach(check: Check, row: int) -> str:
+    """Describe how the sample in `row` passes this check's limit."""
     value, limit = amount(check.values[row]), check.limits[check.column[row]]
     verb = {"level": "is", "change": "rose by", "rate": "is rising by"}[check.measure]
     against = f"limit {amount(limit)}" if limit else "any rise counts"
@@ -50,6 +52,7 @@ def breach(check: Check, row: int) -> str:
 
 
 def reasons(analysis: GasAnalysis, rows: Ints) -> list[str]:
+    """Describe the worst limit that each sample passes, with '' for a sample that passes none."""
     checks = analysis.verdict.checks
     return [
         breach(checks[worst], row) if worst >= 0 else ""
@@ -58,7 +61,10 @@ def reasons(analysis: GasAnalysis, rows: Ints) -> list[str]:
 
 
 def fault_words(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, place: int = 0) -> str:
-    """Empty at status 1."""
+    """Name the sample's fault type or say why it has none, which at status 1 needs no words.
+
+    `place` is the sample's position in `diagnosis`.
+    """
     fault = diagnosis.fault[place]
     if fault is not None:
         chance = diagnosis.probabilities[place].max()
@@ -73,7 +79,7 @@ def fault_words(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, place: in
 
 
 def next_steps(analysis: GasAnalysis, row: int) -> tuple[str, str]:
-    """When the next limit would be passed, if the trend leads to one, and when to sample again."""
+    """Say when the next limit would be passed, if the trend leads to one, and when to sample again."""
     ahead, crossing = analysis.outlook(np.array([row])), ""
     if ahead.next_check[0] >= 0:
         check = analysis.verdict.checks[ahead.next_check[0]]
@@ -87,7 +93,7 @@ def next_steps(analysis: GasAnalysis, row: int) -> tuple[str, str]:
 
 
 def finding(analysis: GasAnalysis, row: int) -> str:
-    """One sample's status, its cause, the fault type and the next sample."""
+    """State one sample's status, its cause, the fault type and when to sample again."""
     rows, status = np.array([row]), int(analysis.verdict.status[row])
     name, date = analysis.data.names[analysis.data.samples.unit[row]], when(analysis, row)
     diagnosis = analysis.diagnose(rows)
@@ -103,6 +109,7 @@ def finding(analysis: GasAnalysis, row: int) -> str:
 
 
 def earlier_words(analysis: GasAnalysis, row: int) -> str:
+    """Describe a worse finding from before the oil was treated, or return '' if there was none."""
     earlier = analysis.earlier_finding(row)
     if earlier is None:
         return ""
@@ -114,31 +121,31 @@ def earlier_words(analysis: GasAnalysis, row: int) -> str:
 
 
 def remarks(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, place: int = 0) -> list[str]:
-    """Whatever was unusual in how one sample was judged."""
-    histories, found = analysis.histories, []
+    """Return a sentence for each thing that was unusual in how one sample was judged."""
+    histories, sentences = analysis.histories, []
     if histories.spike[row]:
-        found.append(
+        sentences.append(
             "This reading is a spike: it stands out alone, so the one before it was judged in its place."
         )
     elif histories.monitored[row] and analysis.verdict.status[row] > 1 and _first_alarm(analysis, row):
-        found.append(
+        sentences.append(
             "This rests on the monitor's last reading alone. The next will show whether it is a spike."
         )
     if histories.treated[row]:
         how = "The gases fell as after an oil treatment" if histories.proposed[row] else "The oil was treated"
-        found.append(f"{how}, so no change or rate is taken across this sample.")
+        sentences.append(f"{how}, so no change or rate is taken across this sample.")
     if analysis.verdict.swinging[row]:
-        found.append("O2/N2 swings about 0.2, so the limits of the section above 0.2 are kept.")
+        sentences.append("O2/N2 swings about 0.2, so the limits of the section above 0.2 are kept.")
     zeros = [gas for gas in FIVE if histories.levels[gas][row] == 0]
     if zeros and diagnosis.fault[place] is not None:
-        found.append(
+        sentences.append(
             f"Zero or below detection: {listed(zeros)}. In a ratio that counts as 0 above the line, and as "
             "the detection limit below it."
         )
     if analysis.verdict.status[row] > 1 and diagnosis.fault[place] is None:
         words = fault_words(analysis, row, diagnosis, place)
-        found.append(f"{words[0].upper()}{words[1:]}.")
-    return found
+        sentences.append(f"{words[0].upper()}{words[1:]}.")
+    return sentences
 
 
 def _first_alarm(analysis: GasAnalysis, row: int) -> bool:

@@ -21,6 +21,7 @@ def rate_axis(unit: str, high: float | None = None) -> Axis:
 
 
 def bounds_name(confidence: float, kind: str = "Fisher") -> str:
+    """Return the legend's name for a band of bounds, such as '90 % Fisher bounds'."""
     return f"{100 * confidence:g} % {kind} bounds"
 
 
@@ -72,6 +73,7 @@ def reliability_chart(sample: Sample, life: Life | None, x: Axis) -> Chart:
 
 
 def cumulative_chart(sample: Sample, life: Life | None, x: Axis) -> Chart | None:
+    """Chart the mean cumulative function of repairable units, or return None for other data."""
     curve = sample.curve
     if curve is None or not sample.repairable:
         return None
@@ -90,6 +92,7 @@ def cumulative_chart(sample: Sample, life: Life | None, x: Axis) -> Chart | None
 def probability_chart(
     sample: Sample, lives: dict[str, Life], title: str = "Weibull probability plot"
 ) -> Chart | None:
+    """Chart the failures and each life on Weibull paper, or return None if there are no points."""
     if sample.positions is None or not sample.positions.size:
         return None
     failed_at, shares = sample.positions
@@ -107,10 +110,12 @@ def probability_chart(
 
 
 def term_label(name: str, step: float) -> str:
+    """Return a term's name with the change for which its hazard ratio is quoted."""
     return name if "=" in name else "health (normal to fault)" if name == "health" else f"{name} (+{step:g})"
 
 
 def ratio_chart(result: LifeResult, confidence: float) -> Chart | None:
+    """Chart the hazard ratios with their bounds, or return None if the model has no covariates."""
     if not result.steps:
         return None
     names = list(result.steps)[::-1]
@@ -141,16 +146,16 @@ def ratio_chart(result: LifeResult, confidence: float) -> Chart | None:
     )
 
 
-def residual_charts(found: Residuals, model: LifeModel, x: Axis) -> list[Chart]:
-    top = np.array([0.0, max(found.cox_snell.max(), found.cox_snell_hazard.max())])
+def residual_charts(residuals: Residuals, model: LifeModel, x: Axis) -> list[Chart]:
+    top = np.array([0.0, max(residuals.cox_snell.max(), residuals.cox_snell_hazard.max())])
     charts = [
         Chart(
             "Observed and expected failures",
             x,
             Axis("Failures up to this age", low=0),
             (
-                Line("Expected by the model", found.age, found.expected),
-                Line("Observed", found.age, found.observed, "ink", steps=True),
+                Line("Expected by the model", residuals.age, residuals.expected),
+                Line("Observed", residuals.age, residuals.observed, "ink", steps=True),
             ),
         ),
         Chart(
@@ -159,12 +164,12 @@ def residual_charts(found: Residuals, model: LifeModel, x: Axis) -> list[Chart]:
             Axis("Its cumulative hazard", low=0),
             (
                 Line("A perfect fit", top, top, dashed=True),
-                Points("Failures", found.cox_snell, found.cox_snell_hazard, size=5),
+                Points("Failures", residuals.cox_snell, residuals.cox_snell_hazard, size=5),
             ),
         ),
     ]
     coefficients = dict(zip((term.name for term in model.terms), model.coefficients.tolist(), strict=True))
-    for check in sorted(found.proportionality, key=lambda check: check.p_value)[:2]:
+    for check in sorted(residuals.proportionality, key=lambda check: check.p_value)[:2]:
         points = Points(
             "Near this age, ± 1 standard error",
             check.age,

@@ -31,7 +31,7 @@ def _life(model: LifeModel) -> Life:
 
 
 def _failures(fits: dict[str, LifeFit]) -> list[Text]:
-    """Why each fit that has no estimate has none; fits with one reason share a line."""
+    """Say why each fit with no estimate has none. Fits with the same reason share a line."""
     reasons: dict[str, list[str]] = {}
     for name, fit in fits.items():
         if fit.model is None:
@@ -79,6 +79,7 @@ def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
 
 
 def distribution_advice(candidates: tuple[Candidate, ...]) -> str:
+    """Say which distribution to use, given the candidates with the lowest AICc first."""
     scored = [(c.aicc, c) for c in candidates if c.aicc is not None]
     if not scored:
         return "There are too few units to rank the distributions."
@@ -162,27 +163,31 @@ def _estimators(candidates: tuple[Candidate, ...]) -> list[Block]:
 
 
 def comparison_part(result: LifeResult) -> tuple[Part, ...]:
-    found = result.comparisons
+    comparisons = result.comparisons
     charts = [
         probability_chart(
             result.sample,
             {c.name: _life(c.fit.model) for c in group if c.fit.model},
             f"{title} on Weibull paper",
         )
-        for title, group in (("Distributions", found.distributions), ("Estimators", found.estimators))
+        for title, group in (
+            ("Distributions", comparisons.distributions),
+            ("Estimators", comparisons.estimators),
+        )
         if group
     ]
     return part(
         "Comparison",
-        *_paper_models(found.paper_models),
+        *_paper_models(comparisons.paper_models),
         *_distributions(result),
-        *_estimators(found.estimators),
+        *_estimators(comparisons.estimators),
         *charts,
-        *map(Text, found.notes),
+        *map(Text, comparisons.notes),
     )
 
 
 def mode_part(result: LifeResult, x: Axis) -> tuple[Part, ...]:
+    """Return the part on failure modes, or nothing if none were fitted."""
     modes, combined, sample = result.comparisons.modes, result.comparisons.combined, result.sample
     if not modes:
         return ()

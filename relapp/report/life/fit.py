@@ -25,7 +25,7 @@ Several terms are tested, so it is strict.
 
 
 def span(estimate: Estimate, confidence: float, show: Any = number) -> str:
-    """' (90 % bounds 7.1 to 9.3)', or nothing where there are none."""
+    """Return the bounds as text, such as ' (90 % bounds 7.1 to 9.3)', or '' if there are none."""
     if math.isnan(estimate.lower + estimate.upper):
         return ""
     upper = "no upper limit" if math.isinf(estimate.upper) else show(estimate.upper, 3)
@@ -33,6 +33,7 @@ def span(estimate: Estimate, confidence: float, show: Any = number) -> str:
 
 
 def _pattern(result: LifeResult, settings: LifeSettings) -> str:
+    """Return the headline's opening clause, on how the failure rate changes with age."""
     subject, trend, parts = f"These {result.sample.subject}", result.trend, result.fit.components
     assert trend is not None
     if parts and parts[0].shape < 1 < parts[-1].shape:
@@ -56,6 +57,7 @@ def _pattern(result: LifeResult, settings: LifeSettings) -> str:
 
 
 def _drivers(result: LifeResult) -> str:
+    """Return a sentence that names up to three covariates with the clearest effects."""
     effects = []
     for name, step in result.steps.items():
         estimate = result.parameters[name].best
@@ -191,18 +193,18 @@ def _ratio_table(result: LifeResult, confidence: float) -> DataTable | None:
 
 
 def _checks(result: LifeResult, x: Axis) -> tuple[Part, ...]:
-    found, model = result.residuals, result.fit.model
-    if found is None or model is None:
+    residuals, model = result.residuals, result.fit.model
+    if residuals is None or model is None:
         return ()
     table = None
     text = (
         "If the model is right, observed failures follow the expected ones and the residuals lie along "
         "the line."
     )
-    if found.proportionality:
+    if residuals.proportionality:
         verdicts = [
             (c.term, c.p_value, "Changes with age" if c.p_value < DRIFT else "No sign of change")
-            for c in found.proportionality
+            for c in residuals.proportionality
         ]
         table = DataTable.of(
             "Proportional-hazards check",
@@ -210,7 +212,7 @@ def _checks(result: LifeResult, x: Axis) -> tuple[Part, ...]:
             verdicts,
         )
         text += " The model also assumes that each effect is the same at every age, which the table tests."
-    return part("Checks", Text(text), *charts.residual_charts(found, model, x), table)
+    return part("Checks", Text(text), *charts.residual_charts(residuals, model, x), table)
 
 
 def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
@@ -260,6 +262,7 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
 
 
 def life_notes(result: LifeResult) -> tuple[str, ...]:
+    """Return the fit's notes, and a warning if the effect of any term changes with age."""
     checks = result.residuals.proportionality if result.residuals else ()
     drifting = [f"'{check.term}'" for check in checks if check.p_value < DRIFT]
     warning = (

@@ -47,6 +47,7 @@ def convergence_charts(trace: Trace) -> tuple[Chart, ...]:
 
 
 def convergence_part(trace: Trace | None, converged: bool) -> tuple[Part, ...]:
+    """Return the part that shows the solver's path, or nothing if no path was traced."""
     if trace is None or not trace.steps:
         return ()
     outcome = "reached a verified optimum" if converged else "stopped without an optimum"
@@ -62,6 +63,7 @@ def convergence_part(trace: Trace | None, converged: bool) -> tuple[Part, ...]:
 
 
 def solver_part(comparison: Comparison | None, unit: str) -> tuple[Part, ...]:
+    """Return the part that compares the solvers, or nothing if they were not compared."""
     if comparison is None:
         return ()
     outcomes = {

@@ -25,7 +25,7 @@ DIRECTIONS = {
 
 
 def amount(model: MarkovModel, name: str, value: float) -> str:
-    """A parameter's value with its unit; long intervals in months too."""
+    """Return a parameter's value as text with its unit, giving long intervals in months too."""
     unit = model.parameters[name].unit
     if unit == SHARE:
         return f"{100 * value:.4g} %"
@@ -258,9 +258,9 @@ def _sensitivity(result: ProtectionResult) -> Chart | None:
 def _scenarios(result: ProtectionResult) -> list[Block]:
     model, blocks = result.model, list[Block]()
     for name in dict.fromkeys(scenario.optimise for scenario, _, _ in result.scenarios):
-        own = [row for row in result.scenarios if row[0].optimise == name]
-        keys = dict.fromkeys(key for scenario, _, _ in own for key in scenario.set)
-        varying = [key for key in keys if len({scenario.set.get(key) for scenario, _, _ in own}) > 1]
+        scenarios = [row for row in result.scenarios if row[0].optimise == name]
+        keys = dict.fromkeys(key for scenario, _, _ in scenarios for key in scenario.set)
+        varying = [key for key in keys if len({scenario.set.get(key) for scenario, _, _ in scenarios}) > 1]
         shown = [index for index in model.indices if index in (result.index, "unavailability", "security")]
 
         def figures(states: Floats | None, shown: list[str] = shown) -> list[float | None]:
@@ -277,7 +277,7 @@ def _scenarios(result: ProtectionResult) -> list[Block]:
                 amount(model, name, best.value) if best.value else "None",
                 *figures(states),
             )
-            for scenario, best, states in own
+            for scenario, best, states in scenarios
         ]
         blocks.append(
             DataTable.of(
@@ -285,7 +285,7 @@ def _scenarios(result: ProtectionResult) -> list[Block]:
             )
         )
         if held := [
-            f"{model.label(key).lower()} {amount(model, key, own[0][0].set[key])}"
+            f"{model.label(key).lower()} {amount(model, key, scenarios[0][0].set[key])}"
             for key in keys
             if key not in varying
         ]:

@@ -26,7 +26,10 @@ from relapp.wording import counted, listed
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """Of some samples. Where no fault type is named, there is None or NaN."""
+    """The fault type of some samples, by the classifier and by each standard method.
+
+    Where no fault type is named, a label is None and the probabilities are NaN.
+    """
 
     fault: Labels
     probabilities: Floats
@@ -47,7 +50,7 @@ class GasAnalysis:
 
     @cached_property
     def gassing(self) -> Flags:
-        """Where one of the five fault gases passed a limit, at a status above 1.
+        """Whether, in each sample, one of the five fault gases passed a limit at a status above 1.
 
         The typing methods read only those five, so after CO or CO2 alone they would name a fault from traces.
         """
@@ -67,7 +70,7 @@ class GasAnalysis:
         return Diagnosis(np.where(np.isnan(probabilities[:, 0]), zone, likeliest), probabilities, methods)
 
     def after_treatment(self, rows: Ints) -> Flags:
-        """Which samples lie within a year of a treatment that cleared a finding, as the fault may remain."""
+        """Flag the samples within a year of a treatment that cleared a finding, as the fault may remain."""
         run, day = self.histories.run, self.data.samples.day
         start = np.searchsorted(run, run[rows])
         cleared = self.histories.treated[start] & (self.verdict.status[start - 1] > 1)
@@ -79,7 +82,10 @@ class GasAnalysis:
 
     @cached_property
     def by_urgency(self) -> Ints:
-        """The units, by their latest sample: status, then a fault gas, then a rise, then the index."""
+        """The units, the most urgent first.
+
+        They are ranked by their latest sample: its status, then a fault gas, then a rise, then the index.
+        """
         last = self.data.latest
         status = np.maximum(
             self.verdict.status[last], 1.5 * (self.after_treatment(last) | self.histories.merged[last])
@@ -88,7 +94,10 @@ class GasAnalysis:
         return np.lexsort((-np.nan_to_num(self.index[last]), ~rising, ~self.gassing[last], -status))
 
     def earlier_finding(self, row: int) -> int | None:
-        """The last sample of the worst status before the oil was last treated, if that is worse than now."""
+        """Return the last row of the worst status before the oil was last treated.
+
+        The result is None unless that status is worse than the status of `row`.
+        """
         first = self.data.bounds[self.data.samples.unit[row]]
         treated = np.flatnonzero(self.histories.treated[first : row + 1])
         before = self.verdict.status[first : first + treated.max(initial=0)]
@@ -98,7 +107,7 @@ class GasAnalysis:
 
 
 def samples_up_to(table: Table, as_of: str | None) -> Table:
-    """Samples with no date stay."""
+    """Return the samples taken up to `as_of`, and those with no date."""
     return table if as_of is None else table.take(~(days(table["date"]) > day_of(as_of)))
 
 
@@ -148,7 +157,7 @@ def analyse_gas(
     models: GasModels | None = None,
     progress: Progress = SILENT,
 ) -> GasAnalysis:
-    """By the project's own settings and models, unless others are given."""
+    """Judge every gas sample, by the project's own settings and models unless others are given."""
     settings, models = settings or gas_settings(snapshot), models or gas_models(snapshot)
     progress.report("Sorting the gas samples")
     data, limits = gas_data(snapshot.table("gas")), changed_limits(settings.limits)
@@ -167,11 +176,12 @@ def analyse_gas(
 
 
 def with_samples(snapshot: Snapshot, samples: Table) -> Snapshot:
+    """Return the snapshot with `samples` in place of its gas table."""
     return replace(snapshot, tables={**snapshot.tables, "gas": samples})
 
 
 def mark_treatment(snapshot: Snapshot, key: int, treated: bool) -> Edit:
-    """Say whether the oil was treated before the sample with this key."""
+    """Return the edit that says whether the oil was treated before the sample with this key."""
     table = snapshot.table("gas")
     row = table.take(table.keys == key)
     marked = row.with_column(row.column("oil_treated"), np.full(len(row), float(treated)))

@@ -21,17 +21,19 @@ UNNAMED = "Unnamed unit"
 
 @dataclass(frozen=True)
 class GasData:
+    """A table of gas samples, grouped into units and sorted by time within each."""
+
     table: Table
-    """In the samples' order."""
+    """The rows of the gas table, in the order of `samples`."""
     samples: Samples
     names: Values
-    """Of the units. A sample with neither a device nor a time is a unit of its own."""
+    """The name of each unit. A sample with neither a device nor a time is a unit of its own."""
     named: Flags
-    """For each unit, whether the name is a device's."""
+    """Whether each unit's name is that of a device."""
     dated: Flags
-    """For each unit, whether its days are since 1970 or merely counted."""
+    """Whether each unit's days are since 1970, rather than merely counted."""
     bounds: Ints
-    """Where each unit's samples begin, and where the last ends."""
+    """The row at which each unit's samples begin, followed by the end of the last unit's."""
     notes: tuple[str, ...]
 
     def rows(self, unit: int) -> slice:
@@ -39,6 +41,7 @@ class GasData:
 
     @property
     def latest(self) -> Ints:
+        """The row of each unit's latest sample."""
         return self.bounds[1:] - 1
 
 
@@ -73,12 +76,16 @@ def gas_data(table: Table) -> GasData:
 
 
 def nameplates(data: GasData, devices: Table, oil_mass: float | None, sealed: bool) -> Nameplates:
-    """From each unit's row in the devices table or, failing that, from columns of the gas table."""
+    """Return the age, voltage, oil mass and sealing of the unit behind each sample.
+
+    They come from the unit's row in the devices table or, failing that, from columns of the gas table.
+    `oil_mass` and `sealed` apply where neither states one.
+    """
     place, unit = places(data.names, devices["device_id"])[data.samples.unit], data.samples.unit
     place[~data.named[unit]] = -1
 
     def looked_up(names: tuple[str, ...], words: bool = False) -> Floats:
-        found = np.full(len(unit), np.nan)
+        known = np.full(len(unit), np.nan)
         for table, rows in ((data.table, np.arange(len(unit))), (devices, place)):
             for column in table.columns:
                 if column.name.casefold().replace(" ", "_") not in names or (column.type == "text") != words:
@@ -88,9 +95,9 @@ def nameplates(data: GasData, devices: Table, oil_mass: float | None, sealed: bo
                     codes, said = factorize(values)
                     values = np.array([*(word.casefold().startswith("seal") for word in said), np.nan])[codes]
                 size = 1e-3 if column.unit.casefold() in ("kg", "v") else 1
-                own = size * np.append(values, np.nan)[rows]
-                found = np.where(np.isnan(own), found, own)
-        return found
+                stated = size * np.append(values, np.nan)[rows]
+                known = np.where(np.isnan(stated), known, stated)
+        return known
 
     born = np.append(days(devices["commissioned"]), np.nan)[place]
     age = np.where(data.dated[unit], data.samples.day - born, np.nan) / YEAR
@@ -104,7 +111,7 @@ def nameplates(data: GasData, devices: Table, oil_mass: float | None, sealed: bo
 
 
 def fault_cases(snapshot: Snapshot) -> tuple[Cases, tuple[str, ...]]:
-    """The cases with a fault and all five gases, and a note of those left out."""
+    """Return the cases with a fault and all five gases, and notes on those left out."""
     table = snapshot.table("fault-cases")
     if not len(table):
         raise InputError("There are no fault cases. Import a table of the five gases and a 'fault' column.")

@@ -30,10 +30,10 @@ LEAST_CASES, FEW_UNITS, CURVE_POINTS = 5, 30, 2000
 class GasSettings:
     standard: str = "ieee"
     ungated: bool = False
-    """Name a fault type for every sample, whatever its status."""
+    """Whether to name a fault type for every sample, whatever its status."""
     limits: Changes = field(default_factory=dict)
     oil_mass: float | None = None
-    """Tonnes, for units that do not state their own. DL/T 722's absolute rates need it."""
+    """The oil mass in tonnes, for units that state none. DL/T 722's absolute rates need it."""
     sealed: bool = False
 
     def __post_init__(self) -> None:
@@ -45,6 +45,8 @@ class GasSettings:
 
 @dataclass(frozen=True)
 class Calibration:
+    """A model of the severity index, with descriptions of the data that it was fitted to."""
+
     model: IndexModel
     fleet_source: str
     cases_source: str
@@ -59,7 +61,7 @@ class GasModels:
 
 @cache
 def built_in() -> GasModels:
-    """`packaging/build_gas_models.py` writes the file."""
+    """Return the models that ship with relapp, which `packaging/build_gas_models.py` writes."""
     text = resources.files("relapp_resources").joinpath("gas", "models.json").read_text(encoding="utf-8")
     return codec.decode(GasModels, json.loads(text))
 
@@ -76,22 +78,26 @@ def gas_models(snapshot: Snapshot) -> GasModels:
 
 
 def keeping(label: str, *values: GasSettings | Calibration | Classifier) -> Edit:
+    """Return the edit that stores these settings and models in the project."""
     keys = {GasSettings: SETTINGS, Calibration: CALIBRATION, Classifier: CLASSIFIER}
     return Edit(label, documents={keys[type(value)]: codec.encode(value) for value in values})
 
 
 def cases_by_mode(cases: Cases, points: int) -> dict[str, ModeCases]:
-    """Only the modes that have enough cases."""
-    own = {mode: cases.take(cases.modes == place) for place, mode in enumerate(MODES)}
-    return {mode: mode_cases(c.gases, points) for mode, c in own.items() if len(c.faults) >= LEAST_CASES}
+    """Summarise the cases of each fault mode that has at least `LEAST_CASES` of them."""
+    by_mode = {mode: cases.take(cases.modes == place) for place, mode in enumerate(MODES)}
+    return {mode: mode_cases(c.gases, points) for mode, c in by_mode.items() if len(c.faults) >= LEAST_CASES}
 
 
 def calibrate(
     snapshot: Snapshot, thresholds: Thresholds, fleet: bool, cases: bool, progress: Progress = SILENT
 ) -> Calibration:
-    """Whatever the project's own data cannot give stays as it is built in, with a note."""
-    found = built_in().calibration
-    spreads, modes, notes = dict(found.model.fleet), dict(found.model.modes), []
+    """Fit the severity index to the project's gas samples (`fleet`), its fault cases (`cases`), or both.
+
+    Whatever the project's own data cannot give stays as it is built in, with a note.
+    """
+    calibration = built_in().calibration
+    spreads, modes, notes = dict(calibration.model.fleet), dict(calibration.model.modes), []
     if fleet:
         data, kept = gas_data(snapshot.table("gas")), []
         for gas in FIVE:
@@ -122,27 +128,26 @@ def calibrate(
         source = (
             f"{counted(len(data.samples), 'sample')} of {counted(len(data.names), 'unit')} of this project"
         )
-        found = replace(found, fleet_source=source)
+        calibration = replace(calibration, fleet_source=source)
     if cases:
-        own = cases_by_mode(fault_cases(snapshot)[0], CURVE_POINTS)
-        modes |= own
-        if lacking := [mode for mode in MODES if mode not in own]:
+        project_modes = cases_by_mode(fault_cases(snapshot)[0], CURVE_POINTS)
+        modes |= project_modes
+        if lacking := [mode for mode in MODES if mode not in project_modes]:
             notes.append(
                 f"The built-in cases stay for {listed(lacking)}: a mode needs {LEAST_CASES} of its own."
             )
             # The built-in counts would otherwise take all the support from the user's few.
-            usual = round(np.mean([each.count for each in (own or modes).values()]))
-            modes |= {mode: replace(modes[mode], count=usual) for mode in lacking if own}
-        if own:
-            count = sum(each.count for each in own.values())
-            found = replace(found, cases_source=f"{counted(count, 'fault case')} of this project")
-    return replace(found, model=IndexModel(spreads, modes, thresholds), notes=tuple(notes))
+            usual = round(np.mean([each.count for each in (project_modes or modes).values()]))
+            modes |= {mode: replace(modes[mode], count=usual) for mode in lacking if project_modes}
+        if project_modes:
+            count = sum(each.count for each in project_modes.values())
+            calibration = replace(calibration, cases_source=f"{counted(count, 'fault case')} of this project")
+    return replace(calibration, model=IndexModel(spreads, modes, thresholds), notes=tuple(notes))
 
 
 def train_classifier(snapshot: Snapshot, compare: bool = True, progress: Progress = SILENT) -> Classifier:
     cases, notes = fault_cases(snapshot)
-    found = train(cases, built_in().classifier.heat, compare, progress)
-    source = (
-        f"{counted(sum(found.cases), 'case')} of {snapshot.table('fault-cases').origin or 'this project'}"
-    )
-    return replace(found, source=source, notes=(*found.notes, *notes))
+    classifier = train(cases, built_in().classifier.heat, compare, progress)
+    origin = snapshot.table("fault-cases").origin or "this project"
+    source = f"{counted(sum(classifier.cases), 'case')} of {origin}"
+    return replace(classifier, source=source, notes=(*classifier.notes, *notes))

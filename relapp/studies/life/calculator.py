@@ -24,7 +24,7 @@ from relapp.units import HOURS
 from relapp.wording import listed
 
 AHEAD = 150.0
-"""Years for which a device's `age` goes on rising."""
+"""The number of years past the as-of date for which a device's `age` goes on rising."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,13 @@ class CalculatorSettings:
     device: str | None = None
     group: str | None = None
     values: Mapping[str, str] = field(default_factory=dict)
-    """Covariates by column, where no device is named."""
+    """The value of each covariate by its column, used where no device is named."""
     age: float = 0.0
     horizon: float = 1.0
     repair_time: float | None = None
     maintenance: Maintenance | None = None
     costs: tuple[float, float] | None = None
-    """Of a planned replacement and of a failure. They give the replacement age."""
+    """The costs of a planned replacement and of a failure, which give the replacement age."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -70,20 +70,20 @@ class Calculation:
     ages: Floats
     hazard: Band
     reliability: Band
-    """Over `ages`, given survival to `age`."""
+    """The reliability at each of `ages`, given survival to `age`."""
     maintained: Floats | None = None
     members: Mapping[str, float] = field(default_factory=dict)
-    """A group's probabilities over the horizon, the highest first."""
+    """Each group member's probability of failure within the horizon, the highest first."""
     notes: tuple[str, ...] = ()
 
 
 def device_life(
-    found: Records, recipe: Recipe, model: LifeModel, place: int, confidence: float = CONFIDENCE
+    fleet_records: Records, recipe: Recipe, model: LifeModel, place: int, confidence: float = CONFIDENCE
 ) -> tuple[Life, float]:
-    """A device's life under a model, and its age in years when last in service."""
-    history = device_history(found.fleet, recipe, model, place, found.as_of + AHEAD * YEAR)
+    """Return a device's life under a model, and its age in years when last in service."""
+    history = device_history(fleet_records.fleet, recipe, model, place, fleet_records.as_of + AHEAD * YEAR)
     return Life(model, history, confidence), float(
-        found.fleet.end[place] - found.fleet.commissioned[place]
+        fleet_records.fleet.end[place] - fleet_records.fleet.commissioned[place]
     ) / YEAR
 
 
@@ -102,7 +102,7 @@ def _fitted(snapshot: Snapshot, key: str) -> tuple[str, LifeSettings, LifeResult
 
 
 def _stated(model: LifeModel, average: History, values: Mapping[str, str], ageing: bool) -> History:
-    """The average unit, with the stated covariates in place of its own."""
+    """Return the average unit's history, with the stated covariates in place of its own."""
     columns = {term.column for term in model.terms}
     if unknown := sorted(set(values) - columns):
         raise InputError(
@@ -242,6 +242,7 @@ def run_calculator(
 def _device_lives(
     snapshot: Snapshot, settings: CalculatorSettings, source: LifeSettings, model: LifeModel, unit: str
 ) -> tuple[dict[str, tuple[Life, float]], list[str]]:
+    """Return the life and age of each chosen device in service, by its id, and notes for the user."""
     if unit not in HOURS:
         raise InputError(
             f"This model's ages are in {unit}, so a device's dates cannot be turned into them. Give an "
@@ -249,25 +250,26 @@ def _device_lives(
         )
     names = tuple(dict.fromkeys(term.column for term in model.terms))
     devices = _members(snapshot, settings)
-    found = records.load_records(snapshot, Population(), names, devices)
-    if not found.in_service.any():
+    fleet_records = records.load_records(snapshot, Population(), names, devices)
+    if not fleet_records.in_service.any():
         raise InputError(
             f"'{settings.device or settings.group}' is not in service, or has no commissioning date. "
             "Choose another."
         )
     factor = HOURS["years"] / HOURS[unit]
     lives = {}
-    for place in np.flatnonzero(found.in_service).tolist():
+    for place in np.flatnonzero(fleet_records.in_service).tolist():
         life, age = device_life(
-            found, Recipe(names, restart=source.clock == "restart"), model, place, source.confidence
+            fleet_records, Recipe(names, restart=source.clock == "restart"), model, place, source.confidence
         )
         history = replace(
             life.history, starts=life.history.starts * factor, origin=life.history.origin * factor
         )
-        lives[found.devices["device_id"][place]] = (replace(life, history=history), age * factor)
+        lives[fleet_records.devices["device_id"][place]] = (replace(life, history=history), age * factor)
     notes = [
-        f"Ages and condition are as of {records.date_of(found.as_of)}; condition and counts are held there.",
-        *found.notes,
+        f"Ages and condition are as of {records.date_of(fleet_records.as_of)}; condition and counts are "
+        "held there.",
+        *fleet_records.notes,
     ]
     fitted_type = source.population.type
     if fitted_type and (

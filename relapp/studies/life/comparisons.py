@@ -33,6 +33,8 @@ ESTIMATORS = (
 
 @dataclass(frozen=True)
 class Candidate:
+    """One of the fits being compared, with its measures of fit where it has them."""
+
     name: str
     fit: LifeFit
     aicc: float | None = None
@@ -45,7 +47,7 @@ class Candidate:
 class Comparisons:
     paper_models: tuple[Candidate, ...] = ()
     distributions: tuple[Candidate, ...] = ()
-    """With no covariates, the lowest AICc first."""
+    """The distributions fitted with no covariates, the lowest AICc first."""
     estimators: tuple[Candidate, ...] = ()
     modes: Mapping[str, LifeFit] = field(default_factory=dict)
     combined: LifeModel | None = None
@@ -53,16 +55,19 @@ class Comparisons:
 
 
 def _plain_rows(data: LifeData) -> Lifetimes:
+    """Return the study's lifetimes with no covariates."""
     if data.records is None or data.recipe is None:
         return replace(data.rows.plain(), notes=())
     return episodes(data.records.fleet, replace(data.recipe, covariates=()))
 
 
 def _lean(fit: LifeFit) -> LifeFit:
+    """Return the fit without its solver trace."""
     return replace(fit, trace=None)
 
 
 def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Progress) -> Comparisons:
+    """Fit the paper's models, the failure modes, and other distributions and estimators to the data."""
     rows = _plain_rows(data)
     if not rows.failures:
         return Comparisons()
@@ -73,14 +78,14 @@ def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Prog
         if rows.mode and 1 < len(np.unique(rows.mode.codes[rows.event])) <= 20
         else {}
     )
-    found = Comparisons(
+    comparisons = Comparisons(
         _paper_models(data, fit, settings, progress),
         modes={name: _lean(each) for name, each in modes.items()},
         combined=combine_modes(modes),
     )
     if len(rows) > MOST_ROWS:
         return replace(
-            found,
+            comparisons,
             notes=(
                 f"Other distributions and estimators are compared on up to {MOST_ROWS:,} rows. Fit them "
                 "one by one.",
@@ -110,7 +115,7 @@ def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Prog
         for model, method in ESTIMATORS
     ]
     estimators = () if data.records or rows.repairable else tuple(candidate(*each) for each in named)
-    return replace(found, distributions=tuple(ranked), estimators=estimators)
+    return replace(comparisons, distributions=tuple(ranked), estimators=estimators)
 
 
 def _paper_models(
@@ -138,8 +143,10 @@ def _paper_models(
 
 
 def compare_life_solvers(data: LifeData, settings: LifeSettings, progress: Progress) -> Comparison | None:
-    """On the two-parameter Weibull with no covariates, the scale not profiled out, so that the paths can be
-    drawn.
+    """Compare the solvers on the two-parameter Weibull with no covariates.
+
+    The scale is not profiled out, so that the paths can be drawn. The result is None if that model has no
+    estimate, or there are more than `MOST_ROWS` rows.
     """
     rows = _plain_rows(data)
     model = fit_gphm(rows, FitOptions(), progress.child()).model

@@ -30,10 +30,10 @@ RECORDS = "records"
 @dataclass(frozen=True)
 class LifeSettings:
     source: str = RECORDS
-    """"records", "lifetimes" (the project's table), or one of the papers' tables."""
+    """The data to fit: "records", "lifetimes" (the project's table), or one of the papers' tables."""
     population: Population = field(default_factory=Population)
     covariates: tuple[str, ...] | None = None
-    """None: every usable term of the full model for records, and none for a table of lifetimes."""
+    """The terms to fit. None means the full model's usable terms for records, and no terms for a table."""
     references: Mapping[str, str] = field(default_factory=dict)
     numbered: bool = False
     clock: str = "age"
@@ -53,10 +53,12 @@ class LifeSettings:
 
     @property
     def inputs(self) -> tuple[str, ...]:
+        """The names of the project's tables and documents that the study depends on."""
         return records.INPUTS if self.source == RECORDS else source_inputs(self.source)
 
 
 def source_inputs(source: str) -> tuple[str, ...]:
+    """Return the names of the project's tables that a source reads. A paper's table reads none."""
     return () if source in PAPER_TABLES else (source,)
 
 
@@ -72,22 +74,26 @@ def source_title(table: Table, source: str) -> str:
 
 
 def default_source(snapshot: Snapshot) -> str:
+    """Return "lifetimes" if the project has that table and no events, and otherwise "records"."""
     lifetimes_only = len(snapshot.table("lifetimes")) and not len(snapshot.table("events"))
     return "lifetimes" if lifetimes_only else RECORDS
 
 
 @dataclass(frozen=True)
 class LifeData:
+    """The lifetimes to fit and, if they came from a fleet's records, those records and their recipe."""
+
     rows: Lifetimes
     unit: str
     subject: str
-    """What the units are, in the plural."""
+    """The plural noun for the units, such as "relays"."""
     source: str
     recipe: Recipe | None = None
     records: Records | None = None
 
 
 def plural(type: str | None) -> str:
+    """Return the plural of a device type for use in a sentence, or "devices" if there is no type."""
     if type is None or type == records.UNTYPED:
         return "devices"
     name = type if type[1:2].isupper() else type.lower()
@@ -98,25 +104,30 @@ def plural(type: str | None) -> str:
     )
 
 
-def usable_terms(found: Records) -> tuple[str, ...]:
-    """The terms of the full model for which these records hold anything."""
-    fleet = found.fleet
+def usable_terms(fleet_records: Records) -> tuple[str, ...]:
+    """Return the terms of the full model for which these records hold anything."""
+    fleet = fleet_records.fleet
     usable = {"preventive_count": len(fleet.preventive.keys) > 0, "corrective_count": True, "age": True}
     usable |= {name: len(dated.keys) > 0 for name, dated in fleet.readings.items()}
-    usable |= {name: len(factorize(found.devices[name])[1]) > 1 for name in fleet.attributes}
+    usable |= {name: len(factorize(fleet_records.devices[name])[1]) > 1 for name in fleet.attributes}
     return tuple(name for name in records.FULL_MODEL if usable.get(name))
 
 
 def load_fleet(
     snapshot: Snapshot, settings: LifeSettings, devices: Table | None = None
 ) -> tuple[Records, Recipe]:
+    """Return the chosen devices' records, and the recipe that turns them into episodes."""
     require_choice("clock", settings.clock, CLOCKS)
     names = settings.covariates
     if names is None and not takes_covariates(settings.model, settings.method):
         names = ()
     offered = [name for name in records.FULL_MODEL if name in BUILT_IN or name in snapshot.table("devices")]
-    found = records.load_records(snapshot, settings.population, offered if names is None else names, devices)
-    return found, Recipe(usable_terms(found) if names is None else names, restart=settings.clock == "restart")
+    fleet_records = records.load_records(
+        snapshot, settings.population, offered if names is None else names, devices
+    )
+    return fleet_records, Recipe(
+        usable_terms(fleet_records) if names is None else names, restart=settings.clock == "restart"
+    )
 
 
 def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
@@ -124,22 +135,22 @@ def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
         table = source_table(snapshot, settings.source)
         rows = table_lifetimes(table, settings.covariates or ())
         return LifeData(rows, units.spoken(age_unit(table)), "units", source_title(table, settings.source))
-    found, recipe = load_fleet(snapshot, settings)
-    rows = episodes(found.fleet, recipe)
+    fleet_records, recipe = load_fleet(snapshot, settings)
+    rows = episodes(fleet_records.fleet, recipe)
     if not len(rows):
         raise InputError(
-            f"No device has any recorded time in service up to {records.date_of(found.as_of)}. Check that "
-            "the devices have a 'commissioned' date, the as-of date, and that the chosen covariates have "
-            "values."
+            f"No device has any recorded time in service up to {records.date_of(fleet_records.as_of)}. "
+            "Check that the devices have a 'commissioned' date, the as-of date, and that the chosen "
+            "covariates have values."
         )
-    notes = list(found.notes)
-    watched = float(np.maximum(found.fleet.end - found.fleet.start, 0).sum()) / YEAR
+    notes = list(fleet_records.notes)
+    watched = float(np.maximum(fleet_records.fleet.end - fleet_records.fleet.start, 0).sum()) / YEAR
     if (lost := watched - float((rows.time - rows.entry).sum())) > 1e-6 * watched:
         notes.append(
             f"Left out {lost:,.0f} of {watched:,.0f} device-years, in which a covariate had no recorded "
             "value yet."
         )
-    types = records.levels(found.devices, "type")
+    types = records.levels(fleet_records.devices, "type")
     if len(types) > 1 and "type" not in recipe.covariates:
         notes.append(
             f"This pools {counted(len(types), 'type')} of device ({listed(types, 4)}). A model for each "
@@ -147,12 +158,12 @@ def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
         )
     subject = plural(types[0] if len(types) == 1 else None)
     where = f" at {settings.population.substation}" if settings.population.substation else ""
-    source = f"Records of {subject}{where} up to {records.date_of(found.as_of)}"
-    return LifeData(replace(rows, notes=tuple(notes)), "years", subject, source, recipe, found)
+    source = f"Records of {subject}{where} up to {records.date_of(fleet_records.as_of)}"
+    return LifeData(replace(rows, notes=tuple(notes)), "years", subject, source, recipe, fleet_records)
 
 
 def table_lifetimes(table: Table, covariates: tuple[str, ...]) -> Lifetimes:
-    """A lifetimes table's rows. An empty entry is 0, and an empty count is 1."""
+    """Convert a table of lifetimes to rows for fitting. An empty entry is 0, and an empty count is 1."""
     usable = [column.name for column in table.extra]
     by_case = {name.casefold(): name for name in usable}
     if unknown := [name for name in covariates if name.casefold() not in by_case]:

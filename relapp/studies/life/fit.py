@@ -24,7 +24,7 @@ from relapp.studies.life.data import LifeData, LifeSettings, life_data
 
 B_LIVES = (0.01, 0.05, 0.10, 0.50)
 RATIO_FAILURES, RATIO_ROWS = 100, 30_000
-"""Beyond these, likelihood-ratio bounds are slow, and close to Fisher's."""
+"""Beyond this many failures or rows, likelihood-ratio bounds are slow, and close to Fisher's."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,14 @@ class Bounded:
 
     @property
     def best(self) -> Estimate:
+        """The estimate with likelihood-ratio bounds where both exist, and otherwise with Fisher bounds."""
         usable = self.ratio is not None and not math.isnan(self.ratio.lower + self.ratio.upper)
         return self.ratio if self.ratio is not None and usable else self.fisher
 
 
 @dataclass(frozen=True)
 class Sample:
-    """What was observed."""
+    """A summary of the observed data, which depends on no fitted model."""
 
     source: str
     subject: str
@@ -55,9 +56,9 @@ class Sample:
     repairable: bool
     rates: ObservedRates | None = None
     curve: StepCurve | None = None
-    """Survival, or for repairable units the mean cumulative function."""
+    """The observed survival curve or, for repairable units, the mean cumulative function."""
     positions: Floats | None = None
-    """(2, points): ages and shares failed, for probability paper."""
+    """The ages and shares failed to plot on probability paper, with shape (2, points)."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,11 @@ class LifeResult:
     sample: Sample
     covariates: tuple[str, ...] = ()
     history: History | None = None
-    """Of the fleet's average unit."""
+    """The covariate history of the fleet's average unit."""
     trend: Estimate | None = None
     parameters: Mapping[str, Bounded] = field(default_factory=dict)
     steps: Mapping[str, float] = field(default_factory=dict)
-    """For each term, the change for which its hazard ratio is quoted."""
+    """The change in each term for which its hazard ratio is quoted."""
     b_lives: tuple[tuple[float, Bounded], ...] = ()
     reliabilities: tuple[tuple[float, Bounded], ...] = ()
     mean_life: Estimate | None = None
@@ -80,7 +81,10 @@ class LifeResult:
 
 
 def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tuple[LifeData, LifeFit]:
-    """The fit alone. Of the default terms, `age` is given up if it leaves the likelihood with no maximum."""
+    """Fit the model, and return the data that were used together with the fit.
+
+    Of the default terms, `age` is given up if it leaves the likelihood with no maximum.
+    """
     fit = fit_life(data.rows, settings.model, settings.method, settings.options, progress)
     if data.recipe is None or data.records is None or "age" not in data.recipe.covariates:
         return data, fit
@@ -140,7 +144,7 @@ def _sample(data: LifeData, confidence: float) -> Sample:
 
 
 def _ages_of_interest(rows: Lifetimes) -> tuple[float, float]:
-    """An early and a late age, between which the hazard's trend is judged."""
+    """Return an early and a late age, between which the hazard's trend is judged."""
     early, late = np.quantile(
         rows.midpoint[rows.event], [0.15, 0.85], weights=rows.count[rows.event], method="inverted_cdf"
     )
@@ -150,6 +154,7 @@ def _ages_of_interest(rows: Lifetimes) -> tuple[float, float]:
 def _described(
     result: LifeResult, data: LifeData, model: LifeModel, settings: LifeSettings, progress: Progress
 ) -> LifeResult:
+    """Return `result` with the model's bounds, B-lives, reliabilities and residuals filled in."""
     rows = data.rows
     progress.report("Working out curves and bounds")
     history = observed.fleet_history(rows, model, ageing=data.recipe is not None and not data.recipe.restart)

@@ -22,21 +22,24 @@ from relapp.wording import counted, number
 
 @dataclass(frozen=True)
 class DataPreview:
+    """What a source of data holds, as shown before anything is fitted to it."""
+
     summary: str
     title: str = ""
-    """A name for the study."""
+    """The title suggested for the study."""
     unit: str = ""
     age: Floats = field(default_factory=lambda: np.empty(0))
     rate: Floats = field(default_factory=lambda: np.empty(0))
-    """The observed failure rates."""
+    """The failure rate observed at each `age`."""
     covariates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Each one's levels; none for a number."""
+    """The levels of each covariate on offer. A numeric covariate has none."""
     defaults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     suggested_start: str | None = None
 
 
 def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
+    """Return the levels of each usable covariate, leaving out text columns with one level or too many."""
     offered: dict[str, tuple[str, ...]] = {}
     for name in names:
         table = next((table for table in tables if name in table and name not in BUILT_IN), None)
@@ -77,13 +80,21 @@ def preview_data(snapshot: Snapshot, source: str, population: Population) -> Dat
             (),
             rows.notes,
         )
-    found, recipe = load_fleet(snapshot, LifeSettings(source, population))
-    offered = _offered(records.covariate_choices(snapshot), found.devices, snapshot.table("inspections"))
+    fleet_records, recipe = load_fleet(snapshot, LifeSettings(source, population))
+    offered = _offered(
+        records.covariate_choices(snapshot), fleet_records.devices, snapshot.table("inspections")
+    )
     title = (
         data.subject[0].upper()
         + data.subject[1:]
         + (f" at {population.substation}" if population.substation else "")
     )
     return DataPreview(
-        summary, title, *observed, offered, tuple(recipe.covariates), rows.notes, found.suggested_start
+        summary,
+        title,
+        *observed,
+        offered,
+        tuple(recipe.covariates),
+        rows.notes,
+        fleet_records.suggested_start,
     )

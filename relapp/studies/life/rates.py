@@ -37,7 +37,7 @@ from relapp.tables.conversion import age_unit
 @dataclass(frozen=True)
 class RateSettings:
     source: str = "rates"
-    """"rates" (the project's table), "records", or one of the papers' tables."""
+    """The data to fit: "rates" (the project's table), "records", or one of the papers' tables."""
     population: Population = field(default_factory=Population)
     model: str = "piecewise"
     loss: str = "log"
@@ -86,7 +86,7 @@ def run_rates(snapshot: Snapshot, settings: RateSettings, progress: Progress = S
 
 
 def _compare_solvers(fit: RateFit, options: RateOptions, progress: Progress) -> Comparison | None:
-    """On one Weibull hazard: the wear-out stage if there is one, else the whole table."""
+    """Compare the solvers on one Weibull hazard: the wear-out stage if any, else the whole table."""
     table: RateTable = fit.table if fit.change_age is None else fit.table.part(fit.table.age > fit.change_age)
     stages = fit_rate_table(table, RateOptions("weibull", options.loss), progress.child()).stages
     if not stages:

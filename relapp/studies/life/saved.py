@@ -26,14 +26,17 @@ KINDS: dict[str, tuple[type[Any], type[Any], Callable[[Snapshot, Any, Progress],
 
 @dataclass(frozen=True)
 class Study:
+    """A life study, rate study or calculation, with the revisions of the inputs that it was run on."""
+
     title: str
     settings: Settings
     result: Result
     inputs: Mapping[str, int]
     key: str | None = None
-    """None until it is in a project."""
+    """The study's key among the project's documents, or None until it is saved."""
 
     def saved(self, snapshot: Snapshot) -> Edit:
+        """Return the edit that adds this study to the project, or updates it there."""
         stored = {
             "kind": _kind(self.settings),
             "title": self.title,
@@ -59,6 +62,7 @@ def run_study(
 
 
 def study_titles(snapshot: Snapshot, kind: str | None = None) -> dict[str, str]:
+    """Return the title of each saved study by its key, for one `kind` or for all."""
     return {
         key: stored["title"]
         for key, stored in snapshot.under("study").items()
@@ -67,6 +71,7 @@ def study_titles(snapshot: Snapshot, kind: str | None = None) -> dict[str, str]:
 
 
 def find_study(snapshot: Snapshot, title: str, kind: str) -> str:
+    """Return the key of the saved study with this kind and title, whatever its case."""
     titles = study_titles(snapshot, kind)
     for key, known in titles.items():
         if known.casefold() == title.casefold():
@@ -80,7 +85,7 @@ def find_study(snapshot: Snapshot, title: str, kind: str) -> str:
 
 
 def _stored(snapshot: Snapshot, key: str) -> Any:
-    """A delete or an undo may have come between a click and its turn."""
+    """Return the study's document, which a delete or an undo may have removed since it was asked for."""
     if key not in snapshot.documents:
         raise InputError("That study is no longer in the project. Undo or Redo brings it back.")
     return snapshot.documents[key]
@@ -104,12 +109,13 @@ def load_study(snapshot: Snapshot, key: str) -> Study:
 
 
 def is_stale(snapshot: Snapshot, key: str) -> bool:
+    """Return whether any input of the study has changed since it was computed."""
     inputs = _stored(snapshot, key)["inputs"]
     return any(snapshot.revisions.get(name, 0) != revision for name, revision in inputs.items())
 
 
 def up_to_date(snapshot: Snapshot, key: str, progress: Progress = SILENT) -> Study:
-    """The study, recomputed if its data have changed."""
+    """Return the saved study, recomputed if its data have changed."""
     study = load_study(snapshot, key)
     return (
         run_study(snapshot, study.title, study.settings, progress, key) if is_stale(snapshot, key) else study
@@ -117,9 +123,11 @@ def up_to_date(snapshot: Snapshot, key: str, progress: Progress = SILENT) -> Stu
 
 
 def renamed(snapshot: Snapshot, key: str, title: str) -> Edit:
+    """Return the edit that gives a saved study a new title."""
     stored = _stored(snapshot, key)
     return Edit(f"Rename '{stored['title']}'", documents={key: {**stored, "title": title}})
 
 
 def deleted(snapshot: Snapshot, key: str) -> Edit:
+    """Return the edit that removes a saved study."""
     return Edit(f"Delete '{_stored(snapshot, key)['title']}'", documents={key: None})

@@ -28,7 +28,7 @@ CURVE_POINTS = 80
 @dataclass(frozen=True)
 class ProtectionSettings:
     index: str | None = None
-    """None: `availability`, or the model's first."""
+    """The index to optimise. None means `availability` or, failing that, the model's first."""
     vary: str | None = None
     """A parameter to optimise beside the model's own intervals."""
     margin: float = 0.01
@@ -39,15 +39,19 @@ class ProtectionSettings:
 
 @dataclass(frozen=True)
 class Protection:
+    """A protection model with its settings, as a project keeps it."""
+
     model: Model
     settings: ProtectionSettings = field(default_factory=ProtectionSettings)
 
     def saved(self, key: str, label: str) -> Edit:
+        """Return the edit that stores this model in the project under `key`."""
         stored = {"title": self.model.title, "model": to_toml(self.model), "settings": asdict(self.settings)}
         return Edit(label, documents={key: stored})
 
 
 def protection_titles(snapshot: Snapshot) -> dict[str, str]:
+    """Return the title of each saved protection model by its key."""
     return {key: stored["title"] or "Untitled model" for key, stored in snapshot.under(PREFIX).items()}
 
 
@@ -61,10 +65,12 @@ def load_protection(snapshot: Snapshot, key: str) -> Protection:
 
 @dataclass(frozen=True)
 class IntervalStudy:
+    """The state probabilities over a grid of one parameter's values, and its optimum by schedule."""
+
     parameter: str
     grid: Floats
     curves: Mapping[str, Floats]
-    """For each schedule, (points, states)."""
+    """The state probabilities under each schedule, with shape (points, states)."""
     optima: Mapping[str, Optimum] = field(default_factory=dict)
 
 
@@ -75,7 +81,7 @@ class ProtectionResult:
     index: str | None
     values: Mapping[str, float]
     probabilities: Mapping[str, Floats]
-    """For each schedule that the model has, at its own values."""
+    """The state probabilities under each schedule, at the model's own parameter values."""
     notes: tuple[str, ...]
     intervals: tuple[IntervalStudy, ...] = ()
     joint: Mapping[str, Mapping[str, Optimum]] = field(default_factory=dict)
@@ -84,13 +90,15 @@ class ProtectionResult:
     times: Floats | None = None
     transient: Floats | None = None
     scenarios: tuple[tuple[Scenario, Optimum, Floats | None], ...] = ()
-    """Each with its optimum under the random schedule, as the paper has it, and the probabilities there."""
+    """Each scenario, its optimum under the random schedule (as in the paper), and the probabilities there."""
 
     def indices(self, states: Floats) -> dict[str, float]:
+        """Return the value of each index, given the probabilities of the states."""
         return {name: float(states[self.model.members(name)].sum()) for name in self.model.indices}
 
 
 def chosen_index(model: MarkovModel, wanted: str | None) -> str | None:
+    """Return the index asked for, else `availability`, else the model's first, or None if it has none."""
     if wanted is not None:
         require_known("index", wanted, model.indices)
     return wanted or ("availability" if "availability" in model.indices else next(iter(model.indices), None))
@@ -99,21 +107,22 @@ def chosen_index(model: MarkovModel, wanted: str | None) -> str | None:
 def solve_model(
     model: MarkovModel, settings: ProtectionSettings, schedule: str = "random"
 ) -> ProtectionResult:
-    """The probabilities alone: under the random schedule, and on fixed dates if the model has them or they
-    are asked for.
+    """Solve for the state probabilities alone, with no curves or optima.
+
+    The random schedule is always solved, and fixed dates too if the model has them or they are asked for.
     """
     rates = checked_rates(model)
     check_structure(model)
     calendar = (
         len({arc.schedule for arc in model.transitions} - {""}) == 1 and len(model.states) <= DETAILED_STATES
     )
-    found = {
+    by_schedule = {
         each: probabilities(model, rates, each)[0]
         for each in ("random", "fixed")
         if each in ("random", schedule) or calendar
     }
     notes = [model.caution] if model.caution else []
-    if cut := [name for name, chance in zip(model.states, found["random"], strict=True) if not chance]:
+    if cut := [name for name, chance in zip(model.states, by_schedule["random"], strict=True) if not chance]:
         why = (
             "a rate of 0 cuts the way in"
             if not rates.rates.all()
@@ -122,7 +131,7 @@ def solve_model(
         notes.append(f"The probability is 0 in state {listed(cut)}: {why}.")
     index = chosen_index(model, settings.index)
     return ProtectionResult(
-        model, settings, index, scalar_values(rates, model.parameters), found, tuple(notes)
+        model, settings, index, scalar_values(rates, model.parameters), by_schedule, tuple(notes)
     )
 
 
@@ -133,7 +142,10 @@ def run_protection(
     spans: Mapping[str, Span] | None = None,
     schedule: str = "random",
 ) -> ProtectionResult:
-    """Everything. The intervals' curves and optima are reported as a partial result before the rest."""
+    """Solve the model, and add its optima, mean times, sensitivities, transient and scenarios.
+
+    The intervals' curves and optima are reported as a partial result before the rest.
+    """
     if not 0 < settings.margin <= 10 or not (settings.maximum is None or settings.maximum > 0):
         raise InputError("The margin and the regulatory maximum must be above 0.")
     result = solve_model(model, settings, schedule)
@@ -193,7 +205,7 @@ def _scenario(goal: Goal, scenario: Scenario) -> tuple[Scenario, Optimum, Floats
 
 
 def with_failure_rate(model: Model, per_year: float) -> MarkovModel:
-    """With a fitted rate, per year of 8,766 h, in place of the relay's MTBF or failure rate."""
+    """Return the model with a fitted rate, per year of 8,766 h, as the relay's MTBF or failure rate."""
     marked = (
         {} if isinstance(model, TwoLayerModel) else {n: p for n, p in model.parameters.items() if p.failure}
     )
@@ -223,11 +235,12 @@ def with_failure_rate(model: Model, per_year: float) -> MarkovModel:
 
 
 def forecast(model: TwoLayerModel) -> Floats:
-    """Comprehensive availability from year 1 to 10, or to the target's year."""
+    """Return the comprehensive availability in years 1 to 10, or up to the target's year if that is later."""
     return np.array([model.availability(year) for year in range(1, max(10, model.target_year) + 1)])
 
 
 def layer_probabilities(model: TwoLayerModel, layer: tuple[Part, ...]) -> Floats:
+    """Return the steady-state probabilities of one layer's chain. An empty layer is always up."""
     return (
         solve_model(model.chain(layer), ProtectionSettings()).probabilities["random"] if layer else np.ones(1)
     )

@@ -34,11 +34,13 @@ class Truth:
 
 
 def table_of(kind: str, data: Mapping[str, Any]) -> Table:
-    """Dates are given as days since 1970."""
+    """Build a table of this kind from columns of values, with dates given as days since 1970."""
     columns, values = [], {}
     for name, given in data.items():
-        own, array = KINDS[kind].field(name), np.asarray(given)
-        column = Column(name, own.type if own else "number" if array.dtype.kind == "f" else "text")
+        standard_field, array = KINDS[kind].field(name), np.asarray(given)
+        column = Column(
+            name, standard_field.type if standard_field else "number" if array.dtype.kind == "f" else "text"
+        )
         if column.type == "date":
             array = (
                 np.where(np.isfinite(array), np.nan_to_num(array, posinf=0) * 86400, np.iinfo(np.int64).min)
@@ -67,8 +69,9 @@ def simulate_histories(
     recorded_from: float,
     until: float,
 ) -> Histories:
-    """Each device is inspected yearly, when its health may worsen, and tested or repaired, which restores it.
+    """Simulate the devices' events, inspections and retirements.
 
+    Each device is inspected yearly, when its health may worsen, and tested or repaired, which restores it.
     `level` is each device's own addition to the log hazard. Failure days are drawn exactly from the hazard.
     """
     size = len(born)
@@ -117,21 +120,21 @@ def simulate_histories(
         rows = rows[np.argsort(day[rows], kind="stable")]
         return {"device_id": names[device[rows]], "date": day[rows], column: word[rows].astype(object)}
 
-    found = recorded(events, "event")
+    event_columns = recorded(events, "event")
     if truth.modes:
-        count, broke = len(found["date"]), found["event"] == "failure"
+        count, broke = len(event_columns["date"]), event_columns["event"] == "failure"
         modes = rng.choice(np.array(list(truth.modes), dtype=object), count, p=list(truth.modes.values()))
-        found |= {
+        event_columns |= {
             "mode": np.where(broke, modes, np.full(count, None)),
             "downtime_hours": np.round(rng.gamma(2, np.where(broke, 7, 2)) + 0.5, 1),
         }
-    return Histories(found, recorded(looks, "health"), np.where(retired <= until, retired, np.nan))
+    return Histories(event_columns, recorded(looks, "health"), np.where(retired <= until, retired, np.nan))
 
 
 def simulated_fleet(
     seed: int, size: int, truth: Truth, until: str = "2025-12-31", recorded_from: str = "2010-01-01"
 ) -> Snapshot:
-    """Relays of three makers in two environments, commissioned from 2000 to 2019."""
+    """Simulate relays of three makers in two environments, commissioned from 2000 to 2019."""
     rng = np.random.default_rng(seed)
     names = np.array([f"R{i:06d}" for i in range(size)], dtype=object)
     born = rng.integers(int(day_of("2000-01-01")), int(day_of("2020-01-01")), size).astype(float)

@@ -14,7 +14,7 @@ from relapp.studies.records import day_of
 COUNT = 40
 PAPER_UNIT = "Liu 2017 T2"
 USUAL = np.array([12, 6, 3.5, 5, 0, 230, 1900])
-"""µL/L of each judged gas in a healthy unit."""
+"""The level of each judged gas in a healthy unit, in µL/L."""
 FAULTS = {
     2: (2.0, (70, 190, 55, 330, 3, 40, 200)),
     9: (0.9, (150, 40, 8, 60, 75, 20, 100)),
@@ -24,12 +24,13 @@ FAULTS = {
     31: (0.25, (35, 32, 9, 22, 0, 0, 0)),
     36: (4.5, (120, 300, 90, 420, 4, 60, 400)),
 }
-"""For a unit, the years for which its fault has grown and the gas that it has added by the end."""
+"""The years for which each faulty unit's fault has grown, and the gas that it has added by the end."""
 MONITORED, TREATED = 31, 36
-"""One has an online monitor, and one had its oil treated a year before the end."""
+"""The unit with an online monitor, and the unit whose oil was treated a year before the end."""
 
 
 def _history(rng: np.random.Generator, unit: int, until: float) -> tuple[Floats, Floats, Floats]:
+    """Simulate one unit, and return its sampling days, gas levels and oil-treatment marks."""
     day = until - rng.integers(5, 170) - np.cumsum(np.append(0, rng.integers(170, 200, 15)))[::-1]
     if unit == MONITORED:
         day = np.concatenate([day[day < until - YEAR - 30], until - np.arange(365.0)[::-1]])
@@ -55,7 +56,7 @@ def transformers(
     recorded_from: float,
     until: float,
 ) -> dict[str, dict[str, Any]]:
-    """The columns of their devices, events and gas tables."""
+    """Simulate the transformers, and return the columns of their devices, events and gas tables."""
     site = [list(substations)[i % len(substations)] for i in range(COUNT)]
     names = np.array(
         [f"{substations[s][0]}-TX{i // len(substations) + 1}" for i, s in enumerate(site)], dtype=object

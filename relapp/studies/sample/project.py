@@ -48,7 +48,7 @@ SUBSTATIONS = {
 @dataclass(frozen=True)
 class DeviceType:
     tags: tuple[str, ...]
-    """What each substation has: a bay, then the device within it."""
+    """The tags of the devices that each substation has: a bay, then the device within it."""
     series: str
     truth: Truth
     replacement_cost: float
@@ -136,6 +136,7 @@ def _one_type(rng: np.random.Generator, name: str, kind: DeviceType) -> dict[str
 
 
 def sample_tables() -> Edit:
+    """Return the edit that fills an empty project with the sample's simulated tables."""
     rng = np.random.default_rng(SEED)
     parts = [_one_type(rng, name, kind) for name, kind in TYPES.items()]
     parts.append(transformers(rng, SUBSTATIONS, RECORDS_FROM, UNTIL))
