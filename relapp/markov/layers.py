@@ -1,9 +1,11 @@
-"""The two-layer model of Wang et al. 2023, a retracted paper: a device's modules, and its factory test
-stages.
+"""The two-layer model of Wang et al. 2023, a retracted paper: a device's modules and factory test stages.
 
 Each layer is a star. From state 0 a part fails hidden at (1 - c) l or detected at c l, and returns at its own
-rates: P0 = 1 / (1 + sum[(1 - c) l / hidden_rate + c l / detected_rate]). The paper has l for c l, which
-counts hidden failures twice.
+rates:
+
+    P0 = 1 / (1 + sum[(1 - c) l / hidden_rate + c l / detected_rate])
+
+The paper has l for c l, which counts hidden failures twice.
 """
 
 import math
@@ -131,8 +133,9 @@ class TwoLayerModel:
         ) - self.availability(year)
 
     def threshold(self, module: Part) -> float | None:
-        """The highest failure rate at manufacture that keeps the target in every year; None if even 0 does
-        not.
+        """The highest failure rate at manufacture that keeps the target in every year.
+
+        It is None if even a rate of 0 does not.
         """
         others = tuple(each for each in self.modules if each is not module)
         rates = [

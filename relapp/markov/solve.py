@@ -158,8 +158,9 @@ class Visits:
 
 
 def mean_time_to(model: MarkovModel, rates: Floats, goal: Flags) -> float:
-    """Sent back to the start each time it arrives, the chain spends this long outside `goal` for each
-    arrival.
+    """The mean time from the first state until the chain reaches `goal`.
+
+    Sent back to the start each time it arrives, the chain spends this long outside `goal` for each arrival.
     """
     if goal[0]:
         return 0.0

@@ -160,7 +160,7 @@ def _filled_in(core: Any) -> Floats:
 def steady_state(rates: Any) -> Floats:
     """The long-run probability of each state, given a square array or sparse matrix of transition rates.
 
-        rates[i, j] is the rate from state i to state j, and the diagonal is ignored. A state that the chain
+    rates[i, j] is the rate from state i to state j, and the diagonal is ignored. A state that the chain
     leaves for good has probability 0. Negative rates, and several closed groups of states, raise
     `InputError`.
     """

@@ -12,8 +12,8 @@ TERMS = 14
 def propagate(rates: Floats, time: Floats) -> tuple[Floats, Floats]:
     """exp(Q t) and its mean over (0, t), for a stack of chains with no diagonal, each with its own t.
 
-        Uniformisation over a short step, then doubling. Only sums of positive terms occur, and each
-    doubling's rows are scaled back to 1, so thirty doublings lose no accuracy.
+    The method is uniformisation over a short step, then doubling. Only sums of positive terms occur, and
+    each doubling's rows are scaled back to 1, so thirty doublings lose no accuracy.
     """
     size = rates.shape[-1]
     leaving = rates.sum(axis=2)

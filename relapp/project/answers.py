@@ -68,14 +68,16 @@ def answers_of(reading: Reading, snapshot: Snapshot, adding: bool, skipping: boo
     guessed = {a.header.text: a.target for a in reading.assignments if a.guess}
     # A name or a date that was given to every row belongs to this file alone.
     fill = {name: value for name, value in reading.options.fill.items() if name not in ("device_id", "date")}
-    own = replace(reading.options, mapping=guessed | dict(reading.options.mapping), fill=fill)
-    if not (own.given() or adding or skipping or reading.remembered):
+    lasting = replace(reading.options, mapping=guessed | dict(reading.options.mapping), fill=fill)
+    if not (lasting.given() or adding or skipping or reading.remembered):
         return {}
-    own = replace(own, kind=reading.kind)
+    lasting = replace(lasting, kind=reading.kind)
     entry = {"kind": reading.kind, "add_devices": adding, "skip_rejected": skipping}
-    options = own.without(_OF_ONE_FILE).given() | {"only": {h: list(kept) for h, kept in own.only.items()}}
+    options = lasting.without(_OF_ONE_FILE).given() | {
+        "only": {h: list(kept) for h, kept in lasting.only.items()}
+    }
     entries = {_signature(reading.grid, reading.layout): entry | {"options": options}}
-    if own.header_row is not None:
+    if lasting.header_row is not None:
         unaided = _signature(reading.grid, find_layout(reading.grid, None))
-        entries.setdefault(unaided, entry | {"options": options | {"header_row": own.header_row}})
+        entries.setdefault(unaided, entry | {"options": options | {"header_row": lasting.header_row}})
     return {ANSWERS: snapshot.documents.get(ANSWERS, {}) | entries}

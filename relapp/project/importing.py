@@ -76,15 +76,15 @@ def plan_import(
         progress.report(f"Comparing {readings[i].origin} with the project")
         try:
             adding = adds_devices(readings[i], snapshot) if add_devices is None else add_devices
-            outcomes[i], own = _import_one(snapshot, readings[i], adding, progress)
+            outcomes[i], sheet_changes = _import_one(snapshot, readings[i], adding, progress)
         except InputError as error:
             outcomes[i] = Outcome(
                 replace(readings[i], table=None, problem=str(error).removeprefix(f"{readings[i].origin}: "))
             )
             continue
-        if own:
-            step = Edit("", own, _records(snapshot, outcomes[i], adding))
-            changes += own
+        if sheet_changes:
+            step = Edit("", sheet_changes, _records(snapshot, outcomes[i], adding))
+            changes += sheet_changes
             documents |= step.documents
             snapshot = snapshot.after(step)
     label = (
@@ -138,8 +138,8 @@ def _aligned(stored: Table, incoming: Table) -> tuple[Table, Table, bool]:
     data, retyped = {}, False
     for column in incoming.columns:
         values, old = incoming[column.name], columns.get(column.name.casefold(), column)
-        own = KINDS[stored.kind].field(column.name) is not None
-        if not own and old.unit and column.unit and old.unit.casefold() != column.unit.casefold():
+        standard = KINDS[stored.kind].field(column.name) is not None
+        if not standard and old.unit and column.unit and old.unit.casefold() != column.unit.casefold():
             raise InputError(
                 f"column '{column.name}' is in {column.unit}, but the project has it in {old.unit}. "
                 "Convert or rename it."
@@ -183,8 +183,8 @@ def _pair(stored: Table, incoming: Table, names: Sequence[str], paired: Ints) ->
     both = (np.concatenate([incoming[name][free_new], stored[name][free_old]]) for name in names)
     new, old = np.split(row_codes(both, len(free_new) + len(free_old)), [len(free_new)])
     size = len(free_new) + len(free_old)
-    found = places(new * size + occurrence(new), old * size + occurrence(old))
-    paired[free_new[found >= 0]] = free_old[found[found >= 0]]
+    partners = places(new * size + occurrence(new), old * size + occurrence(old))
+    paired[free_new[partners >= 0]] = free_old[partners[partners >= 0]]
 
 
 def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Outcome, Change]:

@@ -80,7 +80,9 @@ def with_known_names(reading: Reading, snapshot: Snapshot) -> Reading:
     spellings: dict[str, list[str]] = {}
     for name in register:
         spellings.setdefault(_loose(name), []).append(name)
-    changes = {name: own[0] for name in strangers if len(own := spellings.get(_loose(name), [])) == 1}
+    changes = {
+        name: registered[0] for name in strangers if len(registered := spellings.get(_loose(name), [])) == 1
+    }
     if not changes:
         return reading
     pairs = listed((f"'{old}' as '{new}'" for old, new in changes.items()), 3)
@@ -151,13 +153,18 @@ def new_devices(reading: Reading, snapshot: Snapshot) -> Change:
     added = added.with_column(Column("device_id", "id"), names.astype(object))
     for column in rows.extra if len(rows) else ():
         match = next(iter(matches(column.name, "devices", False)), None)
-        own = (
+        of_register = (
             match
             and match.field.name in (*NAMED["devices"], "commissioned")
             and match.field.type == column.type
         )
         vague = match and match.field.name == "type" and " " not in column.name.replace("_", " ")
-        if match and own and not vague and not len(split_rows(codes, factorize(rows[column.name])[0])):
+        if (
+            match
+            and of_register
+            and not vague
+            and not len(split_rows(codes, factorize(rows[column.name])[0]))
+        ):
             values, filled = added[match.field.name].copy(), ~is_empty(rows[column.name])
             values[codes[filled]] = rows[column.name][filled]
             added = added.with_column(Column(match.field.name, column.type), values)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 MOST_LISTED = 1000
-"""Rejected cells listed for each cause. All are counted, and all their rows can be saved."""
+"""How many rejected cells are listed for each cause. All are counted, and all their rows can be saved."""
 KEEP, IGNORE = "keep", "ignore"
 _FLAGS_OF_PAIRS = {"mapping": "map", "values": "value", "only": "only", "fill": "fill"}
 
@@ -20,25 +20,25 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     header_row: int | None = None
-    """Counted from 1; 0 if there is no header, and the columns are named 1, 2, 3..."""
+    """The header's row, counted from 1; 0 if there is none, and the columns are named 1, 2, 3..."""
     decimal: str | None = None
-    """"point" or "comma"."""
+    """The decimal mark: "point" or "comma"."""
     dates: str | None = None
-    """"day-first", "month-first" or "year-first"."""
+    """The order within dates: "day-first", "month-first" or "year-first"."""
     swapped_dates: str | None = None
-    """"yes" or "no": whether Excel exchanged day and month in the date cells."""
+    """Whether Excel exchanged day and month in the date cells: "yes" or "no"."""
     date_system: str | None = None
-    """"1900" or "1904", for dates held as plain numbers."""
+    """The epoch of dates held as plain numbers: "1900" or "1904"."""
     gas_sets: str | None = None
-    """Of several sets of gases side by side: "units" if each is a unit, or the number of the measured one."""
+    """What sets of gases side by side are: "units" if each is a unit, or the number of the measured one."""
     mapping: Mapping[str, str] = field(default_factory=dict)
-    """From a header in the file, or several joined by '+', to a column's name, or to KEEP or IGNORE."""
+    """The column's name, KEEP or IGNORE for each header, or for several headers joined by '+'."""
     values: Mapping[str, str] = field(default_factory=dict)
-    """From a code in the file to its meaning, or to IGNORE."""
+    """The meaning of each code in the file, or IGNORE."""
     only: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """From a header to the values whose rows are kept."""
+    """The values whose rows are kept, by header."""
     fill: Mapping[str, str] = field(default_factory=dict)
-    """From a column that the file lacks to its value in every row."""
+    """The value that every row gets, for each column that the file lacks."""
 
     def given(self) -> dict[str, Any]:
         """The options that are set, by name."""
@@ -46,7 +46,7 @@ class ReadOptions:
         return {name: value for name, value in pairs if value is not None and value != {}}
 
     def updated(self, newer: "ReadOptions") -> "ReadOptions":
-        """With what `newer` says as well. A column that it maps anew loses its earlier header."""
+        """These options with those of `newer` on top. A column that it maps anew loses its earlier header."""
         claimed = set(newer.mapping.values()) - {KEEP, IGNORE}
         older = replace(self, mapping={h: to for h, to in self.mapping.items() if to not in claimed})
         changes = newer.given()
@@ -55,7 +55,7 @@ class ReadOptions:
         return replace(older, **changes)
 
     def without(self, withdrawn: "ReadOptions") -> "ReadOptions":
-        """With nothing said on the matters that `withdrawn` speaks of."""
+        """These options, less whatever they say on the matters that `withdrawn` speaks of."""
         changes: dict[str, Any] = dict.fromkeys(withdrawn.given())
         for name in changes.keys() & _FLAGS_OF_PAIRS:
             changes[name] = {
@@ -64,7 +64,7 @@ class ReadOptions:
         return replace(self, **changes)
 
     def as_flags(self) -> str:
-        """As they are typed on a command line, in quotes that both cmd and a Unix shell take."""
+        """The options as command-line flags, in quotes that both cmd and a Unix shell take."""
         flags = []
         for name, value in self.given().items():
             if name not in _FLAGS_OF_PAIRS:
@@ -82,6 +82,8 @@ AS_FOUND = ReadOptions()
 
 @dataclass(frozen=True)
 class Answer:
+    """One reply to a question: its wording, and the options that it sets."""
+
     label: str
     options: ReadOptions
 
@@ -105,11 +107,13 @@ class Question:
 
 @dataclass(frozen=True)
 class Rejection:
+    """One cell that could not be accepted, or a whole row if `column` is empty."""
+
     row: int
     column: str
     value: str
     reason: str
-    """With the remedy."""
+    """What is wrong with the cell, and the remedy."""
 
     def __str__(self) -> str:
         place = f"row {self.row}, column '{self.column}'" if self.column else f"row {self.row}"
@@ -117,5 +121,6 @@ class Rejection:
 
 
 def clipped(text: str, most: int = 60) -> str:
+    """The text on one line, cut to at most `most` characters."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
     return shown if len(shown) <= most else shown[: most - 1] + "…"

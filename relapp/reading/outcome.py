@@ -28,7 +28,7 @@ class Rejected:
     column: str
     reason: str
     values: list[str]
-    """The cells of the first rows."""
+    """The faulty cells as text, for the first MOST_LISTED rows."""
 
     def __str__(self) -> str:
         cell = f"'{self.column}' " if self.column else ""
@@ -37,6 +37,8 @@ class Rejected:
 
 @dataclass(frozen=True)
 class Reading:
+    """One sheet's table, with all that was assumed, rejected or left open in reading it."""
+
     grid: Grid
     layout: Layout
     options: ReadOptions
@@ -51,7 +53,7 @@ class Reading:
     repeats: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     """Which rows of `table` repeat an earlier one. They are read, and not imported."""
     names: Mapping[str, str] = field(default_factory=dict)
-    """From each header to its column in `table`."""
+    """The name of each header's column in `table`."""
     coding: Coding | None = None
     """The distinct values of the column that says what each row is."""
     cancelled: tuple[str, tuple[str, ...]] | None = None
@@ -75,17 +77,19 @@ class Reading:
 
     @property
     def rejected_rows(self) -> Ints:
+        """The numbers of the rejected rows, as a spreadsheet shows them."""
         return np.unique(
             np.concatenate([group.rows for group in self.rejected] or [np.zeros(0, dtype=np.int64)])
         )
 
     def rejections(self) -> list[Rejection]:
-        found = [
+        """The rejected cells in order of row, up to MOST_LISTED for each cause."""
+        cells = [
             Rejection(row, group.column, value, group.reason)
             for group in self.rejected
             for row, value in zip(group.rows.tolist(), group.values, strict=False)
         ]
-        return sorted(found, key=lambda rejection: rejection.row)
+        return sorted(cells, key=lambda rejection: rejection.row)
 
     def rejected_sheet(self) -> Iterator[list[str]]:
         """The rejected rows as the file has them, each with its row number and reasons."""
@@ -105,7 +109,7 @@ class Reading:
             ]
 
     def without(self, breaches: Iterable[Breach]) -> "Reading":
-        """With the rows that break these rules moved from the table to the rejected."""
+        """This reading with the rows that break these rules moved from the table to the rejected."""
         assert self.table is not None
         table, groups = self.table, list(self.rejected)
         bad = np.zeros(len(table), dtype=bool)

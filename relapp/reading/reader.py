@@ -33,8 +33,7 @@ def read_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = 
     readings = []
     for grid in grids:
         with suppress(EmptySheet):
-            found = read_grid(grid, replace(options, kind=None), progress)
-            readings.append(found)
+            readings.append(read_grid(grid, replace(options, kind=None), progress))
     if options.kind and not any(reading.kind == options.kind for reading in readings):
         readings = [read_grid(reading.grid, options, progress) for reading in readings]
     tables = [
@@ -64,6 +63,8 @@ def is_table(reading: Reading) -> bool:
 
 
 class EmptySheet(InputError):
+    """Raised for a sheet in which no cell holds anything."""
+
     pass
 
 
@@ -134,7 +135,6 @@ def _problem(reading: Reading, columns: Columns) -> str:
         return (
             f"a table of {columns.kind.name} needs the column {listed(missing)}, which is missing. "
             f"{_headers(reading)} Add or rename the column, map a header to it (--map HEADER=COLUMN), or "
-            "give it one "
-            "value (--fill COLUMN=VALUE)."
+            "give it one value (--fill COLUMN=VALUE)."
         )
     return "" if len(reading.layout.body) else "there are no rows below the header. Choose a file with data."

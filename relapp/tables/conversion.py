@@ -30,7 +30,7 @@ def age_unit(table: Table) -> str:
 
 
 def with_age_unit(table: Table, unit: str) -> Table:
-    """Ages with no unit of their own are taken to be in `unit` already."""
+    """The table with its ages in `unit`, and rates per that unit. Ages with no unit are left as they are."""
     for name in _AGES.get(table.kind, ()):
         column = table.column(name)
         if name not in table or not column.unit or column.unit.casefold() == unit.casefold():
@@ -48,7 +48,7 @@ def with_age_unit(table: Table, unit: str) -> Table:
 
 
 def harmonised(table: Table) -> tuple[Table, list[str]]:
-    """Gases in µL/L, all ages in one unit, and rates per that unit; with a note of each conversion."""
+    """The table with gases in µL/L, ages in one unit and rates per that unit; and a note of each change."""
     before = table
     table = with_age_unit(table, age_unit(table))
     for column in table.columns:
@@ -91,7 +91,7 @@ def harmonised(table: Table) -> tuple[Table, list[str]]:
 
 
 def with_whole_dates(table: Table) -> Table | None:
-    """A date that is a year alone, joined with the month and day in columns beside it; None if it is not."""
+    """The table with its columns of year, month and day joined into dates; None if it has no such columns."""
     numbers = {c.name.casefold(): c.name for c in table.columns if c.type == "number" and table.has(c.name)}
     month, day = (
         next((numbers[word] for word in words if word in numbers), None) for words in (_MONTH, _DAY)

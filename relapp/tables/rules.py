@@ -26,13 +26,16 @@ NOT_NEGATIVE = (
 
 @dataclass(frozen=True)
 class Breach:
+    """The rows that break one rule, and the column at fault."""
+
     rows: Flags
     column: str
     reason: str
-    """Follows the cell's value in a sentence, and gives the remedy."""
+    """What is wrong and the remedy, worded to follow the cell's value in a sentence."""
 
 
 def breaches(table: Table) -> Iterator[Breach]:
+    """Each rule that some row of the table breaks."""
     return (breach for breach in _all(table) if breach.rows.any())
 
 

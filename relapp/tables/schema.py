@@ -17,6 +17,8 @@ NUMBER_TYPES = ("number", "flag", *LIMITED_TYPES)
 
 @dataclass(frozen=True)
 class Field:
+    """One of the columns that a kind of table defines."""
+
     name: str
     type: str
     """One of NUMBER_TYPES, "date", or a kind of text: "id", "text", "event", "health" or "fault"."""
@@ -27,6 +29,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of table, such as devices or gas samples, and the columns that it defines."""
+
     name: str
     fields: tuple[Field, ...]
     required: tuple[str, ...]

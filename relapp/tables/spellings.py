@@ -24,7 +24,7 @@ def folded(name: str) -> str:
 
 
 def respellings(values: Values, preferred: Mapping[str, str]) -> dict[str, str]:
-    """From each spelling that should change to its replacement.
+    """The replacement for each spelling that should change.
 
     That is the one which `preferred` gives for its folded form, or else the commonest among the values.
     """
@@ -37,6 +37,7 @@ def respellings(values: Values, preferred: Mapping[str, str]) -> dict[str, str]:
 
 
 def respelt(values: Values, changes: Mapping[str, str]) -> Values:
+    """The values with each spelling that `changes` lists replaced."""
     codes, names = factorize(values)
     return np.array([*(changes.get(name, name) for name in names), None], dtype=object)[codes]
 

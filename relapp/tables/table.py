@@ -36,6 +36,7 @@ def is_empty(values: Values) -> Flags:
 
 
 def same(one: Values, other: Values) -> Flags:
+    """Which rows are equal in two columns, counting two empty cells as equal."""
     equal: Flags = (one == other) | (is_empty(one) & is_empty(other))
     return equal
 
@@ -54,7 +55,7 @@ class Table:
     columns: tuple[Column, ...]
     data: Mapping[str, Values]
     keys: Ints
-    """In a project, each row's lasting number. In a file, the row as a spreadsheet numbers it."""
+    """Each row's number: a lasting one in a project, and the spreadsheet's in a file."""
     origin: str = ""
     """The file and sheet, if the table came straight from one."""
 
@@ -69,7 +70,7 @@ class Table:
         return name in self.data
 
     def __getitem__(self, name: str) -> Values:
-        """One of the kind's own columns that the table lacks is all empty."""
+        """A column's values. One of the kind's own columns that the table lacks is all empty."""
         return self.data[name] if name in self.data else empty_values(self.column(name).type, len(self))
 
     def column(self, name: str) -> Column:
@@ -87,6 +88,7 @@ class Table:
 
     @property
     def extra(self) -> tuple[Column, ...]:
+        """The columns that the kind does not define, which can serve as covariates."""
         return tuple(column for column in self.columns if KINDS[self.kind].field(column.name) is None)
 
     def take(self, rows: Flags | Ints | slice) -> "Table":
@@ -95,16 +97,17 @@ class Table:
         )
 
     def with_column(self, column: Column, values: Values) -> "Table":
+        """The table with this column added, or in place of the one of its name."""
         others = [old for old in self.columns if old.name != column.name]
         return replace(
             self, columns=in_order(self.kind, [*others, column]), data={**self.data, column.name: values}
         )
 
     def conformed(self, columns: Sequence[Column]) -> "Table":
-        """With exactly these columns. One that it lacks, or has with another type, is empty."""
-        own = {(column.name, column.type) for column in self.columns}
+        """The table with exactly these columns. One that it lacks, or has with another type, is empty."""
+        present = {(column.name, column.type) for column in self.columns}
         data = {
-            c.name: self.data[c.name] if (c.name, c.type) in own else empty_values(c.type, len(self))
+            c.name: self.data[c.name] if (c.name, c.type) in present else empty_values(c.type, len(self))
             for c in columns
         }
         return replace(self, columns=tuple(columns), data=data)
@@ -115,6 +118,7 @@ class Table:
         return replace(self, data=data, keys=np.concatenate([self.keys, other.keys]))
 
     def name_row(self, place: int) -> str:
+        """How a message refers to the row at this place."""
         if self.origin:
             return f"{self.origin}, row {self.keys[place]}"
         return f"row {place + 1} of the {self.kind} table"

@@ -25,7 +25,7 @@ def _number_text(value: float, type: str) -> str:
 
 
 def as_text(values: Values, type: str) -> list[str]:
-    """Text that reads back as the same values. Dates carry a time only if some date of the column has one."""
+    """The values as text that reads back the same. Dates carry a time only if one of them has one."""
     if values.dtype == object:
         return ["" if value is None else value for value in values.tolist()]
     if type != "date":

@@ -24,13 +24,14 @@ _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?").fullmatch
 
 
 def csv_cell(cell: Cell) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """A cell as CSV text, with an apostrophe before whatever a spreadsheet would run as a formula."""
     if isinstance(cell, str):
         return f"'{cell}" if FORMULA_START.match(cell) and not _NUMBER(cell) else cell
     return "" if cell is None or math.isnan(cell) else repr(float(cell)).removesuffix(".0")
 
 
 def table_rows(table: Table, progress: Progress = SILENT) -> Iterator[Sequence[str]]:
+    """The header row, then each row of the table as text."""
     yield [column.header for column in table.columns]
     for start in range(0, len(table), CHUNK):
         progress.check()
@@ -45,7 +46,7 @@ def print_csv(rows: Rows, stream: TextIO, line_end: str = "\n", separator: str =
 
 
 def write_csv(files: Mapping[Path, Rows]) -> None:
-    """All of the files or none, in UTF-8 with the mark by which Excel knows it."""
+    """Write all of the files or none, in UTF-8 with the mark by which Excel knows it."""
     with replacing_all(list(files)) as drafts:
         for draft, rows in zip(drafts, files.values(), strict=True):
             with draft.open("w", encoding="utf-8-sig", newline="") as stream:
@@ -84,7 +85,7 @@ def write_xlsx(path: Path, sheets: Mapping[str, Rows], template: bool = False) -
 
 
 def write_rows(path: Path, name: str, rows: Rows) -> None:
-    """As xlsx or CSV, by the file's ending."""
+    """Write the rows as xlsx or CSV, by the file's ending. `name` is the sheet's."""
     if path.suffix.casefold() == ".xlsx":
         write_xlsx(path, {name: rows})
     else:
@@ -92,7 +93,7 @@ def write_rows(path: Path, name: str, rows: Rows) -> None:
 
 
 def write_template(path: Path, kinds: Sequence[str]) -> None:
-    """An empty workbook with a sheet for each kind, and one that explains the columns."""
+    """Write an empty workbook with a sheet for each kind, and one that explains the columns."""
     guide: list[list[Cell]] = [["Sheet", "Column", "Needed", "Meaning"]]
     for name in kinds:
         kind = KINDS[name]
@@ -107,6 +108,7 @@ def write_template(path: Path, kinds: Sequence[str]) -> None:
 def export_tables(
     tables: Mapping[str, Table], folder: Path, progress: Progress = SILENT
 ) -> dict[Path, Table]:
+    """Write each table that has rows as KIND.csv in the folder, and return those tables by path."""
     files = {folder / f"{kind}.csv": table for kind, table in tables.items() if len(table)}
     write_csv({path: table_rows(table, progress) for path, table in files.items()})
     return files

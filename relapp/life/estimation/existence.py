@@ -49,7 +49,7 @@ def hidden_obstacle(
 ) -> str | None:
     """Why there is no maximum, or None if there is one.
 
-    Costly with covariates: ask after a solver has failed.
+    This is costly with covariates, so it is asked only after a solver has failed.
     """
     if design.terms:
         direction = _rising_direction(likelihood, shape_is_free)
@@ -79,10 +79,10 @@ def hidden_obstacle(
 
 
 def _rising_direction(likelihood: WeibullLikelihood, shape_is_free: bool) -> Floats | None:
-    """A direction in (shape, coef) along which log L never falls: one on which no row lies beyond the mean
-    failure.
+    """A direction in (shape, coef) along which log L never falls, or None if there is none.
 
-        A linear programme, given the violated rows a few at a time.
+    Along such a direction no row lies beyond the mean failure. A linear programme finds it, given the
+    violated rows a few at a time.
     """
     from scipy.optimize import linprog
 

@@ -32,6 +32,10 @@ def takes_fixed_shape(model: str, method: str) -> bool:
 def fit_life(
     data: Lifetimes, model: str, method: str, options: FitOptions, progress: Progress = SILENT
 ) -> LifeFit:
+    """The fit of one of LIFE_MODELS by one of LIFE_METHODS.
+
+    Choices that do not go together raise `InputError`. Data that allow no estimate give a fit that says why.
+    """
     require_choice("model", model, LIFE_MODELS)
     require_choice("method", method, LIFE_METHODS)
     if METHOD_MODELS.get(method, model) != model:
@@ -120,12 +124,12 @@ def fit_modes(data: Lifetimes, options: FitOptions, progress: Progress) -> dict[
         return {}
     fits = {}
     for code in np.unique(data.mode.codes[data.event]):
-        own = data.event & (data.mode.codes == code)
-        upper = None if data.upper is None else np.where(own, data.upper, data.midpoint)
-        time = np.where(own, data.time, data.midpoint)
-        rows = replace(data.plain(), time=time, event=own, upper=upper, notes=())
+        of_mode = data.event & (data.mode.codes == code)
+        upper = None if data.upper is None else np.where(of_mode, data.upper, data.midpoint)
+        time = np.where(of_mode, data.time, data.midpoint)
+        rows = replace(data.plain(), time=time, event=of_mode, upper=upper, notes=())
         fits[data.mode.levels[code]] = fit_gphm(
-            rows.take(own | (time > data.entry)), options, progress.child()
+            rows.take(of_mode | (time > data.entry)), options, progress.child()
         )
     return fits
 

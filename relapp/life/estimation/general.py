@@ -29,11 +29,14 @@ def maximise(
     progress: Progress,
     terms: Design | None = None,
 ) -> LifeFit:
-    """`start` holds the family's log parameters, then a 0 for each term. A fixed shape stays at its start."""
+    """The maximum-likelihood fit of a family, climbing from `start`.
+
+    `start` holds the family's log parameters, then a 0 for each term. A fixed shape stays at its start.
+    """
     terms = terms or design(data.plain(), options.coding)
     likelihood = general_likelihood(family, data, terms.whitened, progress)
-    own = len(start) - len(terms.terms)
-    to_model = terms.to_model(own)
+    family_size = len(start) - len(terms.terms)
+    to_model = terms.to_model(family_size)
     free = np.eye(len(start))[:, int(options.shape is not None) :]
 
     def objective(move: Floats) -> tuple[float, Floats, Floats]:
@@ -41,11 +44,15 @@ def maximise(
 
     def readable(move: Floats) -> Floats:
         parameters = to_model @ (start + free @ move)
-        return np.append(np.exp(parameters[:own]), parameters[own:])
+        return np.append(np.exp(parameters[:family_size]), parameters[family_size:])
 
-    names = [f"{name} {i + 1}" if own > 2 else name for i in range(own // 2) for name in ("shape", "scale")]
+    names = [
+        f"{name} {i + 1}" if family_size > 2 else name
+        for i in range(family_size // 2)
+        for name in ("shape", "scale")
+    ]
     names += [term.name for term in terms.terms]
-    budget = SUM_BUDGET if own > 2 else BUDGET
+    budget = SUM_BUDGET if family_size > 2 else BUDGET
     solution, trace = traced_solve(
         objective, np.zeros(free.shape[1]), options.solver, names, readable, progress, budget
     )

@@ -26,6 +26,7 @@ START_SAMPLE = 4096
 
 
 def fit_gphm(data: Lifetimes, options: FitOptions, progress: Progress = SILENT) -> LifeFit:
+    """The maximum-likelihood Weibull fit, with a coefficient for each term of the data's covariates."""
     if options.shape is not None and not data.failures:
         return _without_failures(data, options.shape)
     obstacle = existence.evident_obstacle(data, options.shape is None)
@@ -67,7 +68,7 @@ def two_point_shape(data: Lifetimes) -> float:
 
 
 def _log_exposure(data: Lifetimes, shape: float) -> float:
-    """ln of the sum of count (time^shape - entry^shape)."""
+    """The logarithm of the sum of count (time^shape - entry^shape)."""
     top = float(data.midpoint.max())
     return shape * math.log(top) + math.log(
         data.count @ ((data.midpoint / top) ** shape - (data.entry / top) ** shape)
@@ -75,7 +76,7 @@ def _log_exposure(data: Lifetimes, shape: float) -> float:
 
 
 def matching_log_scale(data: Lifetimes, shape: float) -> float:
-    """ln of the scale at which this shape expects as many failures as were seen."""
+    """The logarithm of the scale at which this shape expects as many failures as were seen."""
     return (_log_exposure(data, shape) - math.log(data.failures)) / shape
 
 

@@ -12,18 +12,22 @@ from relapp.life.lifetimes import Lifetimes
 from relapp.progress import SILENT, Progress, checkpoint
 
 Likelihood = Callable[[Sequence[Jet]], Jet]
-"""The family's parameters, then the coefficients -> log L."""
+"""A function that gives log L, given the family's parameters and then the coefficients."""
 
 BLOCK = 16384
-"""Rows at a time: the working arrays stay in the processor's cache."""
+"""How many rows are taken at a time, so that the working arrays stay in the processor's cache."""
 
 
 class WeibullLikelihood:
-    """log L = sum of count [event ln h(time) - exp(coef . Z) ((time/scale)^shape - (entry/scale)^shape)].
+    """The Weibull log-likelihood of exact and right-censored rows, with proportional hazards.
 
-        For exact and right-censored rows. The data enter only through S(shape, coef) = sum of count exp(coef
-    . Z) (time^shape - entry^shape), with ages relative to the failures' geometric mean. With the scale
-    profiled out, log L is concave in (shape, coef): any maximum is the only one.
+        log L = sum of count [event ln h(time) - exp(coef . Z) ((time/scale)^shape - (entry/scale)^shape)]
+
+    With ages relative to the failures' geometric mean, the data enter only through
+
+        S(shape, coef) = sum of count exp(coef . Z) (time^shape - entry^shape)
+
+    With the scale profiled out, log L is concave in (shape, coef): any maximum is the only one.
     """
 
     def __init__(self, data: Lifetimes, covariates: Floats) -> None:
@@ -95,6 +99,7 @@ class WeibullLikelihood:
         return value - float(x[0] + means @ x[1:]), gradient, hessian
 
     def best_log_scale(self, x: Floats, profile_value: float) -> float:
+        """The ln scale that maximises log L at x = (ln shape, coef), given the value of `profile` there."""
         log_exposure = profile_value + x[0] + self.covariate_sums @ x[1:] / self.failures
         return self.log_centre + float(log_exposure - math.log(self.failures)) / math.exp(x[0])
 
@@ -113,7 +118,10 @@ class WeibullLikelihood:
 def general_likelihood(
     family: str, data: Lifetimes, covariates: Floats | None = None, progress: Progress = SILENT
 ) -> Likelihood:
-    """Any family, with interval-censored rows too: each adds ln(1 - exp(-(H(upper) - H(time))))."""
+    """The log-likelihood of any family, which takes interval-censored rows too.
+
+    Each such row adds ln(1 - exp(-(H(upper) - H(time)))).
+    """
     matrix = np.empty((0, len(data))) if covariates is None else covariates
     block = max(256, 8 * BLOCK // (len(matrix) + 2) ** 2)
     blocks = [np.arange(start, min(start + block, len(data))) for start in range(0, len(data), block)]
@@ -121,22 +129,28 @@ def general_likelihood(
 
     def piece(rows: Lifetimes, values: Floats, parameters: Sequence[Jet]) -> Jet:
         progress.check()
-        own = parameters[: len(parameters) - len(values)]
-        link = own[0] * 0.0 + np.zeros(len(rows))
-        for coefficient, column in zip(parameters[len(own) :], values, strict=True):
+        family_parameters = parameters[: len(parameters) - len(values)]
+        link = family_parameters[0] * 0.0 + np.zeros(len(rows))
+        for coefficient, column in zip(parameters[len(family_parameters) :], values, strict=True):
             link = link + coefficient * column
         factor = link.exp()
-        reached = families.cumulative(family, rows.time, own)
-        used = reached - families.cumulative(family, rows.entry, own) if rows.entry.any() else reached
+        reached = families.cumulative(family, rows.time, family_parameters)
+        used = (
+            reached - families.cumulative(family, rows.entry, family_parameters)
+            if rows.entry.any()
+            else reached
+        )
         total = -(factor * used).dot(rows.count)
         exact = np.flatnonzero(rows.event & (rows.latest == rows.time))
         if len(exact):
-            log_hazard = families.FAMILIES[family].log_hazard(rows.time[exact], own) + link.take(exact)
+            log_hazard = families.FAMILIES[family].log_hazard(
+                rows.time[exact], family_parameters
+            ) + link.take(exact)
             total = total + log_hazard.dot(rows.count[exact])
         inside = np.flatnonzero(rows.latest > rows.time)
         if len(inside):
             gap = factor.take(inside) * (
-                families.cumulative(family, rows.latest[inside], own) - reached.take(inside)
+                families.cumulative(family, rows.latest[inside], family_parameters) - reached.take(inside)
             )
             share = -np.expm1(-gap.value)
             slope = np.exp(-gap.value) / share
@@ -153,6 +167,7 @@ def general_likelihood(
 def likelihood_for(
     family: str, data: Lifetimes, covariates: Floats, progress: Progress = SILENT
 ) -> Likelihood:
+    """The fast Weibull likelihood where it applies, and otherwise the general one."""
     if family == "weibull" and data.upper is None:
         return WeibullLikelihood(data, covariates)
     return general_likelihood(family, data, covariates, progress)

@@ -17,6 +17,7 @@ INSTEAD = "Use maximum likelihood with two parameters."
 
 
 def rankable(data: Lifetimes) -> bool:
+    """Whether the failures can be ranked: all watched from new, at exact ages, and not too many."""
     return data.upper is None and not data.entry.any() and data.failures <= MOST_RANKED
 
 
@@ -32,7 +33,7 @@ def adjusted_ranks(data: Lifetimes) -> tuple[Floats, Floats, float]:
 
 
 def median_positions(data: Lifetimes) -> tuple[Floats, Floats]:
-    """Ages, and F = (rank - 0.3) / (n + 0.4)."""
+    """The ages of the failures, and their median ranks F = (rank - 0.3) / (n + 0.4)."""
     ages, ranks, total = adjusted_ranks(data)
     return ages, (ranks - 0.3) / (total + 0.4)
 
@@ -94,8 +95,10 @@ def rank_regression(data: Lifetimes, on: str) -> LifeFit:
 
 
 def grey_model(data: Lifetimes) -> LifeFit:
-    """GM(1,1) (Zhao et al.): t = location + scale exp(x / shape) solves dt/dx + a t = u, with F = rank / (n +
-    1).
+    """The three-parameter Weibull by the grey model GM(1,1) (Zhao et al.).
+
+    With F = rank / (n + 1) and x = ln(-ln(1 - F)), t = location + scale exp(x / shape) solves
+    dt/dx + a t = u.
     """
     if obstacle := _obstacle(data, 3):
         return no_maximum(data, obstacle)
@@ -110,8 +113,9 @@ def grey_model(data: Lifetimes) -> LifeFit:
 
 
 def weighted_moments(data: Lifetimes) -> LifeFit:
-    """Matches M[r] = E[t R(t)^r] = (location + scale Gamma(1 + 1/shape) (r + 1)^(-1/shape)) / (r + 1), r = 0,
-    1, 2.
+    """The three-parameter Weibull that matches the probability-weighted moments for r = 0, 1 and 2.
+
+    M[r] = E[t R(t)^r] = (location + scale Gamma(1 + 1/shape) (r + 1)^(-1/shape)) / (r + 1)
     """
     from scipy.optimize import brentq
 

@@ -23,7 +23,7 @@ GREY_PASS = 0.55
 
 @dataclass(frozen=True)
 class RateTable:
-    """In order of age."""
+    """Observed failure rates, in order of age."""
 
     age: Floats
     rate: Floats
@@ -35,6 +35,7 @@ class RateTable:
 
 
 def rate_table(age: ArrayLike, rate: ArrayLike, name_row: RowNamer = numbered_row) -> RateTable:
+    """The ages and rates, checked and sorted. A bad value raises `InputError`, which names its row."""
     ages = as_numbers("age", age, None, name_row)
     rates = as_numbers("rate", rate, len(ages), name_row)
     refuse(ages <= 0, name_row, "the age must be above 0. Use the middle of the age band, or remove the row.")
@@ -77,6 +78,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class RateFit:
+    """The Weibull hazards fitted to a table of rates, or a status and notes that say why there are none."""
+
     status: str
     table: RateTable
     stages: tuple[Stage, ...] = ()
@@ -84,7 +87,7 @@ class RateFit:
     """The first stage holds up to and at this age. Without one, the stages add up."""
     notes: tuple[str, ...] = ()
     trace: Trace | None = None
-    """Of the last stage."""
+    """The solver's path for the last stage."""
 
     def hazard(self, age: Floats) -> Floats:
         parts = [stage.hazard(age) for stage in self.stages]
@@ -98,12 +101,12 @@ class RateFit:
 
     @property
     def relative_errors(self) -> Floats:
-        """NaN where the observed rate is 0."""
+        """Each absolute error as a share of the observed rate; NaN where that is 0."""
         return self.absolute_errors / np.where(self.table.rate > 0, self.table.rate, np.nan)
 
     @property
     def grey_coefficients(self) -> Floats:
-        """(min d + 0.5 max d) / (d + 0.5 max d), with d the absolute errors (Zhao's eq. 9)."""
+        """Each point's (min d + 0.5 max d) / (d + 0.5 max d), with d the absolute errors (Zhao's eq. 9)."""
         errors = self.absolute_errors
         if errors.max() <= 1e-7 * self.table.rate.max():  # an exact fit: the rest is rounding
             return np.ones_like(errors)
@@ -115,6 +118,7 @@ class RateFit:
 
     @property
     def grey_relation(self) -> float | None:
+        """The mean of the grey coefficients, which is 1 for an exact fit."""
         return float(self.grey_coefficients.mean()) if self.stages else None
 
     def __repr__(self) -> str:
@@ -153,15 +157,15 @@ def rate_objective(table: RateTable, loss: str) -> Objective:
         hessian = (slopes * (1 - error) if loss == "log" else slopes) @ slopes.T
         for i, (pull, reach, k) in enumerate(zip(parts * error, power, shape[:, 0], strict=True)):
             mixed = -k * (pull @ (2 + reach))
-            own = [[pull @ ((1 + reach) ** 2 + reach), mixed], [mixed, k * k * pull.sum()]]
-            hessian[2 * i : 2 * i + 2, 2 * i : 2 * i + 2] += own
+            block = [[pull @ ((1 + reach) ** 2 + reach), mixed], [mixed, k * k * pull.sum()]]
+            hessian[2 * i : 2 * i + 2, 2 * i : 2 * i + 2] += block
         return float(error @ error) / 2, slopes @ error, hessian
 
     return objective
 
 
 def two_point_start(table: RateTable) -> tuple[float, float]:
-    """The hazard through the first and the last point with a rate (Zheng's eq. 35)."""
+    """The shape and scale of the hazard through the first and last points with a rate (Zheng's eq. 35)."""
     known = table.part(table.rate > 0)
     span = math.log(known.age[-1] / known.age[0])
     shape = min(max(1 + math.log(known.rate[-1] / known.rate[0]) / span, 0.2), 50.0) if span else 1.0
@@ -169,6 +173,7 @@ def two_point_start(table: RateTable) -> tuple[float, float]:
 
 
 def fit_rate_table(table: RateTable, options: RateOptions, progress: Progress = SILENT) -> RateFit:
+    """The least-squares fit of the chosen model. A table that cannot support it raises `InputError`."""
     least = {"weibull": 2, "piecewise": 2 * STAGE_POINTS, "bathtub": 5}[options.model]
     ages = len(np.unique(table.age))
     if ages < least:
@@ -257,8 +262,7 @@ def _piecewise(table: RateTable, options: RateOptions, progress: Progress) -> Ra
             )
         return _two_stages(table, options.change_age, options, progress)
     candidates = ages[STAGE_POINTS - 1 : -STAGE_POINTS]
-    # Each candidate starts from its own points, so that a poor start given by the user cannot steer the
-    # search.
+    # Each candidate starts from its own points, so that the user's poor start cannot steer the search.
     searching = replace(options, start=None)
     while True:
         progress.report("Searching for the change age")
@@ -279,7 +283,7 @@ def _piecewise(table: RateTable, options: RateOptions, progress: Progress) -> Ra
 
 
 def _bathtub(table: RateTable, options: RateOptions, progress: Progress) -> RateFit:
-    """Two hazards or three, whichever has the lower AICc, each from several starts."""
+    """The sum of two hazards or of three, whichever has the lower AICc, each from several starts."""
     known = table.part(table.rate > 0)
 
     def through(place: int, shape: float, share: float) -> list[float]:

@@ -79,8 +79,7 @@ def _at_peak(data: Lifetimes, inner: LifeFit, location: float, options: FitOptio
     likelihood = general_likelihood("weibull3", data)
     _, gradient, curvature = likelihood(Jet.variables(parameters, free)).parts()
     covariance = None
-    # Where the peak is a kink (the location equals a suspension's or an entry's age) there is no curvature to
-    # use.
+    # Where the peak is a kink (the location equals a suspension's or an entry's age) it has no curvature.
     if (
         np.linalg.eigvalsh(curvature).max() < 0
         and np.abs(step := np.linalg.solve(curvature, gradient)).max() < 1e-3

@@ -16,7 +16,7 @@ class Trace:
     solver: str
     names: tuple[str, ...]
     steps: tuple[Step, ...]
-    """With `x` as the values of `names`."""
+    """The steps so far. The `x` of each holds the values of the parameters in `names`."""
 
 
 def traced_solve(

@@ -19,7 +19,7 @@ def cell_text(value: Any) -> str:
 
 
 def unguarded(text: str) -> str:
-    """Without what exports add so that Excel takes it as text: '=1+1, or ="007"."""
+    """The text without what exports add so that Excel takes it as text: '=1+1, or ="007"."""
     if text[:1] == "'" and FORMULA_START.match(text, 1):
         return text[1:]
     quoted = text[:2] == '="' and re.fullmatch(r'="([\w .\-/]*)"', text)

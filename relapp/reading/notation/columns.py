@@ -33,6 +33,10 @@ def parse_column(
     fallback: str | None = None,
     progress: Progress = SILENT,
 ) -> Parsed:
+    """A column's distinct cells as values of this type.
+
+    `fallback` is the decimal mark or the order of dates to use where no cell shows one.
+    """
     if type == "date":
         return parse_dates(cells, options, fallback, progress)
     if type == "number" or type in LIMITED_TYPES:
@@ -74,6 +78,7 @@ def word_value(text: str, type: str) -> str | float | None:
 
 
 def expected_words(type: str) -> str:
+    """The words that a column of this type takes, as a phrase for a message."""
     if type not in CHOICES:
         return "1 or 0, yes or no, or F (failed) or S (still running)"
     known = listed(WORDS[type], 10, "or")

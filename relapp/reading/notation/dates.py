@@ -155,7 +155,10 @@ def _spelling(text: str, system: str) -> _Spelling:
 def parse_dates(
     cells: Sequence[Any], options: ReadOptions, fallback: str | None = None, progress: Progress = SILENT
 ) -> Parsed:
-    """`fallback` is the order that the header or the other columns show, for where no cell here shows one."""
+    """The cells as dates, to the second.
+
+    `fallback` is the order that the header or the other columns show, for where no cell here shows one.
+    """
     parsed = Parsed(np.empty(0))
     seconds = [_NONE] * len(cells)
     spellings: dict[str, _Spelling] = {}
@@ -282,9 +285,10 @@ def _mend_swapped(
     spellings: dict[str, _Spelling],
     chosen: str | None,
 ) -> None:
-    """Excel with the other order turns 03/04 into the wrong date and leaves 25/04 as text.
+    """Swap day and month back in the date cells that Excel misread, or ask whether to.
 
-    The sign is a column whose text dates all have a day above 12, and whose date cells have none.
+    Excel with the other order turns 03/04 into the wrong date and leaves 25/04 as text. The sign is a
+    column whose text dates all have a day above 12, and whose date cells have none.
     """
     open_to_doubt = [i for i in native if cells[i].day <= 12 and cells[i].day != cells[i].month]
     both_ways = any(all(s.days.get(order) is not None for order in ORDERS) for s in spellings.values())

@@ -22,9 +22,11 @@ _LOOK_ALIKES = {"C2H6", "C2H4", "C2H2"}
 
 @dataclass(frozen=True)
 class Match:
+    """A column that a header may name. It is `fuzzy` if the header is taken to be misspelt."""
+
     field: Field
     rank: int
-    """0 for the canonical name, then the synonyms in their order."""
+    """How certain the match is: 0 for the canonical name, then the synonyms in their order."""
     unit: str = ""
     fuzzy: bool = False
     rest: str = ""
@@ -32,6 +34,7 @@ class Match:
 
 
 def fields_of(kind: Kind) -> tuple[Field, ...]:
+    """The columns that a header can name: the kind's own and, for lifetimes, `censored`."""
     return (*kind.fields, CENSORED) if kind is LIFETIMES else kind.fields
 
 
@@ -44,9 +47,9 @@ def _word_lists() -> dict[str, dict[str, str]]:
 def _names(kind: str) -> dict[str, list[tuple[Field, int]]]:
     names: dict[str, list[tuple[Field, int]]] = {}
     for field in fields_of(KINDS[kind]):
-        own = _word_lists()[kind].get(field.name, "")
+        synonyms = _word_lists()[kind].get(field.name, "")
         shared = _word_lists()["any"].get("device_id" if field.type == "id" else field.name, "")
-        for rank, name in enumerate(f"{field.name},{own},{shared}".split(",")):
+        for rank, name in enumerate(f"{field.name},{synonyms},{shared}".split(",")):
             names.setdefault(plain(name), []).append((field, rank))
     names.pop("", None)
     return names
@@ -69,11 +72,13 @@ def cues(header: str) -> frozenset[str]:
             return any(word in token for token in tokens)
         return any(token.startswith(word) for token in tokens) if cue.endswith("*") else word in tokens
 
-    return frozenset(name for name, own in _word_lists()["cues"].items() if any(map(occurs, own.split(","))))
+    return frozenset(
+        name for name, cue_words in _word_lists()["cues"].items() if any(map(occurs, cue_words.split(",")))
+    )
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """'time (h)' -> ('time', 'h').
+    """A header's name and its unit: 'time (h)' gives ('time', 'h').
 
     A known unit may also follow a slash, a comma, a space or an underscore.
     """
@@ -93,7 +98,7 @@ def split_unit(header: str) -> tuple[str, str]:
 
 
 def _distance(one: str, other: str) -> int:
-    """Edits between two words, an exchange of neighbours being one."""
+    """The number of edits between two words, an exchange of neighbours being one."""
     table = [[i + j for j in range(len(other) + 1)] for i in range(len(one) + 1)]
     for i, a in enumerate(one, 1):
         for j, b in enumerate(other, 1):
@@ -116,8 +121,7 @@ def _misspelt(name: str, kind: str) -> Field | None:
     best = min(nearest, key=lambda field: nearest[field], default=None)
     if best is None or nearest[best] > allowed:
         return None
-    # Ethane, ethene and ethyne differ by one letter, so a slip must be clearly nearer to one than to the
-    # others.
+    # Ethane, ethene and ethyne differ by one letter, so a slip must be clearly nearest to one of them.
     margin = int(best.name in _LOOK_ALIKES)
     rivals = [
         f
@@ -154,31 +158,31 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
     """The columns of a kind that a header may name, the likeliest first."""
     if not 0 < len(header) <= LONGEST_HEADER:
         return ()
-    own = plain(header) in (plain(field.name) for field in KINDS[kind].fields)  # such as voltage_kv
-    name, unit = (header, "") if own and not re.search("[%‰]", header) else split_unit(header)
+    canonical = plain(header) in (plain(field.name) for field in KINDS[kind].fields)  # such as voltage_kv
+    name, unit = (header, "") if canonical and not re.search("[%‰]", header) else split_unit(header)
     if kind == "rates" and not _BRACKETS.search(header) and (rate := _RATE_UNIT.fullmatch(header)):
         name, unit = rate.groups()
     bare = unicodedata.normalize("NFKC", name).rpartition(":")[2]
-    for text, own_unit in ((name, unit), (bare, unit), (header, "")):
+    for text, text_unit in ((name, unit), (bare, unit), (header, "")):
         if named := _names(kind).get(plain(text)):
             field = named[0][0]
             if field.type == "gas" and (
-                (own_unit and not units.is_unit(own_unit)) or text is bare is not name
+                (text_unit and not units.is_unit(text_unit)) or text is bare is not name
             ):
                 among = _gas_in(header, unit)
                 if text is bare is not name and among:
                     return (Match(field, 50, among.unit, False, among.rest),)
-                return (among or Match(field, 50, own_unit),) if among or "/" in own_unit else ()
+                return (among or Match(field, 50, text_unit),) if among or "/" in text_unit else ()
             # A header such as 'hours' or 'operating hours' is its own unit.
             implied = (words(text) or [""])[-1]
             if (
-                not own_unit
+                not text_unit
                 and field.quantity == "time"
                 and named[0][1]
                 and (units.time_unit(implied) or implied == "cycles")
             ):
-                own_unit = implied
-            return tuple(Match(field, rank, own_unit) for field, rank in named)
+                text_unit = implied
+            return tuple(Match(field, rank, text_unit) for field, rank in named)
     if KINDS[kind].field("H2") and (among := _gas_in(header, unit)) and KINDS[kind].field(among.field.name):
         return (among,)
     slip = _misspelt(plain(bare), kind) if fuzzy else None

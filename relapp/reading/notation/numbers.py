@@ -29,7 +29,7 @@ NOT_A_NUMBER = "is not a number. Correct it, or leave the cell empty."
 
 def _readings(digits: str, sign: str, exponent: str) -> dict[str, float]:
     """The value under each decimal mark that allows these digits."""
-    found = {}
+    by_mark = {}
     for style, fits in _STYLES.items():
         if fits(digits) and digits.strip(".,"):
             bare = (
@@ -37,8 +37,8 @@ def _readings(digits: str, sign: str, exponent: str) -> dict[str, float]:
                 if style == "point"
                 else re.sub("[.' ]", "", digits).replace(",", ".")
             )
-            found[style] = float(sign + bare + exponent)
-    return found
+            by_mark[style] = float(sign + bare + exponent)
+    return by_mark
 
 
 def parse_numbers(
@@ -48,7 +48,10 @@ def parse_numbers(
     fallback: str | None = None,
     progress: Progress = SILENT,
 ) -> Parsed:
-    """`decimal` is the user's word on the mark. `fallback` serves where no cell of the column shows it."""
+    """The cells as numbers. With `gas`, they may lie below detection and may not be negative.
+
+    `decimal` is the user's word on the mark. `fallback` serves where no cell of the column shows it.
+    """
     parsed = Parsed(np.empty(0))
     values = [math.nan] * len(cells)
     unsure: dict[int, dict[str, float]] = {}

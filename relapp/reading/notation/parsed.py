@@ -9,9 +9,9 @@ from relapp.reading.options import Question
 @dataclass
 class Parsed:
     values: Values
-    """One for each distinct cell; empty where it is rejected."""
+    """The value of each distinct cell; empty where it is rejected."""
     rejected: dict[int, str] = field(default_factory=dict)
-    """From a distinct cell's place to the reason and the remedy."""
+    """The reason and the remedy for each rejected cell, by its place among the distinct cells."""
     warnings: list[str] = field(default_factory=list)
     question: Question | None = None
     evidence: set[str] = field(default_factory=set)

@@ -5,11 +5,12 @@ import unicodedata
 
 
 def plain(text: str) -> str:
-    """Letters and digits only, with no case, accents or subscripts: the form in which words are compared."""
+    """The form in which words are compared: letters and digits, with no case, accents or subscripts."""
     return re.sub(r"[\W_]+", "", "".join(words(text)))
 
 
 def words(text: str) -> list[str]:
+    """The words of a text, with no case, accents or subscripts."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
     return re.findall(r"[a-z0-9]+|[^\W_a-z0-9]+", bare)
@@ -103,7 +104,7 @@ NOT_MEASURED = frozenset(
 NO_NUMBER = NOT_MEASURED | set(
     "na,nat,none,nm,not measured,not tested,unknown,missing,?,.,*,无,н/д".split(",")
 )
-"""In a column of numbers or dates. In a text column these could be names."""
+"""What stands for 'no value' among numbers or dates. In a text column these could be names."""
 NOT_DETECTED = _words(
     "ND, not detected, non detect, BDL, LOD, LOQ, DL, MDL, below detection, below detection limit, trace, "
     "traces, 未检出, 痕量, n.n., nicht nachweisbar, NWG, non détecté, no detectado, não detectado, "

@@ -42,8 +42,9 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _plausibility(text: str) -> float:
-    """How much a decoding looks like Western, Chinese or Cyrillic records: from 0 to 1, and more for known
-    words.
+    """How much a decoding looks like Western, Chinese or Cyrillic records.
+
+    The score runs from 0 to 1, and known words add to it.
     """
     good = total = 0.0
     for word in re.findall(r"[A-Za-z]*[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*", text)[:2000]:
@@ -69,8 +70,7 @@ def _plausibility(text: str) -> float:
             )
         good, total = good + weight, total + 1
     cells = {cell.strip('" ') for cell in re.split(r"[,;\t|\r\n]", text[:20_000]) if not cell.isascii()}
-    # Only letters count: a wrong code page can turn them into signs, which the comparison of words passes
-    # over.
+    # Only letters count: a wrong code page can turn them into signs, which `plain` passes over.
     lettered = [cell for cell in cells if re.search(r"[^\W\x00-\x7f]", re.sub(r"[(\[].*", "", cell))]
     known = sum(
         recognised(cell) or any(plain(cell) in words for words in (*CHOICES.values(), STATES))
@@ -80,7 +80,7 @@ def _plausibility(text: str) -> float:
 
 
 def _refuse_mixture(data: bytes, origin: str) -> None:
-    """A code page would read a stray byte in UTF-8 text, and garble every other accent."""
+    """Refuse UTF-8 text with a stray byte, since a code page would read it and garble every other accent."""
     text = data[: 1 << 24].decode("utf-8", "replace")
     stray = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) - stray >= max(3 * stray, 3):
@@ -130,7 +130,7 @@ def find_encoding(data: bytes, origin: str, chosen: str | None) -> tuple[str, bo
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The one that gives the most known headers and, after that, the most rows of one width."""
+    """The separator that gives the most known headers and, after that, the most rows of one width."""
 
     def score(separator: str) -> tuple[int, int, int]:
         rows: list[list[str]] = []
@@ -191,6 +191,7 @@ def _rows(lines: Iterable[str], separator: str, origin: str) -> Iterator[list[st
 
 
 def text_grid(data: bytes, origin: str, name: str, options: ReadOptions, progress: Progress) -> Grid:
+    """The cells of a delimited text. `origin` and `name` are as in `Grid`."""
     encoding, guessed = find_encoding(data, origin, options.encoding)
     lines = _lines(io.TextIOWrapper(io.BytesIO(data), encoding, newline=""), origin)
     head = [line.lstrip("\ufeff") for line in islice(lines, 200)]

@@ -40,6 +40,7 @@ def open_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = 
 
 
 def open_text(text: str, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> Grid:
+    """Pasted text as a sheet."""
     return text_grid(
         text.encode("utf-8", "replace"), "The clipboard", "", replace(options, encoding="utf-8"), progress
     )

@@ -34,12 +34,13 @@ class Cells:
         return cell_text(self.values[self.codes[row]])
 
     def filled(self) -> Flags:
+        """Which rows hold anything but blank space."""
         return np.array([not isinstance(v, str) or bool(v.strip()) for v in self.values], dtype=bool)[
             self.codes
         ]
 
     def take(self, rows: Ints | Flags) -> "Cells":
-        """Only the values that these rows use are kept."""
+        """The column of these rows alone, with only the values that they use."""
         codes = self.codes[rows]
         used = np.zeros(len(self.values), dtype=bool)
         used[codes] = True
@@ -49,11 +50,14 @@ class Cells:
         )
 
     def joined(self, other: "Cells") -> "Cells":
+        """This column's rows, then the other's."""
         return Cells(np.append(self.codes, other.codes + len(self.values)), [*self.values, *other.values])
 
 
 @dataclass(frozen=True)
 class Grid:
+    """One sheet's cells by column, with what opening the file showed."""
+
     origin: str
     """The file's name, and the sheet's, as messages give them."""
     name: str
@@ -62,7 +66,7 @@ class Grid:
     widths: Ints
     """How many cells each row was written with."""
     separator: str = ""
-    """Empty for a workbook."""
+    """The character between a text file's cells; empty for a workbook."""
     encoding: str = ""
     date_system: str = ""
     merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()
@@ -73,11 +77,12 @@ class Grid:
         return len(self.widths)
 
     def row(self, row: int) -> list[str]:
+        """A row's cells as text, counting from 0. A row outside the sheet is all empty."""
         return [cells.text(row) if 0 <= row < len(self) else "" for cells in self.columns]
 
 
 def columns_of(rows: Iterable[Sequence[Any]], origin: str, progress: Progress) -> tuple[list[Cells], Ints]:
-    """Rows of any length turned into columns, a chunk at a time."""
+    """The columns of rows of any length, and the length of each row. They are read a chunk at a time."""
     known: list[dict[Any, int]] = []
     codes: list[list[NDArray[np.int32]]] = []
     widths: list[int] = []
@@ -93,8 +98,10 @@ def columns_of(rows: Iterable[Sequence[Any]], origin: str, progress: Progress) -
             known.append({"": 0})
             codes.append([np.zeros(before, dtype=np.int32)])
         for seen, parts, values in zip_longest(known, codes, zip_longest(*chunk, fillvalue="")):
-            found = [seen.setdefault(value, len(seen)) for value in values] if values else [0] * len(chunk)
-            parts.append(np.array(found, dtype=np.int32))
+            chunk_codes = (
+                [seen.setdefault(value, len(seen)) for value in values] if values else [0] * len(chunk)
+            )
+            parts.append(np.array(chunk_codes, dtype=np.int32))
     columns = []
     while known:
         columns.append(Cells(np.concatenate(codes.pop(0)), list(known.pop(0))))
@@ -102,4 +109,5 @@ def columns_of(rows: Iterable[Sequence[Any]], origin: str, progress: Progress) -
 
 
 def column_letter(place: int) -> str:
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
     return (column_letter(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)

@@ -13,6 +13,7 @@ LIMITS = {
 
 
 def check_limit(what: str, amount: int, origin: str) -> None:
+    """Raise `InputError` if `amount` is above the limit on `what`, a key of LIMITS."""
     if amount > LIMITS[what]:
         raise past_limit(what, origin)
 

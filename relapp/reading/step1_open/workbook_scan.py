@@ -25,14 +25,17 @@ _FORMULA = (
 
 @dataclass
 class Survey:
+    """What a workbook holds that the parser does not pass on."""
+
     date_system: str = "1900"
     shown: dict[str, dict[int, list[tuple[int, str]]]] = field(default_factory=dict)
-    """Sheet -> row -> (column, text) for the cells that Excel shows otherwise than the parser gives them."""
+    """The cells that Excel shows otherwise than the parser gives them: (column, text) by sheet and row."""
     warnings: dict[str, list[str]] = field(default_factory=dict)
-    """By sheet."""
+    """The warnings for each sheet, by its name."""
 
 
 def survey(data: bytes, origin: str, progress: Progress) -> Survey:
+    """What the parser would miss in a workbook. One that is past a limit raises `InputError`."""
     if not data.startswith(b"PK"):
         return _survey_xls(data, progress)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -43,7 +46,7 @@ def survey(data: bytes, origin: str, progress: Progress) -> Survey:
         if "xl/workbook.xml" not in names:
             return Survey()
         book = _small(archive, "xl/workbook.xml")
-        found = Survey("1904" if re.search(rb"date1904=[\"'](1|true)", book) else "1900")
+        facts = Survey("1904" if re.search(rb"date1904=[\"'](1|true)", book) else "1900")
         padded = _padded_styles(_small(archive, "xl/styles.xml")) if "xl/styles.xml" in names else {}
         targets = {
             tag.get("Id"): tag.get("Target", "")
@@ -55,12 +58,12 @@ def survey(data: bytes, origin: str, progress: Progress) -> Survey:
             if path in names:
                 name = tag.get("name", "")
                 place = f"{origin}, sheet '{name}',"
-                found.shown[name], found.warnings[name] = _scan_sheet(archive, path, padded, place, progress)
-        return found
+                facts.shown[name], facts.warnings[name] = _scan_sheet(archive, path, padded, place, progress)
+        return facts
 
 
 def _survey_xls(data: bytes, progress: Progress) -> Survey:
-    """Only xlrd gives the number formats and error values of the old binary format."""
+    """The survey of the old binary format, whose number formats and error values only xlrd gives."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -68,9 +71,9 @@ def _survey_xls(data: bytes, progress: Progress) -> Survey:
     )
     formats = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
     widths = [len(text) if re.fullmatch("00+", text or "") else 0 for text in formats]
-    found = Survey("1904" if book.datemode else "1900")
+    facts = Survey("1904" if book.datemode else "1900")
     for sheet in book.sheets():
-        shown = found.shown[sheet.name] = {}
+        shown = facts.shown[sheet.name] = {}
         for row in range(sheet.nrows):
             progress.check()
             for place, cell in enumerate(sheet.row(row)):
@@ -78,11 +81,11 @@ def _survey_xls(data: bytes, progress: Progress) -> Survey:
                     shown.setdefault(row, []).append((place, xlrd.error_text_from_code[cell.value]))
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and widths[cell.xf_index] and cell.value % 1 == 0:
                     shown.setdefault(row, []).append((place, f"{cell.value:0{widths[cell.xf_index]}.0f}"))
-    return found
+    return facts
 
 
 def _uncalculated(formulas: int, valueless: list[bytes], zeros: int) -> list[str]:
-    """A program that writes a formula cannot work it out, so it stores no value, or 0."""
+    """A warning if formulas were never worked out: a program that writes one stores no value, or 0."""
     remedy = "Open the file in Excel, save it, and import it again."
     if valueless:
         cells = listed([cell.decode() for cell in valueless], 4)
@@ -171,7 +174,7 @@ def _scan_sheet(
 
 
 def _measure_ods(archive: zipfile.ZipFile, origin: str, progress: Progress) -> None:
-    """A few bytes of an ods file can repeat a row or a cell millions of times."""
+    """Refuse an ods file past a limit: a few bytes can repeat a row or a cell millions of times."""
     row = column = widest = cells = 0
     for piece in _pieces(archive, "content.xml", b"table-row>", origin, progress):
         for name, attributes in re.findall(

@@ -24,23 +24,26 @@ _NUMBER = re.compile(r"[<>≤＜+\-.,\s]*\d[\d.,'\s]*([eE][-+]?\d+)?\s?(%|h|hrs?
 
 @dataclass(frozen=True)
 class Header:
+    """The heading of one column, whose `place` in the grid counts from 0."""
+
     place: int
     text: str
-    """As the file has it, made unique; 'Column D' where it has none."""
+    """The header as the file has it, made unique; 'Column D' where it has none."""
     spellings: tuple[str, ...]
     """The ways to read it with the rows above and below, the likeliest first."""
     above: str
     """The label over its block of columns, which may name a phase."""
     unit: str
-    """From a row of units."""
+    """The unit that a row of units, or the label above, gives this column."""
 
 
 @dataclass(frozen=True)
 class Layout:
     header_row: int
-    """Counted from 0; NO_HEADER if the sheet has none."""
+    """The header's row, counted from 0; NO_HEADER if the sheet has none."""
     headers: tuple[Header, ...]
     body: Ints
+    """The rows that hold records, counted from 0."""
     warnings: tuple[str, ...]
 
 
@@ -114,7 +117,7 @@ def _holds_data(grid: Grid, row: int, filled_rows: Ints) -> bool:
     return dated > named or dated == named == 1 or (alike > 0 and not named)
 
 
-def _continues_header(own: list[str], below: list[str]) -> bool:
+def _continues_header(header_texts: list[str], below: list[str]) -> bool:
     if any(map(_is_data, below)) or not any(below):
         return False
     named = [text for text in below if text]
@@ -123,7 +126,9 @@ def _continues_header(own: list[str], below: list[str]) -> bool:
         for t in named
         if _is_unit(t.strip("()[]")) or re.fullmatch(r"[(\[].*[)\]]|[dmyjt]{2,4}[./-].*", t, re.I)
     ]
-    completes = [not recognised(a) and recognised(a + b) for a, b in zip(own, below, strict=True) if b]
+    completes = [
+        not recognised(a) and recognised(a + b) for a, b in zip(header_texts, below, strict=True) if b
+    ]
     names = sum(len(text) > 1 for text in unit_like) + sum(completes)
     return (
         2 * names >= len(named)
@@ -134,18 +139,19 @@ def _continues_header(own: list[str], below: list[str]) -> bool:
 
 def _gas_conflict(grid: Grid, header_row: int) -> list[str]:
     def gases(row: int) -> dict[int, str]:
-        found = {i: matches(text, "gas") for i, text in enumerate(grid.row(row))}
+        by_place = {i: matches(text, "gas") for i, text in enumerate(grid.row(row))}
         return {
-            i: named[0].field.name for i, named in found.items() if named and named[0].field.type == "gas"
+            i: named[0].field.name for i, named in by_place.items() if named and named[0].field.type == "gas"
         }
 
-    own = gases(header_row)
-    for row in range(max(0, header_row - SEARCHED_ROWS), header_row) if own else ():
+    header_gases = gases(header_row)
+    for row in range(max(0, header_row - SEARCHED_ROWS), header_row) if header_gases else ():
         other = gases(row)
-        clashes = [i for i in own if other.get(i, own[i]) != own[i]]
+        clashes = [i for i in header_gases if other.get(i, header_gases[i]) != header_gases[i]]
         if clashes and len(other) > 1:
             detail = listed(
-                f"column {column_letter(i)} is {other[i]} in one and {own[i]} in the other" for i in clashes
+                f"column {column_letter(i)} is {other[i]} in one and {header_gases[i]} in the other"
+                for i in clashes
             )
             return [
                 f"The gas headers of rows {row + 1} and {header_row + 1} conflict: {detail}. "
@@ -155,14 +161,14 @@ def _gas_conflict(grid: Grid, header_row: int) -> list[str]:
 
 
 def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[Header, ...]:
-    own, above = grid.row(row), grid.row(row - 1)
+    header_texts, above = grid.row(row), grid.row(row - 1)
     for (top, left), (bottom, right) in grid.merged:
-        if top <= row <= bottom and left < len(own):
-            own[left : right + 1] = [grid.row(top)[left]] * len(own[left : right + 1])
+        if top <= row <= bottom and left < len(header_texts):
+            header_texts[left : right + 1] = [grid.row(top)[left]] * len(header_texts[left : right + 1])
     headers: list[Header] = []
     block = ""
     for place in used:
-        text, under, over = own[place], below[place], above[place]
+        text, under, over = header_texts[place], below[place], above[place]
         block = over or block
         bracketed = re.fullmatch(r"[(\[](.*)[)\]]", under)
         unit = bracketed[1] if bracketed else under if _is_unit(under) or "/" in under else ""
@@ -189,7 +195,10 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
-    """`header_row` counts from 1, as a spreadsheet does; 0 says that there is none."""
+    """The sheet's headers and the rows of its records.
+
+    `header_row` counts from 1, as a spreadsheet does; 0 says that there is none, and None has it found.
+    """
     filled = np.array([cells.filled() for cells in grid.columns], dtype=bool).reshape(
         len(grid.columns), len(grid)
     )
@@ -204,13 +213,13 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     row = _find_header(grid, rows) if header_row is None else header_row - 1
     if row == NO_HEADER or (header_row is None and _holds_data(grid, row, rows)):
         return _headless(grid, rows[rows >= _first_wide(grid, rows)], filled, header_row is None)
-    own, below = grid.row(row), grid.row(row + 1)
-    if not _continues_header(own, below):
-        below = [""] * len(own)
+    header_texts, below = grid.row(row), grid.row(row + 1)
+    if not _continues_header(header_texts, below):
+        below = [""] * len(header_texts)
     body, passed = _records(grid, row, rows[rows > row + any(below)], counts)
     warnings = [*_gas_conflict(grid, row), *passed]
-    width = int(grid.widths[row : row + 1 + any(below)].max()) if grid.separator else len(own)
-    used = [place for place in range(width) if own[place] or filled[place, body].any()]
+    width = int(grid.widths[row : row + 1 + any(below)].max()) if grid.separator else len(header_texts)
+    used = [place for place in range(width) if header_texts[place] or filled[place, body].any()]
     return Layout(row, _headers(grid, row, below, used), body, tuple(warnings))
 
 

@@ -33,13 +33,13 @@ def _is_derived(label: str, gases: list[Assignment], first: list[Assignment]) ->
     """Whether a set holds limits, changes or rates, by its label or its unit, or by its numbers."""
     if "derived" in cues(f"{label} {gases[0].unit}"):
         return True
-    own, base = (np.array([a.profile.numbers for a in each]) for each in (gases, first))
-    if gases is first or own.shape[1] < 3:
+    levels, base = (np.array([a.profile.numbers for a in each]) for each in (gases, first))
+    if gases is first or levels.shape[1] < 3:
         return False
-    constant = (own == own[:, :1]).all() and own.any() and not (base == base[:, :1]).all()
+    constant = (levels == levels[:, :1]).all() and levels.any() and not (base == base[:, :1]).all()
     changes = np.diff(base)
-    follows = np.isclose(own[:, 1:], changes) | np.isclose(own[:, :-1], -changes)
-    return bool(constant or (own < 0).any() or 2 * follows[changes != 0].sum() > (changes != 0).sum())
+    follows = np.isclose(levels[:, 1:], changes) | np.isclose(levels[:, :-1], -changes)
+    return bool(constant or (levels < 0).any() or 2 * follows[changes != 0].sum() > (changes != 0).sum())
 
 
 def _measured_set(labels: list[str], sets: list[list[Assignment]]) -> int | str | None:
@@ -57,7 +57,7 @@ def _measured_set(labels: list[str], sets: list[list[Assignment]]) -> int | str 
 
 
 def sort_gas_sets(columns: Columns, said: str | None) -> Columns:
-    """Each column of a phase gets that phase's label, and rates, changes and limits become plain columns."""
+    """The columns with each phase's gases labelled, and with rates, changes and limits as plain columns."""
     by_target: dict[str, list[Assignment]] = {}
     for each in columns.assignments:
         if each.target not in (KEEP, IGNORE):

@@ -34,7 +34,7 @@ def ask_which(
 
 
 def _narrowed(candidates: list[Profile], test: Callable[[Profile], object]) -> list[Profile]:
-    """Those that pass the test, or all if none does."""
+    """The candidates that pass the test, or all if none does."""
     return [each for each in candidates if test(each)] or candidates
 
 
@@ -48,7 +48,7 @@ def _best_overlap(candidates: Sequence[Profile], known: KnownNames, register: bo
 
 
 def _find_names(columns: Columns, known: KnownNames) -> Columns:
-    """The device's identifier in a register or a log, which must have one."""
+    """Find the device's identifier in a register or a log, which must have one."""
     register = columns.kind.name == "devices"
     candidates = [
         each
@@ -71,7 +71,7 @@ def _find_names(columns: Columns, known: KnownNames) -> Columns:
 
 
 def _find_date(columns: Columns, what: str, none: str = "") -> Columns:
-    """The date of a record or a sample. A date that belongs to the device is none."""
+    """Find the date of a record or a sample. A date that belongs to the device is none."""
     names = columns.profile("device_id")
     candidates = [
         each
@@ -90,7 +90,7 @@ def _find_date(columns: Columns, what: str, none: str = "") -> Columns:
 
 
 def _find_words(columns: Columns, target: str, words: dict[str, str]) -> Columns:
-    """The column that cells of known words give away."""
+    """Find the column that cells of known words give away."""
     worded = [each for each in columns.unused if len(each.all_among(words)) > 1]
     if columns.lacks(target) and len(worded) == 1:
         return columns.using(worded[0], target, "it holds the words for that")
@@ -117,7 +117,7 @@ def _find_event(columns: Columns) -> Columns:
 
 
 def complete_log(columns: Columns, known: KnownNames) -> Columns:
-    """Events or inspections."""
+    """The columns of events or inspections, with the device, date and event or grade found or asked for."""
     events = columns.kind is not INSPECTIONS
     columns = _find_words(columns, "event", EVENTS) if events else _find_words(columns, "health", GRADES)
     if columns.lacks("device_id"):
@@ -143,6 +143,7 @@ def _find_commissioning(columns: Columns) -> Columns:
 
 
 def complete_register(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of a register, with the device and its dates found or asked for."""
     if columns.lacks("device_id"):
         columns = _find_names(columns, known)
     if columns.lacks("commissioned"):
@@ -176,7 +177,7 @@ def _separates_levels(profile: Profile, columns: Columns) -> bool:
 
 
 def _find_sampled_unit(columns: Columns, known: KnownNames) -> Columns:
-    """With a time and no name, all samples would be one unit's history."""
+    """Find the column that names the unit, without which all timed samples would be one unit's history."""
     named = [each for each in columns.unused if each.could_be_names and not each.counts_rows]
     if match := _best_overlap(named, known, register=False):
         return columns.using(match, "device_id", "it names the same devices as the other tables")
@@ -208,7 +209,7 @@ def _find_day(columns: Columns) -> Columns:
 
 
 def _find_gases(columns: Columns) -> Columns:
-    """A gas that no header names is not measured, unless a column of numbers could be it."""
+    """Ask about each gas that no header names, if a column of numbers could be it; else it is unmeasured."""
     unknown = [each for each in columns.unused if each.form == "number" and each.unexplained]
     unknown = [each for each in unknown if not each.counts_rows and not each.cues & {"derived", "device"}]
     unknown += [each for each in columns.unused if each.names_a_gas]
@@ -227,6 +228,7 @@ def _find_gases(columns: Columns) -> Columns:
 
 
 def complete_samples(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of gas samples, with the time, the unit and the gases found or asked for."""
     if columns.lacks("date", "day"):
         columns = _find_date(columns, "the date of each sample", "None: the samples have no date")
     if columns.lacks("date", "day"):
@@ -237,10 +239,12 @@ def complete_samples(columns: Columns, known: KnownNames) -> Columns:
 
 
 def complete_cases(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of fault cases, with the fault and the gases found or asked for."""
     return _find_gases(_find_words(columns, "fault", FAULTS))
 
 
 def complete_rates(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of a table of rates, with a question for the age or the rate if no header names it."""
     for name in filter(columns.lacks, ("age", "rate")):
         columns = ask_which(columns, name, f"the {name}", [e for e in columns.unused if e.form == "number"])
     return columns

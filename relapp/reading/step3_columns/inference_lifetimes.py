@@ -12,7 +12,7 @@ from relapp.reading.step3_columns.profiles import Profile, groups_of
 
 
 def _start_and_end(columns: Columns) -> Columns:
-    """'Start' and 'End' bound a failure in Minitab, and a spell under observation in R."""
+    """Decide whether 'Start' and 'End' bound a failure, as in Minitab, or a spell of observation, as in R."""
     start = next((a for a in columns.assignments if a.target == "entry" and a.rank > 0), None)
     end = columns.profile("upper") or columns.profile("time")
     if not start or not end or not columns.lacks("lower") or "start" not in plain(start.header.text):
@@ -91,7 +91,7 @@ def _find_state(columns: Columns) -> Columns:
 
 
 def _could_count(profile: Profile) -> bool:
-    """Counts are whole numbers that start small or spread widely. Years, ratings and 0/1 flags do neither."""
+    """Whether these are whole numbers that start small or spread widely, unlike years, ratings and flags."""
     if not profile.whole or profile.filled < 0.9 or profile.counts_rows or profile.present.max() < 2:
         return False
     return bool(profile.present.min() <= 9 or profile.present.max() > 3 * profile.present.min())
@@ -104,8 +104,8 @@ def _find_count(columns: Columns) -> Columns:
     if len(cued) == 1 and _could_count(cued[0]):
         return columns.using(cued[0], "count", "it holds whole numbers, and its header speaks of a count")
     # Grouped data give each age and state once; a covariate's few levels each come many times.
-    own = [a.profile.codes for a in columns.assignments if a.target != KEEP]
-    grouped = bool(own) and len(np.unique(groups_of(*own))) > 0.8 * len(own[0])
+    used_codes = [a.profile.codes for a in columns.assignments if a.target != KEEP]
+    grouped = bool(used_codes) and len(np.unique(groups_of(*used_codes))) > 0.8 * len(used_codes[0])
     candidates = cued or [
         each
         for each in whole
@@ -118,7 +118,7 @@ def _find_count(columns: Columns) -> Columns:
 
 
 def _find_entry(columns: Columns, time: Profile) -> Columns:
-    """Ages of entry never pass their row's age, though they overlap the other rows' ages."""
+    """Ask about ages of entry: numbers that never pass their row's age, yet overlap the other rows' ages."""
     candidates = [
         each
         for each in columns.unused
@@ -132,7 +132,7 @@ def _find_entry(columns: Columns, time: Profile) -> Columns:
 
 
 def _find_unit(columns: Columns, time: Profile, state: Profile) -> Columns:
-    """A repairable unit has several rows, of which the last, and no other, is a suspension."""
+    """Ask about a column that names repairable units: of each one's rows, only the last is a suspension."""
     candidates = []
     for each in columns.unused:
         if each.could_be_names and each.repeated > 0 and each.levels > 2 and each.unexplained:
@@ -147,6 +147,7 @@ def _find_unit(columns: Columns, time: Profile, state: Profile) -> Columns:
 
 
 def complete_lifetimes(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of lifetimes, with the age, state, unit, count and entry found or asked for."""
     columns = _start_and_end(columns)
     if columns.lacks("time") and (columns.lacks("lower") or columns.lacks("upper")):
         columns = _find_time(columns)

@@ -18,7 +18,7 @@ from relapp.tables.schema import GAS, KINDS, Kind, missing_columns
 from relapp.wording import listed
 
 LEAST_SCORE = 1.2
-"""Below this, the headers alone show no kind."""
+"""The score below which the headers alone show no kind."""
 _COMPLETE: dict[str, Callable[[Columns, KnownNames], Columns]] = {
     "devices": inference.complete_register,
     "events": inference.complete_log,
@@ -32,8 +32,10 @@ _COMPLETE: dict[str, Callable[[Columns, KnownNames], Columns]] = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """Which kind of table a sheet was taken for, or the question that would decide it."""
+
     columns: Columns | None
-    """None if no kind fits."""
+    """The columns under the chosen kind; None if no kind fits."""
     reason: str = ""
     """What in the cells decided the kind, where the headers did not."""
     question: Question | None = None
@@ -46,7 +48,7 @@ def _by_headers(profiles: Sequence[Profile], kind: Kind, options: ReadOptions) -
 
 
 def _score(columns: Columns, hint: str | None) -> float:
-    """About 1 for each of the kind's columns that a header names, and more if none is missing."""
+    """How well the headers fit the kind: about 1 for each column that they name, more if none is missing."""
     kind, weights = columns.kind, dict[str, float]()
     for each in columns.assignments:
         if kind.field(each.target) or each.target == "censored":
@@ -78,7 +80,7 @@ def _is_log(events: Columns, register: Columns) -> str:
 
 def _readings(inspections: Columns) -> list[Profile]:
     """The columns that could be what an inspection found: a grade, a measurement, or yes and no."""
-    found = [
+    readings = [
         a.profile
         for a in inspections.assignments
         if a.target == "health" and (a.rank <= 0 or "status" not in a.profile.cues or _is_graded(a.profile))
@@ -86,8 +88,8 @@ def _readings(inspections: Columns) -> list[Profile]:
     for each in inspections.unused:
         measured = each.form == "number" and not each.counts_rows and "bookkeeping" not in each.cues
         if (measured or each.all_among(TRUTH)) and not each.meanings & {"downtime_hours", "event"}:
-            found.append(each)
-    return found
+            readings.append(each)
+    return readings
 
 
 def _is_graded(profile: Profile) -> bool:
@@ -113,7 +115,7 @@ def _which_kind(text: str, *names: str) -> Question:
 
 
 def _log_kind(best: str | None, tried: Callable[[str], Columns], hint: str | None, why: str) -> Verdict:
-    """Events, inspections or gas samples, of a table that has devices and dates."""
+    """Whether a table that has devices and dates holds events, inspections or gas samples."""
     events, inspections = tried("events"), tried("inspections")
     readings, unnamed = _readings(inspections), _unnamed_numbers(inspections)
     if inspections.profile("health") in readings or (hint == "inspections" and inspections.unused):
@@ -155,13 +157,13 @@ def _by_shape(best: str | None, tried: Callable[[str], Columns], hint: str | Non
             )
         return Verdict(None)
     columns = tried(best)
-    own = [a for a in columns.assignments if a.target not in (KEEP, IGNORE) and not a.guess]
+    named = [a for a in columns.assignments if a.target not in (KEEP, IGNORE) and not a.guess]
     unnamed = _unnamed_numbers(columns)
-    if len(own) == 1 and unnamed and hint != best:
-        text = f"Only '{own[0].header.text}' is a known header. What does the table hold?"
-        if best == "devices" and own[0].rank != CHOSEN and (own[0].rank or len(unnamed) > 3):
+    if len(named) == 1 and unnamed and hint != best:
+        text = f"Only '{named[0].header.text}' is a known header. What does the table hold?"
+        if best == "devices" and named[0].rank != CHOSEN and (named[0].rank or len(unnamed) > 3):
             return Verdict(columns, "", _which_kind(text, "devices", "lifetimes", "gas", "inspections"))
-        if best == "lifetimes" and "age" in own[0].profile.meanings and any(map(_could_be_rates, unnamed)):
+        if best == "lifetimes" and "age" in named[0].profile.meanings and any(map(_could_be_rates, unnamed)):
             return Verdict(columns, "", _which_kind(text, "lifetimes", "rates"))
     return Verdict(columns)
 

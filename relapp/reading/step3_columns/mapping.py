@@ -18,6 +18,8 @@ _CLOCK_HEADERS = frozenset("time sampletime 时间 uhrzeit zeit heure hora ora �
 
 @dataclass(frozen=True)
 class Assignment:
+    """What one column of the sheet is read as."""
+
     profile: Profile
     target: str
     """The name of one of the kind's columns, or KEEP, IGNORE or CLOCK."""
@@ -33,7 +35,7 @@ class Assignment:
         return self.profile.header
 
     def kept(self) -> "Assignment":
-        """As a column that is none of the kind's own."""
+        """This column as an extra one, which is none of the kind's own."""
         unit = split_unit(self.header.text)[1] or self.header.unit
         return replace(self, target=KEEP, unit=unit, guess="", phase="")
 
@@ -51,6 +53,7 @@ class Columns:
 
     @property
     def targets(self) -> set[str]:
+        """The names of the columns that the table will have, by a header or by a filled value."""
         return {a.target.replace("censored", "event") for a in self.assignments} | self.filled
 
     def lacks(self, *targets: str) -> bool:
@@ -58,6 +61,7 @@ class Columns:
         return not (self.targets | {question.topic for question in self.questions}).intersection(targets)
 
     def profile(self, *targets: str) -> Profile | None:
+        """The first column that is read as one of these targets, if any is."""
         return next((a.profile for a in self.assignments if a.target in targets), None)
 
     @property
@@ -67,15 +71,18 @@ class Columns:
         return [profile for profile in idle if profile.form != "empty"]
 
     def using(self, profile: Profile, target: str, why: str) -> "Columns":
+        """These columns with `profile` read as `target`, on the guess that `why` explains."""
         taken = (
             replace(a, target=target, guess=why) if a.profile is profile else a for a in self.assignments
         )
         return replace(self, assignments=tuple(taken))
 
     def asking(self, topic: str, text: str, *answers: Answer) -> "Columns":
+        """These columns with one more open question."""
         return replace(self, questions=(*self.questions, Question(topic, text, answers)))
 
     def warning(self, text: str) -> "Columns":
+        """These columns with one more warning."""
         return replace(self, warnings=(*self.warnings, text))
 
 
@@ -85,6 +92,7 @@ def mapped(label: str, mapping: Mapping[Profile, str]) -> Answer:
 
 
 def is_clock(samples: tuple[str, ...]) -> bool:
+    """Whether most of these cells are times of day."""
     return mostly(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?", samples)
 
 
@@ -141,7 +149,7 @@ def by_header(profile: Profile, kind: Kind, chosen: Mapping[str, str]) -> Assign
 
 
 def one_header_each(columns: Columns) -> Columns:
-    """Where two headers name one column, the more certain name wins. Between equals, the user is asked."""
+    """The columns with one header for each: the more certain name wins, and equals are asked about."""
     rivals: dict[tuple[str, str], list[Assignment]] = {}
     for each in sorted(columns.assignments, key=lambda a: a.rank):
         if each.target not in (KEEP, IGNORE):

@@ -23,6 +23,7 @@ MOST_CODES = 40
 
 
 def mostly(pattern: str, samples: tuple[str, ...]) -> bool:
+    """Whether more than half of the samples match the pattern in full, in any case."""
     return 2 * sum(bool(re.fullmatch(pattern, text[:60], re.IGNORECASE)) for text in samples) > len(samples)
 
 
@@ -34,7 +35,7 @@ class Profile:
 
     @property
     def cells(self) -> Cells:
-        """Of every row of the body."""
+        """The column's cells in every row of the body, and not only in the profiled rows."""
         return self.column.take(self._body)
 
     @cached_property
@@ -83,7 +84,7 @@ class Profile:
 
     @cached_property
     def form(self) -> str:
-        """ "empty", "number", "date" or "text"."""
+        """What most of the cells are: "empty", "number", "date" or "text"."""
         samples = self.samples
         if not samples:
             return "empty"
@@ -108,7 +109,7 @@ class Profile:
 
     @cached_property
     def present(self) -> Floats:
-        """`numbers` without the empty ones."""
+        """The `numbers` of the rows that have one."""
         return self.numbers[~np.isnan(self.numbers)]
 
     @cached_property
@@ -136,28 +137,28 @@ class Profile:
 
     @property
     def could_be_dates(self) -> bool:
-        """Dates, years, or the numbers by which Excel holds the days of 1955 to 2050."""
+        """Whether these are dates, years, or the numbers by which Excel holds the days of 1955 to 2050."""
         if self.form != "number" or self.counts_rows or not len(self.present):
             return self.form == "date"
         return self.holds_years or bool(self.present.min() > 20_000 and self.present.max() < 55_000)
 
     @cached_property
     def could_be_names(self) -> bool:
-        """Short texts or whole numbers, as identifiers are."""
+        """Whether these are short texts or whole numbers, as identifiers are."""
         if self.form == "text":
             return not mostly(r"\d+:\d\d.*|(\S+\s+){4}.*", self.samples)
         return self.whole and not self.holds_years
 
     @property
     def could_be_codes(self) -> bool:
-        """A short list of values, nearly always filled in."""
+        """Whether this is a short list of values, nearly always filled in."""
         listed = self.form == "text" or (self.whole and self.levels <= 9 and self.repeated > 0)
         return listed and self.levels <= MOST_CODES and self.filled >= 0.8 and self.could_be_names
 
     def overlap(self, names: frozenset[str], of_names: bool) -> float:
         """The share of its values that are among these names or, with `of_names`, the other way round."""
-        own = set(map(cell_text, self.column.values)) if of_names else set(filter(None, self.texts))
-        return len(own & names) / max(len(names) if of_names else len(own), 1)
+        values = set(map(cell_text, self.column.values)) if of_names else set(filter(None, self.texts))
+        return len(values & names) / max(len(names) if of_names else len(values), 1)
 
     def all_among(self, words: dict[str, str]) -> set[str]:
         """The meanings that these words give the cells, or none unless they know every cell."""
@@ -166,6 +167,7 @@ class Profile:
 
     @cached_property
     def cues(self) -> frozenset[str]:
+        """What the words of its header hint at: keys of the `cues` table in headers.toml."""
         return cues(self.header.text) if self.header.spellings else frozenset()
 
     @cached_property
@@ -195,7 +197,7 @@ class Profile:
 
 
 def groups_of(*codes: Ints) -> Ints:
-    """Equal numbers for the rows that are equal in all of these columns of codes."""
+    """A group number for each row, shared by the rows that are equal in all of these columns of codes."""
     return np.asarray(
         np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1], dtype=np.int64
     ).ravel()

@@ -19,12 +19,15 @@ from relapp.wording import counted
 
 @dataclass(frozen=True)
 class Body:
+    """The cells of a table's records, each column with what it is read as."""
+
     columns: list[tuple[Assignment, Cells]]
     rows: Ints
-    """As a spreadsheet numbers them."""
+    """The number of each row, as a spreadsheet shows it."""
     warnings: list[str]
 
     def keeping(self, rows: Flags, warning: str) -> "Body":
+        """The body of these rows alone, with a warning that accounts for the others."""
         columns = [(assignment, cells.take(rows)) for assignment, cells in self.columns]
         return Body(columns, self.rows[rows], [*self.warnings, warning])
 
@@ -62,12 +65,15 @@ def _joined(grid: Grid, layout: Layout, parts: list[Header]) -> Cells:
     columns = [_unmerged(grid, header.place, layout.body) for header in parts]
     columns = [_named_once(cells) or cells for cells in columns]
     texts = [np.array([cell_text(value) for value in cells.values], dtype=object) for cells in columns]
-    for own, cells in zip(texts[:-1], columns[:-1], strict=True):
-        changes = respellings(own[cells.codes], {})
-        own[:] = [changes.get(text, text) for text in own]
+    for part_texts, cells in zip(texts[:-1], columns[:-1], strict=True):
+        changes = respellings(part_texts[cells.codes], {})
+        part_texts[:] = [changes.get(text, text) for text in part_texts]
     codes = row_codes([cells.codes for cells in columns], len(layout.body))
     first = np.unique(codes, return_index=True)[1]
-    words = zip(*(own[cells.codes[first]] for own, cells in zip(texts, columns, strict=True)), strict=True)
+    words = zip(
+        *(part_texts[cells.codes[first]] for part_texts, cells in zip(texts, columns, strict=True)),
+        strict=True,
+    )
     names = Cells.of(["", *(each[-1] and " ".join(filter(None, each)) for each in words)])
     whole = np.zeros(len(grid), dtype=np.int32)
     whole[layout.body] = names.codes[codes + 1]
@@ -89,7 +95,7 @@ def joined_profiles(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> l
 
 
 def _one_value(body: Body, target: str, value: str) -> Body:
-    """With `value` in every row of a column. One that the file plainly has keeps its own values."""
+    """The body with `value` in every row of a column. One that the file plainly has keeps its own values."""
     for place, (assignment, cells) in enumerate(body.columns):
         if assignment.target.replace("censored", "event") != target:
             continue
@@ -112,9 +118,10 @@ def _one_value(body: Body, target: str, value: str) -> Body:
 
 
 def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOptions) -> Body:
-    kind, own_columns = assigned.kind, len(grid.columns)
+    """The cells of the rows that hold a record, with names filled down and phases one below the other."""
+    kind, sheet_width = assigned.kind, len(grid.columns)
     columns = [
-        (a, _unmerged(grid, a.header.place, layout.body) if a.header.place < own_columns else a.profile.cells)
+        (a, _unmerged(grid, a.header.place, layout.body) if a.header.place < sheet_width else a.profile.cells)
         for a in assigned.assignments
     ]
     warnings = []
@@ -127,8 +134,7 @@ def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOption
                 "device named above it."
             )
             columns[i] = (assignment, filled)
-    # A row counts by what it holds itself: the lower half of a merged row, or a bare serial number, is no
-    # record.
+    # A row counts by its own cells: the lower half of a merged row, or a bare serial number, is no record.
     used = [a for a in assigned.assignments if a.target != IGNORE]
     telling = [a for a in used if a.target != KEEP or kind.name == "inspections"]
     if kind.name not in ("devices", "lifetimes") and len(telling) > 1:
@@ -138,14 +144,14 @@ def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOption
         for a in used
         if a.target == KEEP and a.header.spellings and kind.name in ("devices", "events", "lifetimes")
     ]
-    own = np.zeros(len(layout.body), dtype=bool)
+    is_record = np.zeros(len(layout.body), dtype=bool)
     for assignment in telling:
-        own |= assignment.profile.column.filled()[layout.body]
+        is_record |= assignment.profile.column.filled()[layout.body]
     body = Body(columns, layout.body + 1, warnings)
-    if not own.all():
-        first = layout.body[~own][0] + 1
-        passed = counted(int((~own).sum()), "row")
-        body = body.keeping(own, f"Passed over {passed} with no record, the first being row {first}.")
+    if not is_record.all():
+        first = layout.body[~is_record][0] + 1
+        passed = counted(int((~is_record).sum()), "row")
+        body = body.keeping(is_record, f"Passed over {passed} with no record, the first being row {first}.")
     values = {name.casefold(): value for name, value in options.fill.items()}
     for target in sorted(assigned.filled):
         body = _one_value(body, target, values[target.casefold()])
@@ -153,7 +159,7 @@ def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOption
 
 
 def _stacked(body: Body) -> Body:
-    """Phases that stand side by side, one below the other, each as a device of its own."""
+    """The body with its side-by-side phases one below the other, each as a device of its own."""
     phases = list(dict.fromkeys(a.phase for a, _ in body.columns if a.phase))
     if not phases:
         return body

@@ -27,7 +27,7 @@ from relapp.tables.spellings import folded
 from relapp.wording import counted, listed
 
 EMPTY = "(empty)"
-"""Stands for an empty cell among the values of a column."""
+"""The text that stands for an empty cell among the values of a column."""
 MOST_VALUES = 500
 STATE_MEANINGS = ("failed", "running")
 
@@ -40,18 +40,20 @@ class Code:
     count: int
     first_row: int
     description: str
-    """From its first row, if the sheet has a column of descriptions."""
+    """The description in its first row, if the sheet has a column of descriptions."""
     meaning: str | None
     """One of the table's words, or IGNORE; None while nobody has said."""
 
 
 @dataclass(frozen=True)
 class Coding:
+    """The column that says what each row is, with the meaning of each of its values."""
+
     header: str
     meanings: tuple[str, ...]
     """What a code can mean here, IGNORE aside."""
     codes: tuple[Code, ...]
-    """The commonest first."""
+    """The distinct values, the commonest first."""
 
     @property
     def unexplained(self) -> list[Code]:
@@ -60,6 +62,8 @@ class Coding:
 
 @dataclass(frozen=True)
 class Selection:
+    """The rows that count, and the codes and cancellations by which they were chosen."""
+
     body: Body
     coding: Coding | None = None
     cancelled: tuple[str, tuple[str, ...]] | None = None
@@ -122,7 +126,7 @@ def marks_cancelled(profile: Profile, values: Iterable[str]) -> tuple[str, ...]:
 
 
 def _without_cancelled(body: Body, options: ReadOptions) -> Selection:
-    """A filter on the column of statuses is the user's own word, and replaces this."""
+    """The rows that were not cancelled. A filter on the column of statuses replaces this."""
     cancelled = None
     for place, (assignment, _) in enumerate(body.columns):
         profile, cells = assignment.profile, body.columns[place][1]

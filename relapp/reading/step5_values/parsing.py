@@ -110,8 +110,7 @@ def parse_body(reading: Reading, kind: Kind, body: Body, progress: Progress) -> 
     if ragged.any():
         reason = (
             f"has more cells than the {'others' if reading.layout.header_row == NO_HEADER else 'header'}, so "
-            "its "
-            "values may have shifted. Put text or decimals with a separator in quotes."
+            "its values may have shifted. Put text or decimals with a separator in quotes."
         )
         rejected.insert(0, Rejected(body.rows[ragged], "", f"the row {reason}", [""] * MOST_LISTED))
     if short.any():
@@ -178,7 +177,7 @@ def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed) -> 
     bare = split_unit(name)[0] if unit and name.endswith((")", "]", "）")) else name
     unit = unit if bare != name or not split_unit(name)[1] else ""
     taken = {name.casefold() for name in (*table.data, *(field.name for field in KINDS[table.kind].fields))}
-    for candidate, own_unit in ((bare, unit), (name, ""), (f"{name} as written", "")):
+    for candidate, candidate_unit in ((bare, unit), (name, ""), (f"{name} as written", "")):
         if candidate.casefold() not in taken:
-            return Column(candidate, type, own_unit)
+            return Column(candidate, type, candidate_unit)
     return Column(f"{name} {assignment.header.place + 1}", type)

@@ -33,7 +33,7 @@ def written_out(cells: Cells, target: str) -> tuple[Cells, list[str]]:
 
 
 def with_both_ends(table: Table) -> Table:
-    """Lifetimes given as 'last inspected' and 'end time', as Weibull++ has them, turned into intervals.
+    """The table with Weibull++'s 'last inspected' and 'end time' turned into intervals.
 
     A failure lies between the two, or at the end if it had no inspection. A survivor reached the end.
     """

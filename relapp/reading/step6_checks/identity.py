@@ -23,20 +23,23 @@ class Qualifier:
 
     assignment: Assignment
     role: str
-    """"site", "serial", or empty where its header does not say."""
+    """What its header says that it is: "site", "serial", or empty for neither."""
     values: Values
 
     @property
     def codes(self) -> Ints:
-        """Equal for values that are one name; -1 for none."""
+        """A number for each row, shared by the spellings of one name; -1 where the row has none."""
         codes, names = factorize(self.values)
         keys = np.array([folded(str(name)) for name in names], dtype=object)
         return np.append(factorize(keys)[0], -1)[codes]
 
 
 def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[str, str]) -> list[Qualifier]:
-    """Sites first, then serial numbers. `names` gives the table's column for each header."""
-    found = []
+    """The columns that may complete a unit's name: sites first, then serial numbers, then the others.
+
+    `names` gives the table's column for each header.
+    """
+    candidates = []
     for each in assignments:
         profile = each.profile
         if each.target not in (KEEP, "substation") or each.rank == CHOSEN or each.header.text not in names:
@@ -44,8 +47,8 @@ def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[s
         serial = "serial" in profile.cues and "sample" not in profile.header.text.casefold()
         role = "site" if "substation" in profile.meanings else "serial" * serial
         if (role or (profile.unexplained and profile.could_be_names)) and not profile.counts_rows:
-            found.append(Qualifier(each, role, table[names[each.header.text]]))
-    return sorted(found, key=lambda each: ("site", "serial", "").index(each.role))
+            candidates.append(Qualifier(each, role, table[names[each.header.text]]))
+    return sorted(candidates, key=lambda each: ("site", "serial", "").index(each.role))
 
 
 def split_rows(names: Ints, codes: Ints) -> Ints:
@@ -78,13 +81,13 @@ def _explains_jumps(table: Table, names: Ints, codes: Ints) -> bool:
 def identity_question(
     named: Assignment, qualifier: Qualifier, name: str, values: Sequence[object]
 ) -> Question:
-    """Asks whether `name`, which has these values of the qualifier, is one unit."""
-    own, other = named.header.text, qualifier.assignment.header.text
+    """The question whether `name`, which has these values of the qualifier, is one unit."""
+    name_header, other = named.header.text, qualifier.assignment.header.text
     shown = listed((f"'{value:g}'" if isinstance(value, float) else f"'{value}'" for value in values), 3)
     sign = {"site": "stands at more than one site", "serial": "has more than one serial number"}.get(
         qualifier.role, "has gases that jump back and forth, and are steady for each value of another column"
     )
-    parts = (other, own) if qualifier.role == "site" else (own, other)
+    parts = (other, name_header) if qualifier.role == "site" else (name_header, other)
     joined = ReadOptions(mapping={"+".join(parts): named.target})
     return Question(
         f"identity {other}",

@@ -42,13 +42,13 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
         warnings += ["No column names the unit, so all rows are one unit's history."] * any(
             column.type == "text" for column in table.extra if not reading.questions
         )
-    found = []
+    broken = []
     for breach in breaches(table.take(~repeats)):
         rows = np.zeros(len(table), dtype=bool)
         rows[~repeats] = breach.rows
-        found.append(Breach(rows, breach.column, breach.reason))
+        broken.append(Breach(rows, breach.column, breach.reason))
     if kind.name == "gas" and table.has("date"):
-        found.append(
+        broken.append(
             Breach(
                 is_empty(table["date"]) & is_empty(table["day"]),
                 "date",
@@ -56,7 +56,7 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
             )
         )
     reading = replace(reading, table=table, warnings=tuple(warnings), repeats=repeats).without(
-        b for b in found if b.rows.any()
+        b for b in broken if b.rows.any()
     )
     if reading.table is not None and not len(reading.table) and not reading.rejected:
         problem = "no row below the header holds a record, or all were left out. Choose a file with data."

@@ -33,8 +33,10 @@ HINT = (
 
 
 class DiagramEditor(QWidget):
+    """A Markov model's diagram, in which states and transitions are added, changed and moved."""
+
     edited = Signal(object, str)
-    """The new model, and the name of the step."""
+    """Emitted with the new model, and the name of the step for Undo."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -82,13 +84,13 @@ class DiagramEditor(QWidget):
     def _describe(self) -> None:
         state, arc = self.view.state, self.view.arc
         name = None if state is None else list(self.model.states)[state]
-        own = {
+        transitions = {
             i: f"{t.source} → {t.target}: {t.rate}"
             for i, t in enumerate(self.model.transitions)
             if name in (t.source, t.target) or i == arc
         }
         self.arcs.offer(
-            {None: "Select a state" if name is None else f"State {name}: all transitions", **own}, arc
+            {None: "Select a state" if name is None else f"State {name}: all transitions", **transitions}, arc
         )
         for tool in self._needs_selection:
             tool.setEnabled(state is not None or arc is not None)
@@ -98,7 +100,7 @@ class DiagramEditor(QWidget):
         )
 
     def _as_drawn(self) -> MarkovModel:
-        """With every state where it stands now, so that an edit does not lay the rest out anew."""
+        """The model with every state where it stands now, so that an edit does not lay the rest out anew."""
         nodes = self.view.diagram.nodes
         places = {node.name: (SNAP * round(node.x / SNAP), SNAP * round(node.y / SNAP)) for node in nodes}
         return (
@@ -140,6 +142,7 @@ class DiagramEditor(QWidget):
         FormDialog(self, title, "", fields, submit).open()
 
     def edit_state(self, old: str | None, place: QPointF | None = None) -> None:
+        """Open the dialog for the state called `old`, or for a new one at `place`."""
         model = self._as_drawn()
         state = model.states[old] if old else State() if place is None else State("", place.x(), place.y())
         name, meaning, new_index = (
@@ -173,6 +176,7 @@ class DiagramEditor(QWidget):
         self._ask("Edit a state" if old else "Add a state", fields, make)
 
     def edit_transition(self, place: int | None, source: int = 0, target: int = 0) -> None:
+        """Open the dialog for the transition at `place`, or for a new one from `source` to `target`."""
         model, names = self._as_drawn(), list(self.model.states)
         old = (
             Transition(names[source], names[target if target != source else source - 1], "")

@@ -59,6 +59,7 @@ class LayersForm(QWidget):
         self.as_printed.setChecked(model.as_printed)
 
     def protection(self) -> Protection:
+        """The model and settings that the form shows now."""
         values = {
             "target": round(self.target.required() / 100, 12),
             "target_year": self.year.required(),

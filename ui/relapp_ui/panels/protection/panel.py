@@ -222,7 +222,7 @@ class ProtectionPanel(Panel):
             self.editor.show_model(self._running.model, None)
 
     def _preview(self) -> None:
-        """While a slider moves, each pass is let through to its curves before the next begins."""
+        """Compute for the form's unsaved values, letting each pass reach its curves before the next."""
         self._pending_more = (
             self._job.busy and self._job.job is not None and self._job.job.message == self._job.job.title
         )
@@ -263,6 +263,7 @@ class ProtectionPanel(Panel):
         self._load()
 
     def add(self, added: Protection) -> None:
+        """Store this model in the project, beside the others."""
         self.session.edit(
             lambda snapshot: added.saved(snapshot.next_key(studies.PREFIX), f"Add '{added.model.title}'")
         )

@@ -85,6 +85,8 @@ class _Row:
 
 
 class ParameterForm(QWidget):
+    """The fields of a model's parameters. It emits `previewed` during a change, and `committed` after it."""
+
     previewed = Signal()
     committed = Signal()
     edited = Signal(object, str)
@@ -156,32 +158,33 @@ class ParameterForm(QWidget):
             layout.addLayout(grids[more])
         last: QWidget | None = None
         for name, parameter in parameters.items():
-            self.rows[name] = own = _Row(name, parameter)
+            self.rows[name] = row = _Row(name, parameter)
             grid = grids[parameter.group == "more"]
             line = grid.rowCount()
             unit = "%" if parameter.unit == SHARE else parameter.unit
             caption = label((parameter.label or name) + (f", {unit}" if unit else ""))
-            caption.setToolTip(own.field.toolTip())
+            caption.setToolTip(row.field.toolTip())
             grid.addWidget(caption, line, 0)
-            grid.addWidget(own.field, line, 1, 1 + own.slides, 1)
-            own.field.textEdited.connect(lambda _: self.previewed.emit())
-            own.field.editingFinished.connect(self.committed)
-            if own.slides:
-                grid.addWidget(own.slider, line + 1, 0)
-                own.slider.valueChanged.connect(partial(self._slid, own))
-                own.slider.sliderReleased.connect(self.committed)
+            grid.addWidget(row.field, line, 1, 1 + row.slides, 1)
+            row.field.textEdited.connect(lambda _: self.previewed.emit())
+            row.field.editingFinished.connect(self.committed)
+            if row.slides:
+                grid.addWidget(row.slider, line + 1, 0)
+                row.slider.valueChanged.connect(partial(self._slid, row))
+                row.slider.sliderReleased.connect(self.committed)
             if parameter.group != "more":
                 if last is not None:
-                    self.setTabOrder(last, own.field)
-                last = own.field
+                    self.setTabOrder(last, row.field)
+                last = row.field
         self.show_more.setVisible(any(parameter.group == "more" for parameter in parameters.values()))
 
-    def _slid(self, own: _Row, tick: int) -> None:
-        own.slide(tick)
-        (self.previewed if own.slider.isSliderDown() else self.committed).emit()
+    def _slid(self, row: _Row, tick: int) -> None:
+        row.slide(tick)
+        (self.previewed if row.slider.isSliderDown() else self.committed).emit()
 
     def protection(self) -> Protection:
-        model = check_names(self._model.with_values({name: own.value for name, own in self.rows.items()}))
+        """The model and settings that the form shows now. A bad entry raises `InputError`."""
+        model = check_names(self._model.with_values({name: row.value for name, row in self.rows.items()}))
         return Protection(
             model,
             ProtectionSettings(
