@@ -25,6 +25,7 @@ RUNS = (
     ("merge", PROJECT, "type", "relay", "--into", "relay"),
     ("markov", "primary-backup", "--optimise", "routine_interval", "--schedule", "fixed", "--json"),
     ("dga", PROJECT, "--cases", "cases.csv", "--calibrate", "--json"),
+    ("check", PROJECT, "--json"),
     ("plan", PROJECT, "--back-test", "3", "--worklist", "worklist.xlsx", "--json"),
     ("read", "worklist.xlsx", "--kind", "devices"),
     ("report", PROJECT, "--pdf", "report.pdf", "--csv", "report"),

@@ -49,3 +49,8 @@ def places(wanted: Values, among: Values) -> Ints:
     checkpoint()
     index = pd.Index(among, dtype=among.dtype)
     return np.asarray(index.get_indexer(pd.Index(wanted, dtype=wanted.dtype)), dtype=np.int64)
+
+
+def totals(groups: Ints, weights: Floats | Flags, size: int) -> Floats:
+    """The sum of the weights in each of `size` groups, as floats even where there are no rows."""
+    return np.asarray(np.bincount(groups, weights, size), dtype=np.float64)

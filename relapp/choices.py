@@ -42,6 +42,18 @@ PRESETS = {
 }
 SCHEDULES = {"random": "At random", "fixed": "Fixed calendar"}
 STANDARDS = {"ieee": "IEEE C57.104-2019", "dlt722": "DL/T 722"}
+CHECKS = {
+    "future-date": "Dates in the future",
+    "records-end": "Records end early",
+    "records-begin": "Records begin late",
+    "placeholder-date": "Placeholder dates",
+    "failure-ends-unit": "Failure ends the unit",
+    "hidden-failures": "Hidden failures",
+    "filled-in-later": "Filled in later",
+    "survivors-only": "Survivors only",
+    "bad-batches": "Batches",
+}
+AFTER_FAILURE = {"repair": "Repaired, and as old as before", "renew": "Replaced by a new unit"}
 TABLE_KINDS = {
     "devices": "Devices",
     "events": "Events",

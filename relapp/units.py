@@ -36,7 +36,9 @@ _SIZES = {
     },
     "voltage": {"kv": 1.0, "千伏": 1.0, "кв": 1.0, "v": 1e-3},
 }
-_CURRENCY = "[$€£¥₽₹元]|eur|usd|gbp|cny|rmb|chf|cad|aud|brl|inr|rub|руб"
+_CURRENCY = (
+    "[$€£¥₽₹元]|eur|usd|gbp|cny|rmb|chf|cad|aud|brl|inr|rub|руб|sek|nok|dkk|pln|zł|czk|kč|huf|jpy|zar|mxn|nzd"
+)
 _MULTIPLES = {
     "%|percent": 1e-2,
     "‰": 1e-3,

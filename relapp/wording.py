@@ -48,3 +48,8 @@ def noted(note: str) -> str:
 def without_flags(message: str) -> str:
     """A message for the window. Messages name a command-line flag only in brackets, which are left out."""
     return re.sub(r"""\s*\(--[a-z](?:"[^"]*"|[^()"])*\)""", "", message)
+
+
+def sentence_case(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]

@@ -112,3 +112,4 @@ def add_population_flags(parser: Parser) -> None:
     parser.add_argument(
         "--records-from", metavar="DATE", help="when records begin, for devices with no observed_from"
     )
+    parser.add_argument("--records-to", metavar="DATE", help="up to when the records are complete")

@@ -4,6 +4,7 @@ Dates are whole days since 1970. An episode covers (start, end] and takes its co
 dated up to its start, so what is written on the day of a failure never predicts that failure.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,6 +19,10 @@ YEAR = 365.25
 BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
 _SPAN = 2.0**21
 """Days set aside for each device on the one axis that orders all records. Quarter days stay exact on it."""
+
+
+def date_of(day: float) -> str:
+    return str(np.datetime64(math.floor(day), "D"))
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,10 @@ class Fleet:
     preventive: Dated
     readings: Mapping[str, Dated] = field(default_factory=dict)
     attributes: Mapping[str, Covariate] = field(default_factory=dict)
+    renews: Flags | None = None
+    """Which devices are as new after a failure, because the unit is replaced."""
+    unseen_since: Floats | None = None
+    """For each failure that only a test found, the day its device was last seen working; else NaN."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +114,8 @@ def paper_models(recipe: Recipe) -> dict[str, Recipe]:
 def clock_origin(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> Floats:
     """The day from which the baseline's clock runs."""
     born = fleet.commissioned[device]
+    if not recipe.restart and fleet.renews is not None:
+        return np.where(fleet.renews[device], fleet.failures.last_day(device, day, born), born)
     if not recipe.restart:
         return born
     return np.maximum(
@@ -178,9 +189,34 @@ def _anniversaries(fleet: Fleet, watched: Ints) -> Floats:
     return _key(np.repeat(watched, counts), np.repeat(born, counts) + years * YEAR)
 
 
+def _with_unseen_spans(
+    fleet: Fleet, device: Ints, first: Floats, last: Floats
+) -> tuple[Ints, Floats, Floats, Flags]:
+    """The stretches with one, flagged, for each span in which a failure lay hidden."""
+    assert fleet.unseen_since is not None
+    owner, found = fleet.failures.device, fleet.failures.day
+    hidden = ~np.isnan(fleet.unseen_since) & (found > fleet.start[owner]) & (found <= fleet.end[owner])
+    opens, closes = (_key(owner[hidden], day[hidden]) for day in (fleet.unseen_since, found))
+    keys = np.unique(np.concatenate([_key(device, first), _key(device, last), opens]))
+    keys = keys[np.searchsorted(opens, keys, side="left") == np.searchsorted(closes, keys, side="right")]
+    device, day = _split(keys)
+    starts = np.flatnonzero(device[1:] == device[:-1])
+    return device[starts], day[starts], day[starts + 1], np.isin(keys[starts], opens)
+
+
+def _lives(fleet: Fleet, device: Ints, day: Floats) -> Ints:
+    """A number for each unit: a device that is replaced on failure is another unit after each."""
+    assert fleet.renews is not None
+    replaced = fleet.failures.up_to(device, day)[0] * fleet.renews[device]
+    return np.asarray(np.unique(device * (replaced.max(initial=0) + 1) + replaced, return_inverse=True)[1])
+
+
 def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
     """Ages in years. Stretches in which a chosen number is unknown are left out: see `unknown`."""
     device, first, last = stretches(fleet, recipe)
+    unseen = None
+    if fleet.unseen_since is not None:
+        device, first, last, unseen = _with_unseen_spans(fleet, device, first, last)
     checkpoint()
     ends = _key(device, last)
     place = np.searchsorted(fleet.failures.keys, ends, side="left")
@@ -202,9 +238,11 @@ def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
         entry=(np.where(nth > 0, last, first) - origin) / YEAR,
         count=np.ones(len(rows)),
         covariates=covariates_on(fleet, recipe, device, first),
-        unit=device,
+        unit=device if fleet.renews is None else _lives(fleet, device, first),
         mode=mode,
     )
+    if unseen is not None and unseen.any():
+        data = replace(data, time=np.where(unseen[rows] & (nth == 0), data.entry, data.time), upper=data.time)
     checkpoint()
     missing = unknown(data.covariates, len(data))
     return data.take(~missing) if missing.any() else data

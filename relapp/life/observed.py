@@ -1,7 +1,8 @@
 """What the data show with no model: failure rates by age, survival, and the mean cumulative function."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -203,3 +204,14 @@ def fleet_history(data: Lifetimes, model: LifeModel, ageing: bool) -> History:
         starts, means, offset = finer, means[:, place], offset[place]
         means[age_terms] = np.maximum(starts - 0.4, 0)  # the yearly steps, smoothed
     return History(starts, means, offset, np.zeros(len(starts)))
+
+
+def one_unit(model: LifeModel, history: History, varying: Collection[str]) -> History:
+    """The history of one unit that keeps the mean of each term, but for the columns that are `varying`.
+
+    The average of the units at risk can fall while every unit's hazard rises, as the frail ones drop out.
+    """
+    kept = np.array([term.column in varying for term in model.terms], dtype=bool)[:, None]
+    return replace(
+        history, values=np.where(kept, history.values, model.centre[:, None]), offset=0 * history.offset
+    )

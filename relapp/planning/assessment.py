@@ -1,66 +1,71 @@
-"""One type's devices under its model: their expected failures, the causes, and which are due."""
+"""One type's devices under its model: their risk, its causes, and each one's replacement age."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints
-from relapp.life.lifetimes import Covariate
-from relapp.life.model import LifeModel
+from relapp.arrays import Floats, Ints
+from relapp.life.indices import Life
 from relapp.planning.causes import causes
-from relapp.planning.risk import Condition, expected_failures, factors
+from relapp.planning.hazards import Hazards
+from relapp.planning.replacement import replacement_ages, wears_out
+from relapp.planning.standing import own_life
 from relapp.planning.worklist import Assessment, Listing
-from relapp.progress import Progress
 
 
-@dataclass(frozen=True)
-class Standing:
-    """The devices of one type as they stand under its model. Only those with an age have a condition."""
-
-    model: LifeModel
-    rows: Ints
-    dated: Flags
-    condition: Condition
-    covariates: Mapping[str, Covariate]
-    restarts: bool
-    shared_cause: str
-    """The cause that every device is given, where the model tells none apart."""
+def typical_life(hazards: Hazards) -> Life:
+    """The life of the device whose hazard, at a given age, is the median of these."""
+    return own_life(hazards, float(np.quantile(hazards.factor, 0.5, method="lower")))
 
 
-@np.errstate(over="ignore", invalid="ignore")
+def shows_wear(hazards: Hazards) -> bool:
+    """Whether a device's own hazard clearly rises over the ages that these devices have."""
+    oldest = float(np.nanmax(hazards.clock, initial=1.0))
+    return wears_out(hazards.baseline, oldest / 3, oldest)
+
+
+def own_replacement_ages(hazards: Hazards, cost_ratios: Floats, discount: float, wearing: bool) -> Floats:
+    """Each device's best age under its own hazard. Without clear wear-out, all run to failure."""
+    if not wearing:
+        return np.where(np.isnan(cost_ratios), np.nan, np.inf)
+    return replacement_ages(hazards.baseline, hazards.factor, cost_ratios, discount)
+
+
 def assess(
     listing: Listing,
-    standing: Standing,
+    rows: Ints,
+    hazards: Hazards,
     horizon: float,
-    replacement_age: float,
+    replacement_age: Floats,
     scores: Mapping[str, float],
-    progress: Progress,
+    shared_cause: str = "",
+    restarts: bool = False,
 ) -> Assessment:
-    """The assessment of one type. A device with no age is given the average of the others."""
-    model, condition, dated = standing.model, standing.condition, standing.dated
+    """The assessment of these rows of the listing, whose devices have these hazards.
 
-    def for_all(values: Floats, undated: float) -> Floats:
-        whole = np.full(len(dated), undated)
-        whole[dated] = values
-        return whole
-
-    expected = expected_failures(model, condition, 0, horizon, progress=progress)[0]
-    if_new = expected_failures(model, condition.renewed(model), 0, horizon, progress=progress)[0]
-    cost = np.nan_to_num(listing.failure_cost[standing.rows], nan=1)
-    raised = factors(model, condition, expected) | {"failure cost": cost[dated] / (cost[dated].mean() or 1)}
-    if standing.restarts:
-        raised["clock"] = raised.pop("age")
-    named = {**standing.covariates, "failure cost": cost[dated]} | dict.fromkeys(
-        ("age", "clock"), np.floor(condition.clock)
-    )
-    cause = np.full(len(dated), "no commissioning date, so it is given the average of its type", dtype=object)
-    cause[dated] = [
-        "; ".join(filter(None, [each, standing.shared_cause]))
+    `shared_cause` is given for every device, and with `restarts` the clock runs from the last maintenance.
+    """
+    expected, cost = hazards.expected(horizon), np.nan_to_num(listing.failure_cost[rows], nan=1)
+    raised = hazards.factors(horizon) | {"failure cost": cost / (cost.mean() or 1)}
+    years = np.floor(hazards.clock)
+    named = {**hazards.covariates, "failure cost": cost, "age": years, "clock": years}
+    if restarts:
+        raised |= {"clock": raised["age"], "age": np.ones(len(rows))}
+    ageless = np.isnan(hazards.clock) & ~np.isnan(hazards.clock).all()
+    raised["age"] = np.where(ageless, 1, raised["age"])
+    remarks = np.where(ageless, "no commissioning date, so its age counts as the average", "")
+    cause = [
+        "; ".join(filter(None, [each, remark, shared_cause]))
         or "nothing raises it above the average of its type"
-        for each in causes(raised, named, scores)
+        for each, remark in zip(causes(raised, named, scores), remarks.tolist(), strict=True)
     ]
-    everyone = for_all(expected, expected.mean())
-    relative = everyone * cost / (np.mean(expected * cost[dated]) or 1)
-    due = listing.age[standing.rows] >= replacement_age
-    return Assessment(standing.rows, everyone, for_all(if_new, np.nan), relative, cause, due)
+    return Assessment(
+        rows,
+        expected,
+        hazards.probability(horizon),
+        hazards.if_new(horizon),
+        expected * cost / (np.mean(expected * cost) or 1),
+        np.array(cause, dtype=object),
+        replacement_age,
+        hazards.clock >= replacement_age,
+    )

@@ -20,21 +20,23 @@ def grade_name(score: float, scores: Mapping[str, float]) -> str:
 
 def _described(name: str, value: float, scores: Mapping[str, float]) -> str:
     if np.isnan(value):
-        return f"{name} not read"
+        return "age not known" if name == "age" else f"{name} not recorded"
     return {
         "age": f"age {counted(value, 'year')}",
         "failure cost": f"failure cost {value:,.0f}",
         "clock": f"{counted(value, 'year')} since maintenance",
         "health": f"health {grade_name(value, scores)}",
+        "record": counted(value, "earlier failure"),
         "corrective_count": counted(value, "earlier failure"),
         "preventive_count": counted(value, "preventive job"),
-    }.get(name, f"{name} {number(value, 3)}")
+    }.get(name, f"{name} {number(value, 3).removesuffix('.00')}")
 
 
 def causes(
     factors: Mapping[str, Floats], covariates: Mapping[str, Covariate], scores: Mapping[str, float]
 ) -> list[str]:
     """For each device, the terms that raise it most above its type's average, each with its factor."""
+    factors = {name: sizes for name, sizes in factors.items() if name == "age" or sizes.max() >= RAISED}
     words = []
     for name in factors:
         checkpoint()

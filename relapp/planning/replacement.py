@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Floats
+from relapp.arrays import Floats, Ints
 from relapp.life.indices import Life, normal_score
 from relapp.life.jet import Jet, spread
+from relapp.progress import checkpoint
 
 POINTS, ZOOMS, MOST_PERIODS = 600, 7, 30
 LONGEST = 500.0
@@ -149,3 +150,51 @@ def overhaul_policy(
         return Overhauls(interval, count, rate, intervals, rates)
 
     return min(map(refined, ranked), key=lambda policy: policy.cost_rate)
+
+
+def _rounded(logs: Floats, most: int) -> tuple[Floats, Ints]:
+    """The distinct values, rounded no more than it takes to leave `most`; and the place of each."""
+    distinct, places = np.unique(logs, return_inverse=True)
+    if len(distinct) <= most:
+        return distinct, places
+    step = np.ptp(distinct) / most
+    return np.unique(np.round(logs / step) * step, return_inverse=True)
+
+
+@np.errstate(all="ignore")
+def replacement_ages(baseline: Life, factors: Floats, cost_ratios: Floats, discount: float = 0.0) -> Floats:
+    """`replacement_age` for many devices, each with its hazard's factor and its planned over failure cost.
+
+    An age is infinite where it is best to run to failure, and NaN where the costs are not known.
+    """
+    best = np.where(np.isnan(cost_ratios), np.nan, np.inf)
+    if not len(rows := np.flatnonzero((cost_ratios > 0) & (cost_ratios < 1) & (factors > 0))):
+        return best
+    levels, level = _rounded(np.log(factors[rows]), 600)
+    ratios, ratio = _rounded(np.log(cost_ratios[rows]), 300)
+    first, last = baseline.span_to(np.array([1e-6, 40.0]) / np.exp(levels[[-1, 0]]))
+    ages = np.geomspace(np.clip(first, 1e-4, 1.0), np.clip(last, 10.0, 2000.0), POINTS)
+    force = math.log1p(discount)
+    left = np.exp(-np.exp(levels)[:, None] * _cumulative(baseline, ages) - force * ages)
+    steps = (left[:, 1:] + left[:, :-1]) / 2 * np.diff(ages)
+    served = ages[0] + np.hstack([np.zeros((len(levels), 1)), np.cumsum(steps, axis=1)])
+    pairs, pair = np.unique(level * len(ratios) + ratio, return_inverse=True)
+    optima = np.empty(len(pairs))
+    for start in range(0, len(pairs), 2000):
+        checkpoint()
+        at_level, at_ratio = np.divmod(pairs[start : start + 2000], len(ratios))
+        time = served[at_level]
+        rates = (1 - (1 - np.exp(ratios[at_ratio])[:, None]) * left[at_level] - force * time) / time
+        place = np.clip(rates.argmin(axis=1), 1, POINTS - 2)
+        before, least, after = (rates[np.arange(len(place)), place + shift] for shift in (-1, 0, 1))
+        shift = np.clip(np.nan_to_num((before - after) / (2 * (before - 2 * least + after))), -1, 1)
+        age = ages[place] * (ages[1] / ages[0]) ** shift
+        optima[start : start + 2000] = np.where(least > rates[:, -1] * (1 - 1e-6), np.inf, age)
+    best[rows] = optima[pair]
+    return best
+
+
+def wears_out(life: Life, young: float, old: float) -> bool:
+    """Whether the hazard clearly rises between these ages: even its trend's lower bound does."""
+    trend = life.trend(young, old)
+    return bool((trend.value if math.isnan(trend.lower) else trend.lower) > 1 + 1e-9)

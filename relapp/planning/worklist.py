@@ -47,9 +47,11 @@ class Assessment:
 
     rows: Ints
     expected: Floats
+    probability: Floats
     if_new: Floats
     relative: Floats
     cause: Values
+    replacement_age: Floats
     due: Flags
 
 
@@ -59,11 +61,15 @@ class Worklist(Listing):
 
     expected: Floats
     """The failures expected within the horizon."""
+    probability: Floats
+    """The probability of at least one."""
     if_new: Floats
     """The failures expected of a new device in its place."""
     relative: Floats
     """Its expected cost of failures, or else their number, as a multiple of its type's average."""
     cause: Values
+    replacement_age: Floats
+    """Its own best age for replacement: infinite if it should run to failure, NaN if unknown."""
     due: Flags
     """Whether it is past its replacement age."""
     risk: Floats
@@ -79,22 +85,19 @@ class Worklist(Listing):
                 column[each.rows] = getattr(each, name)
             return column
 
-        unknown = {"expected": np.nan, "if_new": np.nan, "relative": np.nan, "cause": None, "due": False}
+        numbers = dict.fromkeys(("expected", "probability", "if_new", "relative", "replacement_age"), np.nan)
+        unknown = numbers | {"cause": None, "due": False}
         columns = {name: gathered(name, missing) for name, missing in unknown.items()}
         priced = listing.failure_cost[listing.failure_cost > 0]
         usual = np.median(priced) if len(priced) else np.nan
         cost = np.where(np.isnan(listing.failure_cost) | np.isnan(usual), usual, listing.failure_cost)
-        return Worklist(**vars(listing), **columns, risk=-np.expm1(-columns["expected"]) * cost)
+        return Worklist(**vars(listing), **columns, risk=columns["probability"] * cost)
 
     def __len__(self) -> int:
         return len(self.name)
 
     def take(self, rows: Flags | Ints | slice) -> "Worklist":
         return Worklist(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    @property
-    def probability(self) -> Floats:
-        return np.asarray(-np.expm1(-self.expected))
 
     @property
     def saving(self) -> Floats:
@@ -122,6 +125,7 @@ class Worklist(Listing):
             np.where(self.gas_status == 3, gas_rank, np.inf),
             -np.nan_to_num(risk, nan=-1).astype(np.float32),
             -np.nan_to_num(self.probability, nan=-1).astype(np.float32),
+            -np.nan_to_num(self.expected, nan=-1).astype(np.float32),
             np.where(self.gas_status == 2, gas_rank, np.inf),
             ~self.grade.astype(bool),
             -np.nan_to_num(self.age, nan=-1),
@@ -144,9 +148,9 @@ class Groups:
 
 def groups(worklist: Worklist) -> Groups:
     rows = np.flatnonzero(worklist.group.astype(bool) & ~np.isnan(worklist.expected))
-    rows = rows[np.argsort(-worklist.expected[rows], kind="stable")]
+    rows = rows[np.argsort(-worklist.probability[rows], kind="stable")]
     codes, names = factorize(worklist.group[rows])
-    total = np.bincount(codes, worklist.expected[rows])
+    total = np.bincount(codes, -np.log1p(-np.minimum(worklist.probability[rows], 1 - 1e-16)))
     order, first = np.argsort(-total, kind="stable"), np.unique(codes, return_index=True)[1]
     return Groups(names[order], np.bincount(codes)[order], -np.expm1(-total[order]), rows[first[order]])
 

@@ -1,6 +1,6 @@
 """What a project holds at one moment, and a change to it. Both are values, safe to hand to another thread."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,6 +41,8 @@ class Snapshot:
     """Studies, settings, models and the record of imports, under keys such as 'study/3'."""
     revisions: Mapping[str, int] = field(default_factory=dict)
     """For each table and document, the edit that last changed it."""
+    derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Results that follow from this snapshot alone, kept by whoever worked them out."""
 
     def table(self, kind: str) -> Table:
         return self.tables[kind] if kind in self.tables else Table.blank(kind)

@@ -29,7 +29,9 @@ from relapp.studies.life.fit import LifeResult
 from relapp.studies.life.rates import RateResult, RateSettings
 from relapp.studies.life.saved import Settings, Study, is_stale, run_study, study_titles, up_to_date
 from relapp.studies.memo import Memo
+from relapp.studies.plan.backtest import run_back_tests
 from relapp.studies.plan.device import device_file
+from relapp.studies.plan.models import reference_for
 from relapp.studies.plan.settings import plan_settings
 from relapp.studies.plan.study import run_plan
 from relapp.studies.protection.study import load_protection, protection_titles, run_protection
@@ -96,7 +98,9 @@ def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str
     gas = GAS_SECTIONS if len(_in_scope(snapshot, options)) else {}
     if options.device is not None:
         return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
-    planned = PLAN_SECTIONS if len(snapshot.table("events")) else {"worklist": "Worklist"}
+    types, settings = set(records.device_types(snapshot.table("devices"))), plan_settings(snapshot)
+    estimated = len(snapshot.table("events")) or any(reference_for(type, settings) for type in types)
+    planned = PLAN_SECTIONS if estimated else {"worklist": "Worklist"}
     studies = (
         study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}
     ) | protection_titles(snapshot)
@@ -243,11 +247,16 @@ def _plan_sections(
         plan = run_plan(snapshot, plan_settings(snapshot), scope, memo, progress)
     except InputError as error:
         return (), [Section("Plan", f"The plan could not be computed. {error}")]
-    sections = {key: plan_section(key, snapshot, plan, progress) for key in PLAN_SECTIONS if key in keys}
+    record = run_back_tests(snapshot, plan.settings, scope, memo, progress)
+    sections = {key: plan_section(key, plan, record, progress) for key in PLAN_SECTIONS if key in keys}
     decisions = [
-        sections[key] for key in ("forecast", "replacement", "budget", "back-test") if key in sections
+        sections[key]
+        for key in ("forecast", "replacement", "budget", "back-test", *["checks"] * bool(plan.findings))
+        if key in sections
     ]
-    return manager_summary(snapshot, plan, decisions) if len(plan.worklist) else (), list(sections.values())
+    return manager_summary(snapshot, plan, record, decisions) if len(plan.worklist) else (), list(
+        sections.values()
+    )
 
 
 def project_report(

@@ -122,6 +122,8 @@ class Text:
 class Facts:
     title: str
     pairs: tuple[tuple[str, str], ...]
+    actions: tuple[tuple[tuple[str, str], ...], ...] = ()
+    """For each pair, the label and the link of each button that stands beside it on the screen."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ TIPS = {
     "it rises (wear-out).",
     "scale": "The age by which 63 % have failed, with every covariate at 0.",
     "location": "The age before which no unit fails.",
+    "robust error": "The standard error that still holds if some devices fail more than their data explain.",
     "error": "Standard error: how far the estimate would typically move with another sample of this size.",
     "fisher": "Fisher bounds: from the curvature of the likelihood. Good with many failures, "
     "optimistic with few.",

@@ -1,52 +1,42 @@
 """A project's devices, events and inspections as a fleet for the hazard models."""
 
 import datetime as dt
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints, Values, factorize
 from relapp.errors import InputError
-from relapp.life.episodes import BUILT_IN, YEAR, Dated, Fleet
+from relapp.life.episodes import BUILT_IN, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
 from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
 from relapp.reading.notation.numbers import parse_numbers
-from relapp.tables.spellings import folded
+from relapp.tables.spellings import folded, respellings, respelt
 from relapp.tables.table import Table, is_empty
-from relapp.wording import counted, listed
+from relapp.wording import listed
 
 HEALTH = "health-scores"
 DEFAULT_HEALTH = {"normal": 0.0, "attention": 0.1, "abnormal": 0.3, "serious": 0.6, "fault": 1.0}
 FULL_MODEL = ("preventive_count", "corrective_count", "age", "health", "environment", "manufacturer")
-INPUTS = ("devices", "events", "inspections", HEALTH)
+OVERRULED = "overruled-checks"
+INPUTS = ("devices", "events", "inspections", HEALTH, OVERRULED)
 UNTYPED = "(no type)"
 
 
 @dataclass(frozen=True)
 class Population:
-    """None means every type, every substation, and up to the latest record."""
+    """The devices and dates that a study is about. None means every one, and up to the latest record."""
 
     type: str | None = None
     substation: str | None = None
     as_of: str | None = None
     records_from: str | None = None
     """Stands in for `observed_from` where a device has none."""
-
-
-@dataclass(frozen=True)
-class Records:
-    fleet: Fleet
-    devices: Table
-    """In the fleet's order."""
-    in_service: Flags
-    as_of: float
-    notes: tuple[str, ...]
-    suggested_start: str | None = None
-    """Where the records seem to begin, if that looks like something the devices fail to say."""
+    records_to: str | None = None
+    """The day up to which the records are complete, if that is before the as-of date."""
 
 
 def days(dates: Values) -> Floats:
@@ -64,8 +54,8 @@ def day_of(text: str) -> float:
     return float((date - dt.date(1970, 1, 1)).days)
 
 
-def date_of(day: float) -> str:
-    return str(np.datetime64(math.floor(day), "D"))
+def today() -> float:
+    return day_of(dt.date.today().isoformat())
 
 
 def health_scores(snapshot: Snapshot) -> dict[str, float]:
@@ -74,13 +64,6 @@ def health_scores(snapshot: Snapshot) -> dict[str, float]:
 
 def set_health_scores(scores: Mapping[str, float]) -> Edit:
     return Edit("Change the health scores", documents={HEALTH: dict(scores)})
-
-
-def latest_record(snapshot: Snapshot) -> float:
-    """The day of the last event or inspection; today if there is none."""
-    dates = [snapshot.table(kind)["date"] for kind in ("events", "inspections")]
-    latest = [float(days(each.max(keepdims=True))[0]) for each in dates if len(each)]
-    return max(latest, default=day_of(dt.date.today().isoformat()))
 
 
 def levels(table: Table, name: str) -> list[str]:
@@ -112,10 +95,10 @@ def covariate_choices(snapshot: Snapshot) -> list[str]:
 
 
 def _matching(values: Values, wanted: str, what: str) -> Flags:
-    codes, found = factorize(values)
-    hits = [i for i, name in enumerate(found) if folded(name) == folded(wanted)]
+    codes, names = factorize(values)
+    hits = [i for i, name in enumerate(names) if folded(name) == folded(wanted)]
     if not hits:
-        known = f"Choose {listed(sorted(found), 12, 'or')}." if len(found) else f"The devices have no {what}."
+        known = f"Choose {listed(sorted(names), 12, 'or')}." if len(names) else f"The devices have no {what}."
         raise InputError(f"No device has the {what} '{wanted}'. {known}")
     return np.isin(codes, hits)
 
@@ -152,7 +135,7 @@ def as_covariate(table: Table, name: str) -> Covariate:
 
 
 def _dated(table: Table, devices: Table, as_of: float) -> tuple[Table, Ints, Floats]:
-    """These devices' records up to a day."""
+    """These devices' records up to a day, with each one's device and day."""
     owner, day = device_places(table, devices), days(table["date"])
     checkpoint()
     kept = (owner >= 0) & (day <= as_of)
@@ -182,101 +165,63 @@ def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[
     return readings
 
 
-def load_records(
-    snapshot: Snapshot, population: Population, covariates: Sequence[str] = (), devices: Table | None = None
-) -> Records:
-    """Nothing dated after the as-of date gets through.
+@dataclass(frozen=True)
+class Recorded:
+    """Devices and their records as they stand in the tables, before any check."""
 
-    `devices`, if given, replaces the population's choice.
-    """
-    as_of = day_of(population.as_of) if population.as_of else latest_record(snapshot)
-    devices = chosen_devices(snapshot, population) if devices is None else devices
-    undated = is_empty(devices["commissioned"])
-    notes = [_named(devices, undated, "device", "left out for want of a commissioning date")]
-    devices = devices.take(days(devices["commissioned"]) <= as_of)
+    fleet: Fleet
+    """A device's start is NaN here if it has neither a commissioning date nor an `observed_from`."""
+    devices: Table
+    observed_from: Floats
+    retired: Floats
+    """Each device's day of retirement; infinite if that is not by the as-of date."""
+    failures: Table
+    """The rows of the events table, in the order of the fleet's failures."""
+
+
+def recorded(
+    snapshot: Snapshot, devices: Table, as_of: float, last_day: float, covariates: Sequence[str] = ()
+) -> Recorded:
+    """These devices on the as-of date, with their records up to `last_day`."""
     born = days(devices["commissioned"])
-    events, owner, day = _dated(snapshot.table("events"), devices, as_of)
-    retired = np.fmin(days(devices["retired"]), np.inf)
+    events, owner, day = _dated(snapshot.table("events"), devices, last_day)
+    retired = days(devices["retired"])
+    retired = np.where(retired <= as_of, retired, np.inf)
     leaving, failed, serviced = (events["event"] == word for word in ("retired", "failure", "preventive"))
     np.minimum.at(retired, owner[leaving], day[leaving])
-    observed = days(devices["observed_from"])
-    if population.records_from:
-        observed = np.where(np.isnan(observed), day_of(population.records_from), observed)
-    start, end = np.fmax(born, observed), np.minimum(retired, as_of)
-    inspections = snapshot.table("inspections")
-    own = [name for name in covariates if name not in BUILT_IN and name in devices]
-    read = [name for name in covariates if name not in (*BUILT_IN[:3], *own)]
-    if unknown := [name for name in read if name != "health" and name not in inspections]:
+    failed = np.flatnonzero(failed)[np.lexsort((day[failed], owner[failed]))]
+    in_register = [name for name in covariates if name not in BUILT_IN and name in devices]
+    read = [name for name in covariates if name not in (*BUILT_IN[:3], *in_register)]
+    if unknown := [name for name in read if name != "health" and name not in snapshot.table("inspections")]:
         raise InputError(
             f"There is no covariate '{unknown[0]}'. Choose from {listed(covariate_choices(snapshot), 30)}."
         )
+    observed_from = days(devices["observed_from"])
     fleet = Fleet(
         born,
-        start,
-        end,
+        np.fmax(born, observed_from),
+        np.minimum(retired, as_of),
         Dated.of(
             owner[failed], day[failed], Categories.of(events["mode"][failed]) if events.has("mode") else None
         ),
         Dated.of(owner[serviced], day[serviced]),
-        _readings(snapshot, devices, as_of, read) if read else {},
-        {name: as_covariate(devices, name) for name in own},
+        _readings(snapshot, devices, last_day, read) if read else {},
+        {name: as_covariate(devices, name) for name in in_register},
     )
-    notes += [
-        _named(
-            events,
-            failed & (day == born[owner]),
-            "failure",
-            "on the day of commissioning, at age 0, left out (date it a day later to count it)",
-        ),
-        _named(
-            events,
-            failed & (day > born[owner]) & (day <= start[owner]),
-            "failure",
-            "dated no later than the start of observation, used only in the count of earlier failures",
-        ),
-        _named(events, failed & (day > retired[owner]), "failure", "after retirement, left out"),
-    ]
-    records = Records(fleet, devices, retired > as_of, as_of, tuple(filter(None, notes)))
-    return _with_cautions(records, np.isnan(observed), day)
+    return Recorded(fleet, devices, observed_from, retired, events.take(failed))
 
 
-def _named(table: Table, rows: Flags, noun: str, what: str) -> str:
-    return (
-        f"{counted(int(rows.sum()), noun)} {what}: {listed(dict.fromkeys(table['device_id'][rows]), 3)}."
-        if rows.any()
-        else ""
-    )
+def register_column_names(devices: Table) -> list[str]:
+    """The register's columns of numbers and text that could bear on failures, which costs do not."""
+    usable = (column.name for column in devices.columns if column.type not in ("id", "date"))
+    return [name for name in usable if not name.endswith("_cost") and devices.has(name)]
 
 
-def _likely_start(fleet: Fleet, unstated: Flags, event_days: Floats) -> float | None:
-    """The day before the first event, if much of the service of devices with no `observed_from` lies before
-    it.
-    """
-    if not len(event_days) or not unstated.any():
-        return None
-    first = float(event_days.min()) - 1
-    silent = np.maximum(np.minimum(fleet.end, first) - fleet.start, 0)[unstated]
-    return (
-        first
-        if silent.max() > 3 * YEAR and silent.sum() > 0.1 * np.maximum(fleet.end - fleet.start, 0).sum()
-        else None
-    )
-
-
-def _with_cautions(records: Records, unstated: Flags, event_days: Floats) -> Records:
-    notes = list(records.notes)
-    first = _likely_start(records.fleet, unstated, event_days)
-    if first is not None:
-        notes.append(
-            f"The records seem to begin about {date_of(first)}, long after many devices were "
-            "commissioned, and no 'observed_from' is given. The years before are counted as free of "
-            "failures, which overstates wear-out. If they were not recorded, fill in 'observed_from', or "
-            f"set when records begin (--records-from {date_of(first)})."
-        )
-    if len(event_days) > 50 and records.as_of > event_days.max() + 2 * YEAR:
-        notes.append(
-            f"The last event is dated {date_of(event_days.max())}, and the time since then, up to "
-            f"{date_of(records.as_of)}, is counted as free of failures. If it was not recorded, choose an "
-            "earlier as-of date."
-        )
-    return replace(records, notes=tuple(notes), suggested_start=None if first is None else date_of(first))
+def register_columns(devices: Table) -> dict[str, Covariate]:
+    """Those columns as covariates, with one spelling of each text."""
+    return {
+        name: Categories.of(respelt(devices[name], respellings(devices[name], {})))
+        if devices[name].dtype == object
+        else as_covariate(devices, name)
+        for name in register_column_names(devices)
+    }

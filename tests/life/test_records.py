@@ -9,9 +9,10 @@ from relapp.life.diagnostics import residuals
 from relapp.life.episodes import YEAR, Dated, Fleet, Recipe, episodes, paper_models
 from relapp.life.lifetimes import lifetimes
 from relapp.life.model import typed_model
+from relapp.studies.fleets import load_records
 from relapp.studies.life.data import LifeSettings, life_data
 from relapp.studies.life.fit import run_life
-from relapp.studies.records import Population, load_records
+from relapp.studies.records import Population
 from relapp.studies.sample.fleet import Truth, simulated_fleet
 
 DEVICES = "device_id,commissioned,observed_from\nA,2020-01-01,2020-01-11\n"

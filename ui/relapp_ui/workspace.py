@@ -22,6 +22,7 @@ PANELS = {
 }
 HOMES = {
     "table": "devices",
+    "rows": "devices",
     "study": "life",
     "calculate": "life",
     "protection": "protection",

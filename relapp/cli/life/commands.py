@@ -22,15 +22,17 @@ from relapp.studies.life.data import RECORDS, LifeSettings, default_source
 from relapp.studies.life.fit import Bounded, LifeResult
 from relapp.studies.life.rates import RateResult, RateSettings
 from relapp.studies.life.saved import Settings, Study, find_study, is_stale, run_study, study_titles
+from relapp.studies.plan.chosen import choose_study, planned_type
 from relapp.studies.records import Population
 from relapp.studies.sample.project import ABOUT
 
 
 def _population(args: Namespace, source: str) -> Population:
-    population = Population(args.type, args.substation, args.as_of, args.records_from)
+    population = Population(args.type, args.substation, args.as_of, args.records_from, args.records_to)
     if source != RECORDS and (population != Population() or getattr(args, "clock", "age") != "age"):
         raise InputError(
-            "--type, --substation, --as-of, --records-from and --clock apply to a project's records, not "
+            "--type, --substation, --as-of, --records-from, --records-to and --clock apply to a project's "
+            "records, not "
             f"to a table of {source}."
         )
     return population
@@ -45,7 +47,11 @@ def _run(args: Namespace, path: Path | None, snapshot: Snapshot, title: str, set
             key = next(
                 (key for key, known in study_titles(project.snapshot).items() if known == args.save), None
             )
-            project.apply(replace(study, key=key).saved(project.snapshot))
+            edit = replace(study, key=key).saved(project.snapshot)
+            key, after = key or project.snapshot.next_key("study"), project.snapshot.after(edit)
+            # The command has always made a saved study its type's model in the plan.
+            chosen = choose_study(after, key, True).documents if planned_type(after, key) else {}
+            project.apply(replace(edit, documents={**edit.documents, **chosen}))
     return study
 
 
@@ -124,6 +130,7 @@ def run_fit(args: Namespace) -> int:
     others = result.comparisons
     data = _fit_json(result.fit) | {
         "notes": life_notes(result),
+        "robust_standard_errors": result.robust_errors,
         "scale_lower_bound": result.fit.scale_lower_bound,
         "unit": result.sample.unit,
         "confidence": settings.confidence,

@@ -23,7 +23,11 @@ def _add_fitting_flags(parser: Parser) -> None:
     parser.add_argument(
         "--compare-solvers", action="store_true", help="run all four solvers, and map their starts"
     )
-    parser.add_argument("--save", metavar="TITLE", help="keep the study in the project")
+    parser.add_argument(
+        "--save",
+        metavar="TITLE",
+        help="keep the study in the project; a fit to one type then drives the plan",
+    )
     add_population_flags(parser)
     add_analysis_flags(parser)
     add_reading_flags(parser)

@@ -1,1 +1,1 @@
-"""The command `plan`."""
+"""The commands `plan` and `check`."""

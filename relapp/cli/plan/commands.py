@@ -1,26 +1,35 @@
-"""plan."""
+"""The commands `plan` and `check`."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import fields, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from relapp.choices import require_choice
 from relapp.cli.common import put_out, warn
+from relapp.errors import InputError
+from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
 from relapp.planning.worklist import groups
 from relapp.project.project import Project, read_project
-from relapp.project.state import Snapshot
+from relapp.project.state import Edit, Snapshot
 from relapp.report.assemble import ReportOptions, make_report
 from relapp.report.document import Section
+from relapp.report.plan.backtest import verdict
+from relapp.report.plan.checks import checks_section, finding_rows
 from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
 from relapp.report.plan.worklist import MOST_PRINTED, reasons, worklist_rows, worklist_section, worklist_table
+from relapp.studies import records
+from relapp.studies.checks import Finding, review_records, set_overrulings
 from relapp.studies.plan import decisions
-from relapp.studies.plan.backtest import run_back_test
+from relapp.studies.plan.backtest import BackTest, TrackRecord, run_back_tests
 from relapp.studies.plan.settings import PlanSettings, plan_settings
 from relapp.studies.plan.study import Plan, TypePlan
 from relapp.studies.plan.study import run_plan as planned
-from relapp.studies.records import Population, date_of
+from relapp.studies.records import Population
 from relapp.tables.writer import write_rows
 
 TERMINAL_ROWS = 12
@@ -47,12 +56,14 @@ def _type(plan: Plan, each: TypePlan) -> dict[str, Any]:
     spares, best = decisions.spares(plan, each), each.replacement
     overhauls = best and decisions.overhauls(plan, each)
     return {
-        "type": each.fitted.type,
+        "type": each.type,
         "devices": each.devices,
-        "failures": each.fitted.failures,
-        "model": each.fitted.basis,
+        "failures": each.failures,
+        "model": each.model.basis,
         "failure_rate": each.rate,
-        "forecast": _forecast(each.demand(0, plan.settings.horizon)),
+        "shape": each.model.shape,
+        "after_failure": "renew" if each.hazards.renews else "repair",
+        "forecast": _forecast(each.hazards.demand(0, plan.settings.horizon)),
         "spares": {
             "expected": spares.demand.mean,
             "stock": spares.stock,
@@ -63,6 +74,7 @@ def _type(plan: Plan, each: TypePlan) -> dict[str, Any]:
             "age": best.age,
             "cost_rate": best.cost_rate,
             "run_to_failure": best.run_to_failure,
+            "devices_past": decisions.own_ages(plan, each).past,
             "ages_at_bounds": decisions.ages_at_bounds(plan, each),
         },
         "maintenance": overhauls
@@ -71,32 +83,37 @@ def _type(plan: Plan, each: TypePlan) -> dict[str, Any]:
 
 
 def _budget(plan: Plan) -> dict[str, Any] | None:
-    if (found := decisions.budget_plan(plan)) is None:
+    if (spending := decisions.budget_plan(plan)) is None:
         return None
-    return {"budget": found.budget, "doing_nothing": found.doing_nothing} | {
+    return {"budget": spending.budget, "doing_nothing": spending.doing_nothing} | {
         name: {"devices": plan.worklist.name[each.rows], "spent": each.spent, "saved": each.saved}
-        for name, each in (("best", found.best), ("oldest_first", found.oldest_first))
+        for name, each in (("best", spending.best), ("oldest_first", spending.oldest_first))
     }
 
 
-def _back_test(snapshot: Snapshot, plan: Plan) -> dict[str, Any]:
-    test = run_back_test(snapshot, plan.settings, plan.scope)
-    found = test.comparison
+def _back_test(test: BackTest) -> dict[str, Any]:
+    result = test.comparison
     return {
-        "as_of": test.plan.date(),
+        "as_of": date_of(test.as_of),
         "until": date_of(test.until),
         "forecast": _forecast(test.predicted),
         "observed": test.observed,
-        "top_tenth": dict(zip(("by_probability", "by_age"), found.top_tenth, strict=True)),
-        "bands": _records(devices=found.devices, predicted=found.predicted, observed=found.observed),
+        "covered": not test.miss,
+        "top_tenth": result.top_tenth,
+        "bands": _records(devices=result.devices, predicted=result.predicted, observed=result.observed),
     }
 
 
-def _data(snapshot: Snapshot, plan: Plan, status: str, back_test: bool) -> dict[str, Any]:
+def _findings(findings: Sequence[Finding]) -> list[dict[str, Any]]:
+    keys = ("code", "type", "message", "treatment", "types", "overruled", "table")
+    return [{key: getattr(each, key) for key in keys} | {"rows": len(each.keys)} for each in findings]
+
+
+def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]:
     worklist, grouped = plan.worklist, groups(plan.worklist)
     return {
         "status": status,
-        "notes": plan.notes,
+        "notes": [*plan.notes, *[verdict(record)] * bool(record and record.missed)],
         "as_of": plan.date(),
         "horizon": plan.settings.horizon,
         "devices": _records(
@@ -112,6 +129,7 @@ def _data(snapshot: Snapshot, plan: Plan, status: str, back_test: bool) -> dict[
             type=worklist.type,
             substation=worklist.substation,
             age=worklist.age,
+            replacement_age=worklist.replacement_age,
         ),
         "forecast": _forecast(plan.demand(0, plan.settings.horizon) if plan.types else None),
         "years": [_forecast(each) for each in decisions.yearly_demand(plan)] if plan.types else [],
@@ -123,29 +141,71 @@ def _data(snapshot: Snapshot, plan: Plan, status: str, back_test: bool) -> dict[
         ),
         "types": [_type(plan, each) for each in plan.types],
         "budget": _budget(plan),
-        "back_test": _back_test(snapshot, plan) if back_test else None,
+        "back_test": _back_test(record.tests[0]) if record and record.tests else None,
+        "back_tests": [_back_test(test) for test in record.tests] if record else [],
+        "findings": _findings(plan.findings),
     }
+
+
+def _as_told(args: Namespace) -> tuple[Snapshot, PlanSettings]:
+    """The project and its settings, as the flags change them."""
+    snapshot = read_project(args.project)
+    if args.overrule is not None:
+        chosen = [(code, type or None) for code, _, type in (each.partition(":") for each in args.overrule)]
+        for _, type in chosen:
+            records.chosen_devices(snapshot, Population(type))
+        snapshot = snapshot.after(set_overrulings(chosen))
+    given = {field.name: getattr(args, field.name, None) for field in fields(PlanSettings)}
+    settings = plan_settings(snapshot)
+    for type, _ in given["reference_rates"] or ():
+        records.chosen_devices(snapshot, Population(type))
+    given["reference_rates"] = {**settings.reference_rates, **dict(given["reference_rates"] or ())}
+    known = ["health", *records.register_column_names(snapshot.table("devices"))]
+    for name in given["left_out"] or ():
+        require_choice("column", name, known)
+    return snapshot, replace(settings, **{name: value for name, value in given.items() if value is not None})
+
+
+def _save(args: Namespace, snapshot: Snapshot, settings: PlanSettings | None) -> None:
+    documents = (
+        {records.OVERRULED: snapshot.documents.get(records.OVERRULED)} if args.overrule is not None else {}
+    )
+    edit = settings.saved() if settings else Edit("Change which checks are overruled")
+    with Project(args.project) as project:
+        project.apply(replace(edit, documents={**edit.documents, **documents}))
+
+
+def run_check(args: Namespace) -> int:
+    snapshot, settings = _as_told(args)
+    types = records.device_types(records.chosen_devices(snapshot, Population(args.type, args.substation)))
+    review = review_records(snapshot, settings.dates)
+    findings = review.findings_on(types)
+    if args.rows:
+        rows = (finding_rows(snapshot, each) for each in findings)
+        write_rows(args.rows, "Findings", chain.from_iterable(rows))
+    if args.save:
+        _save(args, snapshot, None)
+    data = {"as_of": date_of(review.as_of), "findings": _findings(findings)} if args.json else None
+    put_out(args, args.project.name, [checks_section(findings)], data, snapshot.documents.get("about", ""))
+    return 0
 
 
 def run_plan(args: Namespace) -> int:
-    snapshot = read_project(args.project)
-    given = {
-        field.name: value
-        for field in fields(PlanSettings)
-        if (value := getattr(args, field.name)) is not None
-    }
-    settings = replace(plan_settings(snapshot), **given)
+    snapshot, settings = _as_told(args)
     plan = planned(snapshot, settings, Population(args.type, args.substation))
     status = "ok" if plan.types or (plan.worklist.gas_unit >= 0).any() else "no-estimate"
+    record = run_back_tests(snapshot, settings, plan.scope) if plan.types and not args.no_back_test else None
+    if args.back_test and record and not record.tests:
+        raise InputError(record.obstacle)
     names = [
         name
         for name in PLAN_SECTIONS
-        if (name != "back-test" or args.back_test) and (plan.types or name == "worklist")
+        if (name != "back-test" or record) and (plan.types or name == "worklist")
     ]
-    data = _data(snapshot, plan, status, bool(args.back_test)) if args.json else None
+    data = _data(plan, status, record) if args.json else None
     sections: list[Section] = []
     if args.pdf or args.csv or not args.json:
-        sections = [plan_section(name, snapshot, plan) for name in names]
+        sections = [plan_section(name, plan, record) for name in names]
     if args.worklist and args.worklist.suffix.casefold() == ".pdf":
         options = ReportOptions("Worklist", args.author, args.paper)
         report = make_report(
@@ -158,8 +218,7 @@ def run_plan(args: Namespace) -> int:
     elif args.worklist:
         write_rows(args.worklist, "Worklist", worklist_rows(plan, worklist_table(plan, plan.worklist, "")))
     if args.save:
-        with Project(args.project) as project:
-            project.apply(settings.saved())
+        _save(args, snapshot, settings)
     shown = [section.printing(TERMINAL_ROWS) for section in sections]
     put_out(args, args.project.name, sections, data, snapshot.documents.get("about", ""), shown)
     return int(status != "ok")

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from relapp import choices
 from relapp.cli.flags import (
     NewCommand,
     add_analysis_flags,
     add_population_flags,
     names,
     number,
+    numeric_assignment,
 )
 
 
@@ -19,7 +21,7 @@ def add_commands(command: NewCommand) -> None:
         "--covariates",
         type=names,
         metavar="A,B",
-        help="or none; default: each type's saved study, or the full model",
+        help="or none: plan by a Weibull model with just these terms, in place of the plan's own model",
     )
     group = plan.add_argument_group("settings (the project's own, or else the default shown)")
     for flag, unit, help in (
@@ -33,9 +35,42 @@ def add_commands(command: NewCommand) -> None:
         ("--age-reduction", "A", "the share of the age gained that an overhaul leaves: 0.5"),
         ("--hazard-increase", "B", "the factor by which each overhaul raises the failure rate: 1.05"),
         ("--budget", "COST", "3 %% of the cost of replacing everything"),
-        ("--back-test", "YEARS", "add a test of the plan as it would have been this long ago"),
+        ("--back-test", "YEARS", "that each back-test covers: the horizon"),
     ):
         group.add_argument(flag, type=number, metavar=unit, help=help)
+    group.add_argument("--after-failure", choices=choices.AFTER_FAILURE, help="as the checks find")
+    group.add_argument(
+        "--leave-out",
+        dest="left_out",
+        type=names,
+        metavar="A,B",
+        help="columns that the model may not use, or none",
+    )
+    group.add_argument(
+        "--reference-rate",
+        dest="reference_rates",
+        type=numeric_assignment,
+        action="append",
+        metavar="TYPE=RATE",
+        help="failures per device and year to start from; 0 for none (repeatable)",
+    )
+    plan.add_argument(
+        "--no-back-test", action="store_true", help="skip the back-test, which takes most of the time"
+    )
     plan.add_argument("--worklist", type=Path, metavar="FILE", help="write it as .csv, .xlsx or .pdf")
     plan.add_argument("--save", action="store_true", help="keep these settings in the project")
-    add_analysis_flags(plan)
+    check = command("check", "look for flaws in the records, and say how the models treat each")
+    check.add_argument("project", type=Path)
+    add_population_flags(check)
+    check.add_argument(
+        "--rows", type=Path, metavar="FILE", help="write the rows of each finding as .csv or .xlsx"
+    )
+    check.add_argument("--save", action="store_true", help="keep what is overruled in the project")
+    for parser in (plan, check):
+        parser.add_argument(
+            "--overrule",
+            type=names,
+            metavar="CODE[:TYPE],...",
+            help="take the records as they stand in these checks, or none",
+        )
+        add_analysis_flags(parser)

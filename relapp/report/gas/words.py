@@ -7,9 +7,9 @@ import numpy as np
 from relapp.arrays import Ints
 from relapp.dga.gases import FAULTS, FIVE, TOTAL
 from relapp.dga.status import Check
+from relapp.life.episodes import date_of
 from relapp.report.document import STATUS
 from relapp.studies.gas.analysis import Diagnosis, GasAnalysis
-from relapp.studies.records import date_of
 from relapp.wording import listed, number, percent
 
 SEVERITY = "Severity index"

@@ -17,6 +17,8 @@ from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.fit import Bounded, LifeResult
 from relapp.wording import counted, listed, number
 
+CLUSTERED = 1.4
+"""The factor by which a robust standard error must pass the model's own to be remarked on."""
 DRIFT = 0.01
 """The p-value below which a term's effect is said to change with age.
 
@@ -41,7 +43,11 @@ def _pattern(result: LifeResult, settings: LifeSettings) -> str:
     if not result.steps and (settings.shape or settings.model == "exponential"):
         return f"With the shape fixed at {result.fit.shape:g}"
     lower, upper = (trend.value,) * 2 if math.isnan(trend.lower) else (trend.lower, trend.upper)
-    if settings.model == "weibull" and not result.steps and not math.isnan(trend.lower):
+    if (
+        settings.model == "weibull"
+        and "age" not in result.steps
+        and not (settings.shape or math.isnan(trend.lower))
+    ):
         lower, upper = result.parameters["shape"].best.lower, result.parameters["shape"].best.upper
     sure = not math.isnan(trend.lower)
     if lower > 1:
@@ -124,7 +130,11 @@ def _numbers(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         return ()
     level = f", with {100 * settings.confidence:g} % bounds" if fit.model.covariance is not None else ""
     errors = fit.standard_errors
-    parameters = [((name, b.fisher.value, errors.get(name)), b) for name, b in result.parameters.items()]
+    columns = [errors, *[result.robust_errors] * bool(result.robust_errors)]
+    parameters = [
+        ((name, b.fisher.value, *(each.get(name) for each in columns)), b)
+        for name, b in result.parameters.items()
+    ]
     lives = [((f"B{100 * share:g}", b.fisher.value), b) for share, b in result.b_lives]
     lives.append((("Mean", result.mean_life.value), Bounded(result.mean_life)))
     who = " for the fleet's average device" if fit.model.terms else ""
@@ -136,6 +146,7 @@ def _numbers(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
                 Heading("Parameter"),
                 Heading("Estimate", "precise"),
                 Heading("Standard error", "number", TIPS["error"]),
+                *[Heading("Robust error", "number", TIPS["robust error"])] * bool(result.robust_errors),
             ],
             parameters,
             "number",
@@ -225,6 +236,7 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         "Time watched": f"{number(sample.exposure)} unit-{sample.unit}, at ages "
         f"{sample.earliest_entry:.3g} to {number(sample.oldest, 3)}",
         "Records begin": settings.population.records_from,
+        "Records complete to": settings.population.records_to,
         "Model": f"{LIFE_MODELS[settings.model]}, by {LIFE_METHODS[settings.method]}"
         + (f"; shape fixed at {settings.shape:g}" if settings.shape else ""),
         "Covariates": ", ".join(result.covariates) or "None",
@@ -269,7 +281,18 @@ def life_notes(result: LifeResult) -> tuple[str, ...]:
         f"The effect of {listed(drifting)} changes with age, which the model does not allow for. Fit "
         "those groups separately."
     )
-    return (*result.fit.notes, *([warning] if drifting else []))
+    errors = result.fit.standard_errors
+    wider = [
+        f"'{name}'"
+        for name, error in result.robust_errors.items()
+        if error > CLUSTERED * errors.get(name, error)
+    ]
+    clustered = (
+        f"Failures cluster on some devices, so the bounds on {listed(wider)} are too narrow. Go by the "
+        "robust "
+        "standard errors."
+    )
+    return (*result.fit.notes, *[warning] * bool(drifting), *[clustered] * bool(wider))
 
 
 def life_section(title: str, settings: LifeSettings, result: LifeResult) -> Section:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp.life.episodes import date_of
 from relapp.life.indices import CONFIDENCE
 from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
 from relapp.report.document import DataTable, Facts, Heading, Part, Section, Text, part
@@ -12,7 +13,7 @@ from relapp.report.gas.words import finding, status_name
 from relapp.report.life.charts import bounds_name, rate_axis
 from relapp.report.life.fit import span
 from relapp.studies.plan.device import DeviceFile
-from relapp.studies.records import date_of, days
+from relapp.studies.records import days
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
 from relapp.wording import counted, percent
@@ -50,11 +51,13 @@ def _headline(file: DeviceFile) -> str:
     hazard = file.hazard
     if hazard is None:
         return record.replace("It", file.name, 1)
+    aged = not np.isnan(hazard.age)
     if not hazard.in_service:
-        return f"{file.name} was retired at an age of {hazard.age:.1f} years. {record}"
+        return f"{file.name} was retired{f' at an age of {hazard.age:.1f} years' * aged}. {record}"
     chance = f"{percent(hazard.next_year.value)} chance of failing in the next year"
     bounds = span(hazard.next_year, CONFIDENCE, lambda share, _: percent(share))
-    return f"{file.name} is {hazard.age:.1f} years old, with a {chance}{bounds}. {record}"
+    verb = f"is {hazard.age:.1f} years old, with" if aged else "has"
+    return f"{file.name} {verb} a {chance}{bounds}. {record}"
 
 
 def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
@@ -89,7 +92,9 @@ def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
 def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
     hazard = file.hazard
     x = Axis("Date", "date")
-    curve: Chart | Text = Text("A hazard curve needs a commissioning date, and events such as failures.")
+    curve: Chart | Text = Text(
+        "A hazard curve needs events such as failures, or a reference rate for its type."
+    )
     if hazard is not None:
         x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
         # The days between a 'fault' grade and its repair would otherwise flatten the rest.

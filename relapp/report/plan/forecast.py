@@ -1,22 +1,25 @@
-"""The forecast of failures, the spares that it calls for, and the models behind it."""
+"""The forecast of failures, and the spares that it calls for."""
 
 import numpy as np
 
 from relapp.planning.forecast import Demand
-from relapp.progress import SILENT, Progress
 from relapp.report.charts import Axis, Bars, Chart, Line, Points, Rule
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
+from relapp.report.plan.backtest import verdict
 from relapp.report.plan.worklist import NO_ESTIMATE, period
+from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.decisions import spares, yearly_demand
 from relapp.studies.plan.study import Plan
-from relapp.wording import listed, number, percent
+from relapp.wording import listed, number
 
 MOST_TYPES = 6
 ASSUMED = (
-    "The intervals include the uncertainty of the fitted models. Devices grow older, but their health and "
-    "their counts of jobs and failures stay as last recorded. A failed device is repaired to as it was, and "
-    "none is retired or added. The further ahead, the less that holds."
+    "The intervals allow for chance, for what the models do not know, and for good and bad years. Devices "
+    "grow "
+    "older, but their health stays as last recorded. {}, and none is retired or added. The further ahead, "
+    "the "
+    "less that holds."
 )
 BOUNDS = (Heading("At least", "count", TIPS["prediction"]), Heading("At most", "count", TIPS["prediction"]))
 
@@ -30,6 +33,23 @@ def expectation(demand: Demand) -> str:
     return f"{about(demand.mean)} failures ({lower:,} to {upper:,}, with 90 % probability)"
 
 
+def doubts(plan: Plan, record: TrackRecord | None) -> str:
+    """The back-test's verdict and the plan's warnings, to follow any sentence that gives the forecast."""
+    return "".join(
+        f" {text}" for text in (verdict(record), *(f"Caution: {each}" for each in plan.warnings[:2])) if text
+    )
+
+
+def _after_failure(plan: Plan) -> str:
+    renewed = [each.subject for each in plan.types if each.hazards.renews]
+    if len(renewed) == len(plan.types):
+        return "A failed device is replaced by a new one"
+    return (
+        "A failed device is repaired to as it was"
+        + f" ({listed(renewed, 3)} are replaced by new ones)" * bool(renewed)
+    )
+
+
 def forecast_chart(plan: Plan, yearly: list[Demand]) -> Chart:
     years, means = np.arange(len(yearly), dtype=float), np.array([each.mean for each in yearly])
     lower, upper = np.array([each.interval() for each in yearly], dtype=float).T
@@ -41,21 +61,22 @@ def forecast_chart(plan: Plan, yearly: list[Demand]) -> Chart:
     return Chart("Failures by year", x, Axis("Failures", low=0), series)
 
 
-def forecast_section(plan: Plan, progress: Progress = SILENT) -> Section:
+def forecast_section(plan: Plan, record: TrackRecord | None) -> Section:
     title, given = "Forecast and spares", plan.settings
     if not plan.types:
         return Section(title, NO_ESTIMATE)
-    yearly = yearly_demand(plan, progress)
-    stocks = [(each, spares(plan, each, progress)) for each in plan.types]
-    held = listed([f"{found.stock:,} for {each.subject}" for each, found in stocks], 3)
+    yearly = yearly_demand(plan)
+    stocks = [(each, spares(plan, each)) for each in plan.types]
+    advice = listed([f"{held.stock:,} for {each.subject}" for each, held in stocks], 3)
     headline = (
-        f"Expect {expectation(plan.demand(0, given.horizon))} in {period(plan)}. To cover a lead time of "
+        f"Expect {expectation(plan.demand(0, given.horizon))} in {period(plan)}.{doubts(plan, record)} To "
+        "cover a lead time of "
         f"{given.lead_time:g} months with {100 * given.service_level:g} % probability, hold these spares: "
-        f"{held}."
+        f"{advice}."
     )
     curves = []
-    for colour, (each, found) in enumerate(stocks[:MOST_TYPES]):
-        counts, chances = found.demand.distribution()
+    for colour, (each, held) in enumerate(stocks[:MOST_TYPES]):
+        counts, chances = held.demand.distribution()
         shown = slice(int(np.searchsorted(chances, max(0.999, given.service_level))) + 2)
         curves.append(Line(each.subject.capitalize(), counts[shown], chances[shown], colour, steps=True))
     blocks = (
@@ -75,46 +96,17 @@ def forecast_section(plan: Plan, progress: Progress = SILENT) -> Section:
                 Heading("Spares to hold", "count"),
                 Heading("Service level", "percent", TIPS["service level"]),
             ),
-            [(each.fitted.type, each.devices, s.demand.mean, s.stock, s.service_level) for each, s in stocks],
+            [(each.type, each.devices, s.demand.mean, s.stock, s.service_level) for each, s in stocks],
         ),
         DataTable.of(
             "Failures by year",
             (Heading("Year to"), Heading("Expected", "fixed"), *BOUNDS),
             [(plan.date(year), each.mean, *each.interval()) for year, each in enumerate(yearly, 1)],
         ),
-        Text(ASSUMED),
+        Text(ASSUMED.format(_after_failure(plan))),
     )
-    return Section(title, headline, part("", *blocks))
-
-
-def models_section(plan: Plan) -> Section:
-    title = "Models of the plan"
-    if not plan.types:
-        return Section(title, NO_ESTIMATE)
-    table = DataTable.of(
-        "A model for each type",
-        (
-            Heading("Type"),
-            Heading("In service", "count"),
-            Heading("Failures on record", "count"),
-            Heading(
-                "Rate a year", "number", "Expected failures of one device in the coming year, on average."
-            ),
-            Heading("Model"),
-        ),
-        [
-            (each.fitted.type, each.devices, each.fitted.failures, each.rate, each.fitted.basis)
-            for each in plan.types
-        ],
-        [each.fitted.study or "panel/life" for each in plan.types],
+    notes = (
+        *plan.warnings[2:],
+        *(note for note in plan.remarks if "extrapolation" in note or "reference rate of" in note),
     )
-    rates = listed([f"{each.subject} {percent(each.rate)}" for each in plan.types], 4)
-    choice = (
-        "A type is planned by its newest study under Life models, refitted to the records up to the as-of "
-        "date. With none, it gets the richest model that its failures can bear."
-    )
-    return Section(
-        title,
-        f"Failures in the coming year, as a share of the devices in service: {rates}.",
-        part("", table, Text(choice)),
-    )
+    return Section(title, headline, part("", *blocks), notes)

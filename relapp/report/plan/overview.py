@@ -11,19 +11,25 @@ from relapp.project.state import Snapshot
 from relapp.report.charts import Axis, Bars, Chart
 from relapp.report.document import Block, DataTable, Facts, Figure, Figures, Heading, Section, Text, part
 from relapp.report.gas.fleet import fleet_headline, units_table
-from relapp.report.plan.forecast import about, expectation
+from relapp.report.plan.checks import findings_facts
+from relapp.report.plan.forecast import about, doubts, expectation
 from relapp.report.plan.worklist import attention, worklist_table
 from relapp.studies.life.saved import is_stale, study_titles
+from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.gaps import gaps
 from relapp.studies.plan.study import Plan
-from relapp.wording import counted
+from relapp.wording import counted, listed
 
 FIRST, MOST_BARS = 6, 12
 
 
-def _headline(snapshot: Snapshot, plan: Plan) -> str:
+def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str:
     if plan.types:
-        return f"{attention(plan)} In the year to {plan.date(1)}, expect {expectation(plan.demand(0, 1))}."
+        assumed = ", by reference rates and not by your records" * all(
+            each.model.reference and not each.failures for each in plan.types
+        )
+        forecast = f"In the year to {plan.date(1)}, expect {expectation(plan.demand(0, 1))}{assumed}."
+        return f"{attention(plan)} {forecast}{doubts(plan, record)}"
     if plan.gas is not None and not len(snapshot.table("devices")):
         return fleet_headline(plan.gas)
     if len(plan.worklist):
@@ -132,7 +138,7 @@ def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> 
     title = "Needs attention first" if (first.action != ROUTINE).any() else "First on the worklist"
     blocks = (
         _figures(plan, len(findings or ())),
-        worklist_table(plan, first, title, ("Rank", "Age", "Gas", "Type", *without))
+        worklist_table(plan, first, title, ("Rank", "Age", "Replace at", "Gas", "Type", *without))
         if plan.worklist.type.any()
         else None,
         _by_substation(plan),
@@ -141,11 +147,14 @@ def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> 
     return [block for block in blocks if block is not None]
 
 
-def overview_section(snapshot: Snapshot, plan: Plan) -> Section:
+def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None = None) -> Section:
     findings, lacking = _gas_findings(plan), gaps(snapshot, plan)
     stale = {key: title for key, title in study_titles(snapshot).items() if is_stale(snapshot, key)}
+    opening = _opening(plan, findings, ())
     blocks = (
-        *_opening(plan, findings, ()),
+        *opening[:1],
+        findings_facts(plan.findings),
+        *opening[1:],
         findings,
         DataTable.of(
             "Gaps in the data",
@@ -164,14 +173,17 @@ def overview_section(snapshot: Snapshot, plan: Plan) -> Section:
         if stale
         else None,
     )
-    below = [counted(len(lacking), "gap") + " in the data"] * bool(lacking) + [
+    below = [counted(len(plan.findings), "finding") + " on the records"] * bool(plan.findings)
+    below += [counted(len(lacking), "gap") + " in the data"] * bool(lacking) + [
         counted(len(stale), "stale study", "stale studies")
     ] * bool(stale)
-    headline = _headline(snapshot, plan) + f" See below for {' and '.join(below)}." * bool(below)
+    headline = _headline(snapshot, plan, record) + f" See below for {listed(below)}." * bool(below)
     return Section("Overview", headline, part("", *blocks))
 
 
-def manager_summary(snapshot: Snapshot, plan: Plan, decisions: Sequence[Section]) -> tuple[Block, ...]:
+def manager_summary(
+    snapshot: Snapshot, plan: Plan, record: TrackRecord | None, decisions: Sequence[Section]
+) -> tuple[Block, ...]:
     """It must fit one page, so of each decision only the first sentence is quoted."""
     findings = _gas_findings(plan)
     opening = [
@@ -182,7 +194,7 @@ def manager_summary(snapshot: Snapshot, plan: Plan, decisions: Sequence[Section]
         opening.append(replace(findings, printed_rows=2 * FIRST))
     pairs = tuple((section.title, _gist(section)) for section in decisions if section.parts)
     return (
-        Text(_headline(snapshot, plan), lead=True),
+        Text(_headline(snapshot, plan, record), lead=True),
         *opening,
         *([Facts("Decisions", pairs)] if pairs else []),
     )
@@ -190,4 +202,5 @@ def manager_summary(snapshot: Snapshot, plan: Plan, decisions: Sequence[Section]
 
 def _gist(section: Section) -> str:
     sentences = section.headline.removesuffix(".").split(". ")
-    return f"{sentences[-1] if section.title == 'Forecast and spares' else '. '.join(sentences[:2])}."
+    last_only = section.title in ("Forecast and spares", "Back-test")  # the opening has given the rest
+    return f"{sentences[-1] if last_only else '. '.join(sentences[:2])}."

@@ -1,7 +1,6 @@
-"""Replacement ages, overhaul intervals and the budget plan."""
+"""Replacement ages and overhaul intervals."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,27 +11,24 @@ from relapp.report.charts import Axis, Chart, Line, Points, Rule, Series
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
 from relapp.report.plan.forecast import MOST_TYPES
-from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period
+from relapp.report.plan.worklist import NO_ESTIMATE, device_links
 from relapp.studies.plan import decisions
 from relapp.studies.plan.study import Plan, TypePlan
-from relapp.wording import counted, listed, number, percent
+from relapp.wording import counted, number, percent
 
 RUN_TO_FAILURE = "run to failure"
 COST_RATE = "Cost per device per year"
+NEEDS_COSTS = (
+    "This needs the cost of a failure and of a replacement. Add the columns 'failure_cost' and "
+    "'replacement_cost' to the devices, or give the two in the plan's settings."
+)
 
 
 def _unpriced(plan: Plan, title: str) -> Section:
-    needs = (
-        "This needs the cost of a failure and of a replacement. Add the columns 'failure_cost' and "
-        "'replacement_cost' to the devices, or give the two in the plan's settings."
-    )
+    if not plan.types:
+        return Section(title, NO_ESTIMATE)
     return Section(
-        title,
-        NO_ESTIMATE
-        if not plan.types
-        else needs
-        if not any(t.costs for t in plan.types)
-        else " ".join(_left_out(plan)),
+        title, " ".join(_left_out(plan)) if any(each.costs for each in plan.types) else NEEDS_COSTS
     )
 
 
@@ -49,12 +45,42 @@ def _age(years: float) -> str:
     return number(years, 3) if math.isfinite(years) else RUN_TO_FAILURE
 
 
-def _advice(each: TypePlan, best: Replacement) -> str:
-    name = each.subject.capitalize()
-    if math.isinf(best.age):
-        return f"{name}: {RUN_TO_FAILURE}{', as their rate is taken to be constant' * each.fitted.constant}."
-    saving = f"saves {percent(best.saving)}" if best.saving >= 0.01 else "saves under 1 %"
-    return f"{name}: replace at {_age(best.age)} years, which {saving} against running to failure."
+def _no_wear(each: TypePlan) -> str:
+    return "their rate is taken to be constant" if each.model.constant else "they show no clear wear-out"
+
+
+def _advice(each: TypePlan, ages: decisions.OwnAges) -> str:
+    name, best = each.subject.capitalize(), each.replacement
+    assert best is not None
+    if not each.wears_out:
+        return f"{name}: {RUN_TO_FAILURE}, as {_no_wear(each)}."
+    if math.isinf(ages.earliest):
+        return f"{name} wear out, but replacing one early would cost more than it saves: {RUN_TO_FAILURE}."
+    past = f"{ages.past:,} of {each.devices:,} {'is' if ages.past == 1 else 'are'} already past it"
+    if ages.latest <= 1.1 * ages.earliest:
+        saving = f"saves {percent(best.saving)}" if best.saving >= 0.01 else "saves under 1 %"
+        why = f"which {saving} against running to failure"
+        return f"{name} wear out: replace at {_age(best.age)} years, {why}; {past}."
+    span = (
+        f"{_age(ages.earliest)} years or more"
+        if math.isinf(ages.latest)
+        else f"{_age(ages.earliest)} to {_age(ages.latest)} years"
+    )
+    return f"{name} wear out: replace each at its own age, for most {span}; {past}."
+
+
+def _overdue_table(plan: Plan) -> DataTable | None:
+    due = plan.worklist.take(plan.worklist.due)
+    headings = (
+        Heading("Device"),
+        Heading("Type"),
+        Heading("Age (years)", "fixed"),
+        Heading("Replace at (years)", "fixed"),
+        Heading("Probability", "percent"),
+    )
+    columns = (due.name, due.type, due.age, due.replacement_age, due.probability)
+    title = "Devices past their replacement age, the most urgent first"
+    return DataTable(title, headings, columns, device_links(due.name), 15) if len(due) else None
 
 
 def _within(ages: Floats, costs: Floats, longest: float) -> tuple[Floats, Floats]:
@@ -64,7 +90,7 @@ def _within(ages: Floats, costs: Floats, longest: float) -> tuple[Floats, Floats
 
 def _replacement_chart(each: TypePlan, best: Replacement, others: list[float]) -> Chart:
     finite = math.isfinite(best.age)
-    longest = max(2.5 * best.age if finite else 0, 1.5 * each.fitted.oldest)
+    longest = max(2.5 * best.age if finite else 0, 1.5 * each.model.oldest)
     ages, costs = _within(best.ages, best.cost_rates, longest)
     series: list[Series] = [
         Line("Replaced at this age", ages, costs),
@@ -87,7 +113,12 @@ def _replacement_chart(each: TypePlan, best: Replacement, others: list[float]) -
     y = Axis(
         COST_RATE, low=0, high=1.8 * max(best.run_to_failure, costs.min(initial=np.inf) if len(costs) else 0)
     )
-    return Chart(each.subject.capitalize(), Axis("Replacement age (years)", low=0), y, tuple(series))
+    return Chart(
+        f"{each.subject.capitalize()}: the median device",
+        Axis("Replacement age (years)", low=0),
+        y,
+        tuple(series),
+    )
 
 
 def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
@@ -98,41 +129,42 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
     for each in types:
         best, costs, bounds = each.replacement, each.costs, decisions.ages_at_bounds(plan, each, progress)
         assert best is not None and costs is not None
-        sentences.append(_advice(each, best))
-        past = int((plan.worklist.due & (plan.worklist.type == each.fitted.type)).sum())
+        ages = decisions.own_ages(plan, each)
+        sentences.append(_advice(each, ages))
         rows.append(
             (
-                each.fitted.type,
+                each.type,
                 costs.planned,
                 costs.failure,
                 _age(best.age),
+                f"{_age(ages.earliest)} to {_age(ages.latest)}" * math.isfinite(ages.earliest),
                 best.cost_rate,
                 best.run_to_failure,
-                past,
+                ages.past,
             )
         )
-        if not each.fitted.constant:
+        if each.wears_out:
             charts.append(_replacement_chart(each, best, list(bounds.values())))
-            moves.append(
-                (each.fitted.type, *(_age(bounds[name]) if name in bounds else "" for name in BOUND_NAMES))
-            )
-        if each.fitted.oldest < best.age < math.inf:
+            moves.append((each.type, *(_age(bounds[name]) if name in bounds else "" for name in BOUND_NAMES)))
+        if each.model.oldest < best.age < math.inf:
             notes.append(
                 f"{each.subject.capitalize()}: that age is an extrapolation, as the oldest on record is "
-                f"{each.fitted.oldest:.0f} years old."
+                f"{each.model.oldest:.0f} years old."
             )
     headings = (
         Heading("Type"),
         Heading("Replacement costs", "count"),
         Heading("Failure costs", "count"),
-        Heading("Best age (years)"),
+        Heading("Median device's age (years)"),
+        Heading("Most devices' ages", tip="The 5th to the 95th percentile of the devices' own best ages."),
         Heading("Cost a year", "number", TIPS["cost rate"]),
         Heading("If run to failure", "number"),
         Heading("Devices past it", "count"),
     )
     discount = plan.settings.discount
     basis = (
-        "For the type's average device and median costs, "
+        "Each device has its own best age, from its own hazard and costs. The charts and the costs a year "
+        "are for the type's median device and median costs, "
         f"{f'discounted at {100 * discount:g} % a year' if discount else 'not discounted'}. Here a failure "
         "ends the device's life, so its cost must include the new device. Where the curve is flat, the "
         "exact age matters little."
@@ -140,8 +172,11 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
     blocks = (
         *charts[:MOST_TYPES],
         DataTable.of("Replacement by type", headings, rows),
+        _overdue_table(plan),
         DataTable.of(
-            "The best age at the model's 90 % bounds", tuple(map(Heading, ("Type", *BOUND_NAMES))), moves
+            "The median device's best age, at the model's 90 % bounds",
+            tuple(map(Heading, ("Type", *BOUND_NAMES))),
+            moves,
         )
         if moves
         else None,
@@ -153,10 +188,7 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
 def _overhaul_advice(each: TypePlan, best: Overhauls) -> str:
     name, interval = each.subject.capitalize(), number(best.interval, 3)
     if math.isinf(best.interval):
-        return (
-            f"{name}: no overhaul pays, as their rate "
-            f"{'is taken to be constant' if each.fitted.constant else 'does not rise'}."
-        )
+        return f"{name}: no overhaul pays{f', as {_no_wear(each)}' * (not each.wears_out)}."
     if not best.count:
         return f"{name}: no overhaul pays; replace every {interval} years."
     if best.count == MOST_PERIODS - 1:
@@ -204,7 +236,7 @@ def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
         ),
         [
             (
-                t.fitted.type,
+                t.type,
                 b.interval,
                 b.count,
                 b.interval * (b.count + 1),
@@ -230,84 +262,3 @@ def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
     )
     headline = " ".join(_overhaul_advice(*pair) for pair in policies[:3])
     return Section(title, headline, part("", *blocks), (assumed, *_left_out(plan)))
-
-
-def budget_section(plan: Plan) -> Section:
-    title, worklist, found = "Budget", plan.worklist, decisions.budget_plan(plan)
-    if found is None:
-        return _unpriced(replace(plan, types=tuple(replace(each, costs=None) for each in plan.types)), title)
-    best, rows = found.best, found.best.rows
-    headline = (
-        f"A budget of {found.budget:,.0f} buys no replacement that would lower the expected cost of failures."
-    )
-    if len(rows):
-        paying = int((worklist.saving[rows] > worklist.replacement_cost[rows]).sum())
-        headline = (
-            f"With a budget of {found.budget:,.0f}, replace {counted(len(rows), 'device')}, beginning with "
-            f"{listed(worklist.name[rows[:3]])}. That removes {best.saved:,.0f} of expected failure cost in "
-            f"{period(plan)}, against {found.oldest_first.saved:,.0f} by oldest-first. {paying:,} of them "
-            "repay their price within that time."
-        )
-    policies = {
-        "By expected cost": best,
-        "Oldest first": found.oldest_first,
-        "Do nothing": decisions.Purchase(rows[:0], 0, 0),
-    }
-    curves = (
-        Line(name, found.sums, found.doing_nothing - found.savings[i], i)
-        for i, name in enumerate(list(policies)[:2])
-    )
-    money = (
-        Heading(name, "count")
-        for name in ("Replaced", "Spent", "Failure cost removed", "Failure cost left", "Spent and left")
-    )
-    blocks = (
-        Chart(
-            "What each sum removes",
-            Axis("Spent on replacements", low=0),
-            Axis("Expected failure cost left"),
-            (*curves, Rule("Do nothing", found.doing_nothing), Rule("Budget", found.budget, True, "ink")),
-            wide=True,
-        ),
-        DataTable.of(
-            "Three policies",
-            (Heading("Policy"), *money),
-            [
-                (name, len(p.rows), p.spent, p.saved, left, p.spent + left)
-                for name, p in policies.items()
-                for left in [found.doing_nothing - p.saved]
-            ],
-        ),
-        DataTable(
-            "Devices to replace, the best value first",
-            (
-                Heading("Device"),
-                Heading("Age", "count"),
-                Heading("Probability", "percent"),
-                Heading("Price", "count"),
-                Heading("Failure cost removed", "count"),
-            ),
-            (
-                worklist.name[rows],
-                np.floor(worklist.age[rows]),
-                worklist.probability[rows],
-                worklist.replacement_cost[rows],
-                worklist.saving[rows],
-            ),
-            device_links(worklist.name[rows]),
-            22,
-        )
-        if len(rows)
-        else None,
-        Text(
-            "A new device has the old one's make and surroundings. Only savings within the horizon count, "
-            "and gas findings play no part."
-        ),
-    )
-    notes = [
-        f"No budget is given, so this is {100 * decisions.USUAL_BUDGET:g} % of the cost of replacing "
-        "everything."
-    ] * (plan.settings.budget is None)
-    if missing := len(worklist) - len(found.candidates):
-        notes.append(f"Left out {counted(missing, 'device')} with no costs, no age or no model.")
-    return Section(title, headline, part("", *blocks), tuple(notes))

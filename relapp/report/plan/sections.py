@@ -1,14 +1,18 @@
 """The sections of a plan, by the names under which the window, the report and the command ask for them."""
 
+from collections.abc import Callable
+
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress
-from relapp.project.state import Snapshot
 from relapp.report.document import Section
 from relapp.report.plan.backtest import backtest_section
-from relapp.report.plan.forecast import forecast_section, models_section
-from relapp.report.plan.replacement import budget_section, maintenance_section, replacement_section
+from relapp.report.plan.budget import budget_section
+from relapp.report.plan.checks import checks_section
+from relapp.report.plan.forecast import forecast_section
+from relapp.report.plan.models import models_section
+from relapp.report.plan.replacement import maintenance_section, replacement_section
 from relapp.report.plan.worklist import groups_section, worklist_section
-from relapp.studies.plan.backtest import run_back_test
+from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.study import Plan
 
 PLAN_SECTIONS = {
@@ -20,25 +24,25 @@ PLAN_SECTIONS = {
     "budget": "Budget",
     "back-test": "Back-test",
     "models": "Models of the plan",
+    "checks": "Checks on the records",
 }
 
 
-def plan_section(name: str, snapshot: Snapshot, plan: Plan, progress: Progress = SILENT) -> Section:
+def plan_section(name: str, plan: Plan, record: TrackRecord | None, progress: Progress = SILENT) -> Section:
+    """One section of the plan. `record` holds its back-tests, if they have been run."""
     progress.report(f"Planning: {PLAN_SECTIONS[name].lower()}")
+    sections: dict[str, Callable[[], Section]] = {
+        "worklist": lambda: worklist_section(plan),
+        "groups": lambda: groups_section(plan),
+        "forecast": lambda: forecast_section(plan, record),
+        "replacement": lambda: replacement_section(plan, progress),
+        "maintenance": lambda: maintenance_section(plan, progress),
+        "budget": lambda: budget_section(plan),
+        "back-test": lambda: backtest_section(record or TrackRecord((), "Running the back-test…")),
+        "models": lambda: models_section(plan),
+        "checks": lambda: checks_section(plan.findings),
+    }
     try:
-        if name == "back-test":
-            return backtest_section(run_back_test(snapshot, plan.settings, plan.scope, progress))
-        quick = {
-            "worklist": worklist_section,
-            "groups": groups_section,
-            "budget": budget_section,
-            "models": models_section,
-        }
-        slow = {
-            "forecast": forecast_section,
-            "replacement": replacement_section,
-            "maintenance": maintenance_section,
-        }
-        return quick[name](plan) if name in quick else slow[name](plan, progress)
+        return sections[name]()
     except InputError as error:
         return Section(PLAN_SECTIONS[name], str(error))

@@ -19,12 +19,10 @@ MOST_PRINTED = 2000
 """Rows of a PDF of the worklist alone."""
 ACTION_RULES = (
     "Investigate: gas at status 3. Repair: last graded serious or worse. Resample: gas at status 2. "
-    f"Replace: at least {HIGH:g} times its type's average risk, and past the type's replacement age. Inspect "
+    f"Replace: at least {HIGH:g} times its type's average risk, and past its own replacement age. Inspect "
     f"and test: at least {NOTABLE:g} times."
 )
-NO_ESTIMATE = (
-    "No device can be given a probability yet. That needs commissioning dates, and events such as failures."
-)
+NO_ESTIMATE = "No device can be given a probability yet. That needs failures on record, or a reference rate."
 
 
 def period(plan: Plan) -> str:
@@ -38,10 +36,10 @@ def device_links(names: Values) -> Values:
 
 def reasons(plan: Plan, worklist: Worklist) -> Values:
     """The gas finding stands beside the model's reason, and is never blended with it."""
-    found = np.where(worklist.cause.astype(bool), worklist.cause, "")
+    texts = np.where(worklist.cause.astype(bool), worklist.cause, "")
     for row in np.flatnonzero(worklist.grade.astype(bool)).tolist():
-        if (graded := f"health {worklist.grade[row]}") not in found[row]:
-            found[row] = "; ".join(filter(None, [graded, found[row]]))
+        if (graded := f"health {worklist.grade[row]}") not in texts[row]:
+            texts[row] = "; ".join(filter(None, [graded, texts[row]]))
     if plan.gas is not None:
         raised = np.flatnonzero(worklist.gas_status > 1)
         samples = plan.gas.data.latest[worklist.gas_unit[raised]]
@@ -53,9 +51,9 @@ def reasons(plan: Plan, worklist: Worklist) -> Values:
         )
         for row, fault, why in findings:
             finding = f"gas status {worklist.gas_status[row]:.0f}{f', fault {fault}' if fault else ''}: {why}"
-            found[row] = "; ".join(filter(None, [finding, found[row]]))
+            texts[row] = "; ".join(filter(None, [finding, texts[row]]))
     return np.array(
-        [text[:1].upper() + text[1:] or "No records to estimate a probability from" for text in found],
+        [text[:1].upper() + text[1:] or "No records to estimate a probability from" for text in texts],
         dtype=object,
     )
 
@@ -76,6 +74,12 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
             plan, worklist
         ),
         Heading("Age", "count", "Completed years.", printed=False): np.floor(worklist.age),
+        Heading(
+            "Replace at",
+            "number",
+            "Its own best age for replacement, in years; ∞ means run to failure.",
+            printed=False,
+        ): worklist.replacement_age,
         Heading("Type", printed=False): worklist.type,
     }
     kept = {
@@ -125,14 +129,14 @@ def worklist_section(plan: Plan) -> Section:
 
 
 def groups_section(plan: Plan) -> Section:
-    worklist, found = plan.worklist, groups(plan.worklist)
-    if not len(found.name):
+    worklist, grouped = plan.worklist, groups(plan.worklist)
+    if not len(grouped.name):
         return Section(
             "Groups",
             "No device with a probability has a group. Give devices that depend on each other one name in "
             "the 'group' column.",
         )
-    names, chances = worklist.name[found.largest], worklist.probability[found.largest]
+    names, chances = worklist.name[grouped.largest], worklist.probability[grouped.largest]
     headings = (
         Heading("Group"),
         Heading("Members", "count"),
@@ -142,12 +146,13 @@ def groups_section(plan: Plan) -> Section:
     table = DataTable(
         "Groups, the most exposed first",
         (*headings[:3], Heading("Largest contributor"), headings[3]),
-        (found.name, found.members.astype(float), found.probability, names, chances),
+        (grouped.name, grouped.members.astype(float), grouped.probability, names, chances),
         device_links(names),
         15,
     )
     headline = (
-        f"Group {found.name[0]} is the most exposed: a {percent(found.probability[0])} chance that a member "
+        f"Group {grouped.name[0]} is the most exposed: a {percent(grouped.probability[0])} chance that a "
+        "member "
         f"fails in {period(plan)}, led by {names[0]} with {percent(chances[0])}."
     )
     scoped = plan.scope.type is not None or plan.scope.substation is not None

@@ -8,17 +8,19 @@ import numpy as np
 
 from relapp.arrays import Floats
 from relapp.errors import InputError
-from relapp.life.episodes import YEAR, Recipe, device_history
+from relapp.life.episodes import YEAR, Recipe, date_of, device_history
 from relapp.life.indices import CONFIDENCE, Band, Estimate, Life, availability, compound_probability
 from relapp.life.lifetimes import Categories
 from relapp.life.model import History, LifeModel, typed_model
+from relapp.life.observed import one_unit
 from relapp.planning.replacement import Costs, lives_at_bounds, replacement_age
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import codec, records
+from relapp.studies.fleets import Records, load_records
 from relapp.studies.life.data import RECORDS, LifeSettings
 from relapp.studies.life.fit import LifeResult
-from relapp.studies.records import Population, Records
+from relapp.studies.records import Population
 from relapp.tables.table import Table
 from relapp.units import HOURS
 from relapp.wording import listed
@@ -82,9 +84,8 @@ def device_life(
 ) -> tuple[Life, float]:
     """Return a device's life under a model, and its age in years when last in service."""
     history = device_history(fleet_records.fleet, recipe, model, place, fleet_records.as_of + AHEAD * YEAR)
-    return Life(model, history, confidence), float(
-        fleet_records.fleet.end[place] - fleet_records.fleet.commissioned[place]
-    ) / YEAR
+    last = min(fleet_records.retired[place], fleet_records.as_of)
+    return Life(model, history, confidence), float(last - fleet_records.fleet.commissioned[place]) / YEAR
 
 
 def _fitted(snapshot: Snapshot, key: str) -> tuple[str, LifeSettings, LifeResult]:
@@ -250,7 +251,7 @@ def _device_lives(
         )
     names = tuple(dict.fromkeys(term.column for term in model.terms))
     devices = _members(snapshot, settings)
-    fleet_records = records.load_records(snapshot, Population(), names, devices)
+    fleet_records = load_records(snapshot, Population(), names, devices)
     if not fleet_records.in_service.any():
         raise InputError(
             f"'{settings.device or settings.group}' is not in service, or has no commissioning date. "
@@ -267,8 +268,8 @@ def _device_lives(
         )
         lives[fleet_records.devices["device_id"][place]] = (replace(life, history=history), age * factor)
     notes = [
-        f"Ages and condition are as of {records.date_of(fleet_records.as_of)}; condition and counts are "
-        "held there.",
+        f"Ages and condition are as of {date_of(fleet_records.as_of)}; condition and counts are held there.",
+        *map(str, fleet_records.findings),
         *fleet_records.notes,
     ]
     fitted_type = source.population.type
@@ -305,9 +306,14 @@ def _indices(life: Life, age: float, settings: CalculatorSettings) -> dict[str, 
         indices["availability"] = Estimate(*shares)
     if settings.costs is not None:
         if life.history.origin.any():
-            raise InputError("A replacement age needs a model on age, not on the time since maintenance.")
+            raise InputError(
+                "A replacement age needs a model on age, not on the time since maintenance or the last "
+                "failure."
+            )
         if min(settings.costs) <= 0:
             raise InputError("The costs of a replacement and of a failure must both be above 0.")
+        if not (settings.device or settings.group):
+            life = replace(life, history=one_unit(life.model, life.history, ["age", *settings.values]))
         best, *others = (
             replacement_age(each, Costs(*settings.costs)) for each in (life, *lives_at_bounds(life).values())
         )

@@ -9,16 +9,18 @@ from relapp import units
 from relapp.arrays import factorize
 from relapp.choices import CLOCKS, DEFAULT_SOLVER, require_choice
 from relapp.errors import InputError
-from relapp.life.episodes import BUILT_IN, YEAR, Recipe, episodes
+from relapp.life.episodes import BUILT_IN, YEAR, Recipe, date_of, episodes
 from relapp.life.estimation.fitting import takes_covariates
 from relapp.life.indices import CONFIDENCE
 from relapp.life.lifetimes import Categories, Lifetimes, lifetimes, refuse
 from relapp.life.options import FitOptions
 from relapp.life.terms import Coding
+from relapp.planning.checks.signs import up_to_last_tests
 from relapp.project.state import Snapshot
 from relapp.studies import records
+from relapp.studies.fleets import Records, load_records
 from relapp.studies.papers import PAPER_TABLES, paper_table
-from relapp.studies.records import Population, Records
+from relapp.studies.records import Population
 from relapp.tables.conversion import age_unit
 from relapp.tables.rules import failed_rows
 from relapp.tables.table import Table, is_empty
@@ -107,14 +109,24 @@ def plural(type: str | None) -> str:
 def usable_terms(fleet_records: Records) -> tuple[str, ...]:
     """Return the terms of the full model for which these records hold anything."""
     fleet = fleet_records.fleet
-    usable = {"preventive_count": len(fleet.preventive.keys) > 0, "corrective_count": True, "age": True}
+    # Where a failure restarts the clock, the device's own age and count say nothing of the unit in its place.
+    same_unit = (
+        fleet.renews is None or not (fleet.renews & fleet_records.in_service)[fleet.failures.device].any()
+    )
+    usable = {
+        "preventive_count": len(fleet.preventive.keys) > 0,
+        "corrective_count": same_unit,
+        "age": same_unit,
+    }
     usable |= {name: len(dated.keys) > 0 for name, dated in fleet.readings.items()}
     usable |= {name: len(factorize(fleet_records.devices[name])[1]) > 1 for name in fleet.attributes}
-    return tuple(name for name in records.FULL_MODEL if usable.get(name))
+    return tuple(
+        name for name in records.FULL_MODEL if usable.get(name) and name not in fleet_records.left_out
+    )
 
 
 def load_fleet(
-    snapshot: Snapshot, settings: LifeSettings, devices: Table | None = None
+    snapshot: Snapshot, settings: LifeSettings, renews: bool | None = None
 ) -> tuple[Records, Recipe]:
     """Return the chosen devices' records, and the recipe that turns them into episodes."""
     require_choice("clock", settings.clock, CLOCKS)
@@ -122,30 +134,35 @@ def load_fleet(
     if names is None and not takes_covariates(settings.model, settings.method):
         names = ()
     offered = [name for name in records.FULL_MODEL if name in BUILT_IN or name in snapshot.table("devices")]
-    fleet_records = records.load_records(
-        snapshot, settings.population, offered if names is None else names, devices
-    )
-    return fleet_records, Recipe(
-        usable_terms(fleet_records) if names is None else names, restart=settings.clock == "restart"
+    loaded = load_records(snapshot, settings.population, offered if names is None else names, renews=renews)
+    hidden = [type for type, treatment in loaded.treatments.items() if treatment.hidden]
+    tested = np.isin(records.device_types(loaded.devices), np.array(hidden, dtype=object))
+    loaded = replace(loaded, fleet=up_to_last_tests(loaded.fleet, tested))
+    return loaded, Recipe(
+        usable_terms(loaded) if names is None else names, restart=settings.clock == "restart"
     )
 
 
-def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
+def life_data(snapshot: Snapshot, settings: LifeSettings, renews: bool | None = None) -> LifeData:
     if settings.source != RECORDS:
         table = source_table(snapshot, settings.source)
         rows = table_lifetimes(table, settings.covariates or ())
         return LifeData(rows, units.spoken(age_unit(table)), "units", source_title(table, settings.source))
-    fleet_records, recipe = load_fleet(snapshot, settings)
+    fleet_records, recipe = load_fleet(snapshot, settings, renews)
     rows = episodes(fleet_records.fleet, recipe)
     if not len(rows):
         raise InputError(
-            f"No device has any recorded time in service up to {records.date_of(fleet_records.as_of)}. "
+            f"No device has any recorded time in service up to {date_of(fleet_records.as_of)}. "
             "Check that the devices have a 'commissioned' date, the as-of date, and that the chosen "
             "covariates have values."
         )
-    notes = list(fleet_records.notes)
+    notes = [*map(str, fleet_records.findings), *fleet_records.notes]
+    if asked := sorted(fleet_records.left_out.intersection(recipe.covariates)):
+        notes.append(
+            f"Caution: {listed(map(repr, asked))} is in this model all the same, because you chose it."
+        )
     watched = float(np.maximum(fleet_records.fleet.end - fleet_records.fleet.start, 0).sum()) / YEAR
-    if (lost := watched - float((rows.time - rows.entry).sum())) > 1e-6 * watched:
+    if (lost := watched - float((rows.latest - rows.entry).sum())) > 1e-6 * watched:
         notes.append(
             f"Left out {lost:,.0f} of {watched:,.0f} device-years, in which a covariate had no recorded "
             "value yet."
@@ -158,7 +175,7 @@ def life_data(snapshot: Snapshot, settings: LifeSettings) -> LifeData:
         )
     subject = plural(types[0] if len(types) == 1 else None)
     where = f" at {settings.population.substation}" if settings.population.substation else ""
-    source = f"Records of {subject}{where} up to {records.date_of(fleet_records.as_of)}"
+    source = f"Records of {subject}{where} up to {date_of(fleet_records.as_of)}"
     return LifeData(replace(rows, notes=tuple(notes)), "years", subject, source, recipe, fleet_records)
 
 

@@ -16,6 +16,7 @@ from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import History, LifeModel
 from relapp.life.observed import ObservedRates, StepCurve
 from relapp.life.result import NO_MAXIMUM, LifeFit
+from relapp.life.robust import robust_covariance
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.solvers.comparison import Comparison
@@ -78,6 +79,8 @@ class LifeResult:
     residuals: diagnostics.Residuals | None = None
     comparisons: Comparisons = field(default_factory=Comparisons)
     solvers: Comparison | None = None
+    robust_errors: Mapping[str, float] = field(default_factory=dict)
+    """For repairable units, the standard errors that hold though a unit's failures are not independent."""
 
 
 def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tuple[LifeData, LifeFit]:
@@ -151,6 +154,14 @@ def _ages_of_interest(rows: Lifetimes) -> tuple[float, float]:
     return float(min(early, late / 1.5)), float(late)
 
 
+def _robust_errors(fit: LifeFit, rows: Lifetimes) -> dict[str, float]:
+    if not rows.repairable or fit.model is None or fit.model.covariance is None:
+        return {}
+    return replace(
+        fit, model=replace(fit.model, covariance=robust_covariance(rows, fit.model))
+    ).standard_errors
+
+
 def _described(
     result: LifeResult, data: LifeData, model: LifeModel, settings: LifeSettings, progress: Progress
 ) -> LifeResult:
@@ -172,7 +183,10 @@ def _described(
     result = replace(
         result,
         history=history,
-        trend=life.trend(*_ages_of_interest(rows)),
+        trend=replace(life, history=observed.one_unit(model, history, ["age"])).trend(
+            *_ages_of_interest(rows)
+        ),
+        robust_errors=_robust_errors(result.fit, rows) if settings.method == "mle" else {},
         parameters={name: Bounded(estimate, exact.get(name)) for name, estimate in fisher.items()},
         steps={
             t.name: 1.0 if t.level or 0.02 < s < 20 else observed.round_step(s)

@@ -35,7 +35,6 @@ class DataPreview:
     """The levels of each covariate on offer. A numeric covariate has none."""
     defaults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    suggested_start: str | None = None
 
 
 def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
@@ -96,5 +95,4 @@ def preview_data(snapshot: Snapshot, source: str, population: Population) -> Dat
         offered,
         tuple(recipe.covariates),
         rows.notes,
-        fleet_records.suggested_start,
     )

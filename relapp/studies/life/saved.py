@@ -14,6 +14,9 @@ from relapp.studies.life.fit import LifeResult, run_life
 from relapp.studies.life.rates import RateResult, RateSettings, run_rates
 from relapp.wording import listed
 
+IN_PLAN = "plan-studies"
+"""By a study's key, whether the plan may use it. One that is not listed, as in format 1, may be used."""
+
 Settings = LifeSettings | RateSettings | CalculatorSettings
 Result = LifeResult | RateResult | Calculation
 
@@ -45,7 +48,9 @@ class Study:
             "inputs": dict(self.inputs),
         }
         key = self.key or snapshot.next_key("study")
-        return Edit(f"{'Update' if self.key else 'Add'} '{self.title}'", documents={key: stored})
+        # A new study drives no plan until it is chosen to.
+        unchosen = {} if self.key else {IN_PLAN: {**snapshot.documents.get(IN_PLAN, {}), key: False}}
+        return Edit(f"{'Update' if self.key else 'Add'} '{self.title}'", documents={key: stored, **unchosen})
 
 
 def _kind(settings: Settings) -> str:

@@ -4,62 +4,158 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from relapp.arrays import Floats
 from relapp.errors import InputError
-from relapp.life.episodes import YEAR
+from relapp.life.episodes import YEAR, date_of
 from relapp.planning.backtest import Comparison, compare
 from relapp.planning.forecast import Demand
-from relapp.planning.risk import expected_failures
+from relapp.planning.hazards import Hazards
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
-from relapp.studies.gas.analysis import with_samples
+from relapp.studies.checks import Review, review_records
+from relapp.studies.fleets import treated_records
+from relapp.studies.life.saved import IN_PLAN, study_titles
+from relapp.studies.memo import Memo
+from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
-from relapp.studies.plan.study import Plan, run_plan
+from relapp.studies.plan.study import FLEET
 from relapp.studies.records import Population
-from relapp.tables.table import Table
+
+DATES = 3
+"""The earlier dates from which the plan is tried, one window's length apart."""
 
 
 @dataclass(frozen=True)
 class BackTest:
-    plan: Plan
+    as_of: float
     until: float
     predicted: Demand
     comparison: Comparison
+    first_only: bool
+    """Whether some devices are replaced on failure, so that only their first failure counts."""
 
     @property
     def observed(self) -> int:
         return round(float(self.comparison.observed.sum()))
 
+    @property
+    def miss(self) -> str:
+        """ "high" or "low" if what happened lay outside the forecast's interval; else empty."""
+        lower, upper = self.predicted.interval()
+        return "high" if self.observed < lower else "low" * (self.observed > upper)
 
-def run_back_test(
-    snapshot: Snapshot, settings: PlanSettings, scope: Population, progress: Progress = SILENT
-) -> BackTest:
-    """Later records tell only what failed, and for how long each device stayed in service and was watched."""
-    until = records.latest_record(snapshot)
-    until = min(until, records.day_of(settings.as_of)) if settings.as_of else until
-    cut = until - round(settings.back_test * YEAR)
-    then = replace(settings, as_of=records.date_of(cut), horizon=settings.back_test)
-    plan = run_plan(with_samples(snapshot, Table.blank("gas")), then, scope, progress=progress)
-    if not any(each.fitted.failures for each in plan.types):
-        raise InputError(
-            f"No failure is on record up to {then.as_of}, so there is nothing to have planned by. Go back "
-            "fewer years, or import older events."
+
+@dataclass(frozen=True)
+class TrackRecord:
+    tests: tuple[BackTest, ...]
+    """The back-tests, the latest first."""
+    obstacle: str = ""
+    """Why there are none, if there are none."""
+
+    @property
+    def missed(self) -> bool:
+        return any(test.miss for test in self.tests)
+
+
+def _outcome(
+    snapshot: Snapshot, now: Review, model: PlanModel, hazards: Hazards, cut: float, until: float
+) -> tuple[Demand, Floats]:
+    """The forecast for the time that these devices were then watched, and the columns for `compare`."""
+    later = treated_records(snapshot, now, model.records.devices.take(hazards.devices))
+    fleet, devices = later.fleet, np.arange(len(hazards.devices))
+    end = np.clip(fleet.end, cut, until)
+    start = np.clip(fleet.start, cut, end)
+    failures = fleet.failures.up_to(devices, end)[0] - fleet.failures.up_to(devices, start)[0]
+    if hazards.renews:  # a unit that failed for good would have served on if it had not
+        failures, end = np.minimum(failures, 1), np.where(failures > 0, until, end)
+    opens, closes = (start - cut) / YEAR, (end - cut) / YEAR
+    so_far = hazards.probability if hazards.renews else hazards.expected
+    risk = hazards.probability((until - cut) / YEAR).astype(np.float32)
+    age, past = (
+        np.nan_to_num(cut - fleet.commissioned),
+        fleet.failures.up_to(devices, np.full(len(devices), cut))[0],
+    )
+    columns = np.array([risk, age, past, so_far(closes) - so_far(opens), failures])
+    return hazards.demand(opens, closes, first_only=hazards.renews), columns
+
+
+def _back_test(
+    snapshot: Snapshot,
+    settings: PlanSettings,
+    scope: Population,
+    now: Review,
+    cut: float,
+    until: float,
+    progress: Progress,
+) -> BackTest | None:
+    """One back-test. Later records tell only what failed, who was watched, and what was filled in later."""
+    hindsight = [name for treatment in now.treatments.values() for name in treatment.left_out]
+    then = replace(settings, as_of=date_of(cut), left_out=(*settings.left_out, *hindsight))
+    memo, wanted = Memo(), records.chosen_devices(snapshot, scope)
+    total, columns, first_only, history = Demand(), [], False, 0.0
+    shared: dict[int, tuple[PlanModel, list[str]]] = {}
+    for type in dict.fromkeys(records.device_types(wanted)):
+        if model := plan_model(snapshot, type, then, memo, progress.child()):
+            shared.setdefault(id(model.hazards), (model, []))[1].append(type)
+    for model, types in shared.values():
+        devices = model.records.devices
+        chosen = np.isin(devices.keys, wanted.keys) & np.isin(
+            records.device_types(devices), np.array(types, dtype=object)
         )
-    total, columns = Demand(), []
-    for each in plan.types:
-        progress.report(f"Checking the {each.subject}")
-        own, fitted = each.weights >= 1, each.fitted
-        population = Population(as_of=records.date_of(until), records_from=settings.records_from)
-        later = records.load_records(
-            snapshot, population, devices=fitted.records.devices.take(each.places[own])
-        ).fleet
-        start = np.clip(later.start, cut, later.end)
-        condition, devices = each.condition.take(own), np.arange(own.sum())
-        predicted, demand = expected_failures(
-            fitted.model, condition, (start - cut) / YEAR, (later.end - cut) / YEAR
-        )
-        failures = later.failures.up_to(devices, later.end)[0] - later.failures.up_to(devices, start)[0]
-        risk = expected_failures(fitted.model, condition, 0, then.horizon)[0].astype(np.float32)
-        columns.append(np.array([risk, cut - later.commissioned, predicted, failures]))
-        total += demand
-    return BackTest(plan, until, total, compare(*np.hstack(columns)))
+        if (chosen := chosen & model.records.in_service).any():
+            demand, outcome = _outcome(snapshot, now, model, model.hazards.take(chosen), cut, until)
+            total, first_only, history = (
+                total + demand,
+                first_only or model.hazards.renews,
+                history + model.failures.sum(),
+            )
+            columns.append(outcome)
+    return (
+        BackTest(cut, until, total, compare(*np.hstack(columns)), first_only)
+        if history and total.mean
+        else None
+    )
+
+
+def run_back_tests(
+    snapshot: Snapshot,
+    settings: PlanSettings,
+    scope: Population = FLEET,
+    memo: Memo | None = None,
+    progress: Progress = SILENT,
+) -> TrackRecord:
+    """The plan as it would have been on several earlier dates, each against what then happened."""
+    years = settings.back_test or min(max(settings.horizon, 1), 5)
+
+    def run() -> TrackRecord:
+        now = review_records(snapshot, settings.dates)
+        events = records.days(snapshot.table("events")["date"])
+        end = max((each.end for each in now.treatments.values()), default=now.as_of)
+        tests: list[BackTest] = []
+        for step in range(DATES):
+            cut, until = end - round((step + 1) * years * YEAR), end - round(step * years * YEAR)
+            progress.report(f"Back-testing from {date_of(cut)}")
+            try:
+                test = (
+                    _back_test(snapshot, settings, scope, now, cut, until, progress)
+                    if (events <= cut).any()
+                    else None
+                )
+            except InputError as error:
+                return TrackRecord(tuple(tests), str(error))
+            if test is None:
+                why = f"No failure is on record up to {date_of(cut)}, so there is nothing to have planned by."
+                return TrackRecord(tuple(tests), f"{why} Go back fewer years, or import older events.")
+            tests.append(test)
+        return TrackRecord(tuple(tests))
+
+    fitted_by = (
+        settings.dates,
+        settings.covariates,
+        settings.after_failure,
+        settings.left_out,
+        settings.reference_rates,
+    )
+    inputs = (*records.INPUTS, IN_PLAN, *study_titles(snapshot, "life"))
+    return (memo or Memo()).get(("back-tests", scope), snapshot, inputs, (fitted_by, years), run)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,24 +15,24 @@ from relapp.studies.plan.study import Plan, TypePlan
 
 FORECAST_YEARS = 5
 USUAL_BUDGET = 0.03
-"""Of the cost of replacing everything, where no budget is given."""
+"""The budget where none is given, as a share of the cost of replacing everything."""
 
 
-def yearly_demand(plan: Plan, progress: Progress = SILENT) -> list[Demand]:
+def yearly_demand(plan: Plan) -> list[Demand]:
     years = max(FORECAST_YEARS, math.ceil(plan.settings.horizon))
-    return [plan.demand(year, year + 1, progress) for year in range(years)]
+    return [plan.demand(year, year + 1) for year in range(years)]
 
 
 @dataclass(frozen=True)
 class Spares:
     demand: Demand
-    """Within the lead time."""
+    """The failures within the lead time."""
     stock: int
     service_level: float
 
 
-def spares(plan: Plan, type: TypePlan, progress: Progress = SILENT) -> Spares:
-    demand = type.demand(0, plan.settings.lead_time / 12, progress)
+def spares(plan: Plan, type: TypePlan) -> Spares:
+    demand = type.hazards.demand(0, plan.settings.lead_time / 12)
     return Spares(demand, *demand.stock(plan.settings.service_level))
 
 
@@ -40,10 +40,28 @@ def priced_types(plan: Plan) -> list[TypePlan]:
     return [each for each in plan.types if each.replacement is not None]
 
 
+@dataclass(frozen=True)
+class OwnAges:
+    """The 5th and 95th percentiles of a type's replacement ages, and how many devices are past theirs."""
+
+    earliest: float
+    latest: float
+    past: int
+
+
+def own_ages(plan: Plan, type: TypePlan) -> OwnAges:
+    rows = (plan.worklist.type == type.type) & ~np.isnan(plan.worklist.replacement_age)
+    ages = plan.worklist.replacement_age[rows] if rows.any() else np.array([np.inf])
+    earliest, latest = (float(np.quantile(ages, share, method="nearest")) for share in (0.05, 0.95))
+    return OwnAges(
+        earliest if math.isfinite(earliest) else float(ages.min()), latest, int(plan.worklist.due[rows].sum())
+    )
+
+
 def ages_at_bounds(plan: Plan, type: TypePlan, progress: Progress = SILENT) -> Mapping[str, float]:
     assert type.costs is not None
     ages = {}
-    for name, life in lives_at_bounds(type.fitted.life).items():
+    for name, life in lives_at_bounds(type.life).items():
         progress.check()
         ages[name] = replacement_age(life, type.costs, plan.settings.discount).age
     return ages
@@ -53,13 +71,18 @@ def overhauls(plan: Plan, type: TypePlan) -> Overhauls:
     assert type.costs is not None
     given = plan.settings
     cost = given.overhaul_cost * type.costs.planned
-    return overhaul_policy(type.fitted.life, type.costs, cost, given.age_reduction, given.hazard_increase)
+    best = overhaul_policy(type.life, type.costs, cost, given.age_reduction, given.hazard_increase)
+    return (
+        best
+        if type.wears_out
+        else replace(best, interval=math.inf, count=0, cost_rate=type.rate * type.costs.failure)
+    )
 
 
 @dataclass(frozen=True)
 class Purchase:
     rows: Ints
-    """Of the worklist."""
+    """The rows of the worklist that are replaced."""
     spent: float
     saved: float
 

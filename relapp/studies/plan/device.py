@@ -1,13 +1,15 @@
 """Everything known about one device: its facts, its history and its hazard."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relapp.arrays import Floats
 from relapp.errors import InputError
-from relapp.life.episodes import YEAR, Recipe
-from relapp.life.indices import Band, Estimate
+from relapp.life.episodes import YEAR, Recipe, clock_origin, covariates_on
+from relapp.life.indices import CONFIDENCE, Band, Estimate, Life, normal_score
+from relapp.life.model import History, typed_model
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
@@ -17,7 +19,7 @@ from relapp.studies.life.data import RECORDS, LifeSettings
 from relapp.studies.life.fit import LifeResult
 from relapp.studies.life.saved import is_stale, load_study, study_titles
 from relapp.studies.memo import Memo
-from relapp.studies.plan.models import TypeModel, type_model
+from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import plan_settings
 from relapp.tables.table import Table
 
@@ -47,7 +49,7 @@ class DeviceFile:
     gas: GasAnalysis | None
 
 
-def _own(snapshot: Snapshot, kind: str, name: str) -> Table:
+def _rows_of(snapshot: Snapshot, kind: str, name: str) -> Table:
     table = snapshot.table(kind)
     rows = table.take(table["device_id"] == name)
     return rows if kind == "devices" else rows.take(np.argsort(rows["date"], kind="stable"))
@@ -55,7 +57,7 @@ def _own(snapshot: Snapshot, kind: str, name: str) -> Table:
 
 def covering_study(snapshot: Snapshot, device: Table) -> str | None:
     """The newest current study that covers this device, one of its own type before a pooled one."""
-    found: list[tuple[bool, bool, int, str]] = []
+    covering: list[tuple[bool, bool, int, str]] = []
     for key in study_titles(snapshot, "life"):
         study = load_study(snapshot, key)
         settings, result = study.settings, study.result
@@ -64,46 +66,88 @@ def covering_study(snapshot: Snapshot, device: Table) -> str | None:
         own_type = (population.type or "").casefold() == records.device_types(device)[0].casefold()
         covers = (own_type or not population.type) and population.substation in (None, *device["substation"])
         if settings.source == RECORDS and covers and result.fit.model is not None:
-            found.append((not is_stale(snapshot, key), own_type, len(found), key))
-    return max(found)[-1] if found else None
+            covering.append((not is_stale(snapshot, key), own_type, len(covering), key))
+    return max(covering)[-1] if covering else None
 
 
 def device_file(
     snapshot: Snapshot, name: str, memo: Memo | None = None, progress: Progress = SILENT
 ) -> DeviceFile:
-    device = _own(snapshot, "devices", name)
-    samples = _own(snapshot, "gas", name)
+    device = _rows_of(snapshot, "devices", name)
+    samples = _rows_of(snapshot, "gas", name)
     if not len(device) and not len(samples):
         raise InputError(f"There is no device '{name}'. Check it against the devices table.")
-    model = None
-    if device.has("commissioned"):
-        type, latest = records.device_types(device)[0], records.latest_record(snapshot)
-        model = type_model(snapshot, type, plan_settings(snapshot), latest, memo, progress)
-    events, inspections = _own(snapshot, "events", name), _own(snapshot, "inspections", name)
+    settings = replace(plan_settings(snapshot), as_of=None)
+    model = (
+        plan_model(snapshot, records.device_types(device)[0], settings, memo, progress)
+        if len(device)
+        else None
+    )
+    events, inspections = _rows_of(snapshot, "events", name), _rows_of(snapshot, "inspections", name)
     return DeviceFile(
         name,
         device,
         events,
         inspections,
         records.health_scores(snapshot),
-        _hazard(snapshot, device, model) if model else None,
+        _hazard(device, model) if model else None,
         analyse_gas(with_samples(snapshot, samples)) if len(samples) else None,
     )
 
 
-def _hazard(snapshot: Snapshot, device: Table, fitted: TypeModel) -> DeviceHazard | None:
-    names = tuple(dict.fromkeys(term.column for term in fitted.model.terms))
-    found = records.load_records(snapshot, records.Population(), names, device)
-    if not len(found.devices):
+def _own_history(model: PlanModel, place: int) -> tuple[History, float]:
+    """A device's course under the plan's own model, and the day it runs from: birth, or the first record."""
+    fleet, fit = model.records.fleet, model.fit
+    assert fit is not None
+    begun = float(
+        np.nan_to_num(fleet.commissioned[place], nan=min(fleet.start[place], model.records.as_of - YEAR))
+    )
+    dated = (fleet.failures, *fleet.readings.values())
+    days = np.unique(
+        [begun, *(day for each in dated for day in each.day[each.device == place] if day > begun)]
+    )
+    device = np.full(len(days), place)
+    scores = np.asarray(
+        covariates_on(fleet, Recipe(list(fleet.readings)), device, days).get("health", 0 * days)
+    )
+    offset = np.log(fit.rate[place] * fit.frailty[place]) + fit.health * scores
+    origin = np.nan_to_num(clock_origin(fleet, Recipe(), device, days) - begun) / YEAR
+    return History((days - begun) / YEAR, np.zeros((0, len(days))), offset, origin), begun
+
+
+def _hazard(device: Table, model: PlanModel) -> DeviceHazard | None:
+    loaded = model.records
+    if not len(matching := np.flatnonzero(loaded.devices.keys == device.keys[0])):
         return None
-    life, age = device_life(found, Recipe(names, restart=fitted.recipe.restart), fitted.model, 0)
-    last = max(age + SHOWN_AHEAD * bool(found.in_service[0]), 0.01)
+    place = int(matching[0])
+    hazards, serving = model.hazards.take(matching), bool(loaded.in_service[place])
+    aged = not np.isnan(hazards.clock[0])
+    if model.life_model is None:
+        history, begun = _own_history(model, place)
+        life = Life(hazards.baseline.model if aged else typed_model(1, 1 / hazards.ageless), history)
+    elif aged:
+        life, begun = (
+            device_life(loaded, model.recipe, model.life_model, place)[0],
+            loaded.fleet.commissioned[place],
+        )
+    else:
+        return None
+    age = (min(loaded.retired[place], loaded.as_of) - begun) / YEAR
+    last = max(age + SHOWN_AHEAD * serving, 0.01)
     changes = life.history.starts[(life.history.starts > 0) & (life.history.starts < last)]
     ages = np.unique(
         np.concatenate([np.linspace(0, last, 200)[1:], changes, changes + min(0.02, last / 200)])
     )
-    next_year = life.expected_failures(np.array([age + 1]), age).probability()[0]
-    days = found.fleet.commissioned[0] + ages * YEAR
-    return DeviceHazard(
-        fitted.basis, found.as_of, age, bool(found.in_service[0]), days, life.hazard(ages), next_year
+    doubt = hazards.doubt(hazards.devices, np.zeros(1), np.ones(1), np.ones(1))
+    margin = np.exp(
+        normal_score(CONFIDENCE) * np.sqrt(np.log1p(doubt) + np.log1p(hazards.frailty_variance[0]))
     )
+    curve = life.hazard(ages)
+    if model.life_model is None:
+        curve = Band(curve.value, curve.value / margin, curve.value * margin)
+    bounds = -np.expm1(-hazards.cumulative(1.0) * hazards.working * np.array([1 / margin, margin]))
+    next_year = Estimate(float(hazards.probability(1.0)[0]), *bounds.tolist())
+    shown_age = (
+        float(hazards.clock[0]) if serving and not model.recipe.restart else float(age) if aged else math.nan
+    )
+    return DeviceHazard(model.basis, loaded.as_of, shown_age, serving, begun + ages * YEAR, curve, next_year)

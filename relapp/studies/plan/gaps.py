@@ -1,6 +1,5 @@
 """What a project's data lack, and what filling each gap would add."""
 
-import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from relapp.arrays import factorize, places
 from relapp.life.episodes import YEAR
+from relapp.life.result import FEW_FAILURES
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.plan.study import Plan
@@ -68,24 +68,21 @@ def gaps(snapshot: Snapshot, plan: Plan) -> list[Gap]:
     if not len(snapshot.table("devices")):
         gain = "Commissioning dates and failures give probabilities, a forecast and spares."
         return [Gap("No devices", gain, "table/devices")]
-    found = list(_of_devices(snapshot, plan))
-    for each in plan.types:
-        if each.fitted.constant:
-            few = counted(each.fitted.failures, "failure") if each.fitted.failures else "No failure"
+    lacking = list(_of_devices(snapshot, plan))
+    for model, _ in plan.by_model:
+        if model.fit is not None and (failures := int(model.failures.sum())) < FEW_FAILURES:
+            few = counted(failures, "failure") if failures else "No failure"
             gain = "With ten or more, age and condition can count. Until then all have one rate."
-            found.append(Gap(f"{few} of {each.subject}", gain, "plan/models"))
-        if start := each.fitted.records.suggested_start:
-            gain = f"They seem to begin about {start}. Unless you say so, wear-out is overstated."
-            found.append(Gap(f"No start of the records of {each.subject}", gain, "plan/models"))
+            lacking.append(Gap(f"{few} of {model.subject}", gain, "plan/models"))
     if strangers := int((~plan.worklist.type.astype(bool)).sum()):
         what = f"{counted(strangers, 'unit')} with gas samples but not in the register"
-        found.append(Gap(what, "Its age chooses the gas limits, and gives a probability.", "table/gas"))
-    if plan.settings.as_of is None and records.day_of(dt.date.today().isoformat()) - plan.as_of > YEAR:
-        found.append(
+        lacking.append(Gap(what, "Its age chooses the gas limits, and gives a probability.", "table/gas"))
+    if plan.settings.as_of is None and records.today() - plan.as_of > YEAR:
+        lacking.append(
             Gap(
                 f"No records after {plan.date()}",
                 "Newer ones would bring the plan up to today.",
                 "table/events",
             )
         )
-    return found
+    return lacking

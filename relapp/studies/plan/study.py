@@ -1,62 +1,80 @@
 """A plan: the worklist on one day, and each type's model with the devices that it speaks for."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from relapp.arrays import Floats, Ints, Values, factorize, places
-from relapp.errors import InputError
-from relapp.life.episodes import YEAR, Recipe, covariates_on
-from relapp.planning.assessment import Standing, assess
+from relapp.life.episodes import YEAR, Recipe, clock_origin, covariates_on, date_of
+from relapp.life.indices import Life
+from relapp.life.result import FEW_FAILURES
+from relapp.planning.assessment import assess, own_replacement_ages, shows_wear, typical_life
 from relapp.planning.causes import grade_name
 from relapp.planning.forecast import Demand
+from relapp.planning.guard import beyond_the_record, forecast_warnings
+from relapp.planning.hazards import Hazards
 from relapp.planning.replacement import Costs, Replacement, replacement_age
-from relapp.planning.risk import Condition, expected_failures
-from relapp.planning.worklist import Listing, Worklist, usual_costs
+from relapp.planning.worklist import Assessment, Listing, Worklist, usual_costs
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
+from relapp.studies.checks import NEVER_COMMISSIONED, Finding, Review, review_records
+from relapp.studies.fleets import treated_records
 from relapp.studies.gas import models as gas_models
 from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, samples_up_to, with_samples
 from relapp.studies.life.data import plural
 from relapp.studies.memo import Memo
-from relapp.studies.plan.models import TypeModel, type_model
+from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.records import Population
-from relapp.tables.table import Table, is_empty
-from relapp.wording import counted, listed
+from relapp.tables.table import Table
+from relapp.wording import counted, listed, sentence_case
 
 FLEET = Population()
-MOST_EXPECTED = 1e9
 
 
 @dataclass(frozen=True)
 class TypePlan:
-    fitted: TypeModel
-    places: Ints
-    """Of the devices in service, in the fitted records."""
-    condition: Condition
-    weights: Floats
-    """How many of the plan's devices each stands for: 1 for itself, and a share of those with no age."""
+    type: str
+    model: PlanModel
+    hazards: Hazards
+    """The hazards of those of the type's devices that are in service and in the plan's scope."""
+    failures: int
+    """The failures of the whole type that its model counts."""
     costs: Costs | None
-    replacement: Replacement | None
+    """The type's median costs, if both are known."""
+    discount: float
 
     @property
     def subject(self) -> str:
-        return plural(self.fitted.type)
+        return plural(self.type)
 
     @property
     def devices(self) -> int:
-        return round(float(self.weights.sum()))
-
-    def demand(self, start: float, end: float, progress: Progress = SILENT) -> Demand:
-        """From `start` to `end` years after the as-of date."""
-        return expected_failures(self.fitted.model, self.condition, start, end, self.weights, progress)[1]
+        return len(self.hazards.factor)
 
     @property
     def rate(self) -> float:
-        """Failures of one device in the coming year, on average."""
-        return self.demand(0, 1).mean / self.devices
+        """A working device's failures in the coming year, on average, hidden ones included."""
+        return float(np.mean(self.hazards.expected(1.0) / self.hazards.working))
+
+    @cached_property
+    def wears_out(self) -> bool:
+        return shows_wear(self.model.hazards.take(self.model.records.in_service))
+
+    @cached_property
+    def life(self) -> Life:
+        """The life of the type's median device."""
+        return typical_life(self.hazards)
+
+    @cached_property
+    def replacement(self) -> Replacement | None:
+        """The best age for the median device; None with no costs, or a clock that is not its age."""
+        if self.costs is None or self.model.recipe.restart:
+            return None
+        best = replacement_age(self.life, self.costs, self.discount)
+        return best if self.wears_out else replace(best, age=np.inf, cost_rate=best.run_to_failure)
 
 
 @dataclass(frozen=True)
@@ -66,41 +84,68 @@ class Plan:
     """Only its type and substation count. Models are always fitted to the whole of a type."""
     as_of: float
     worklist: Worklist
-    """The most urgent first."""
+    """The devices, the most urgent first."""
     types: tuple[TypePlan, ...]
     gas: GasAnalysis | None
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Why the forecast should not be taken at its word. They stand wherever it does."""
+    remarks: tuple[str, ...] = ()
 
-    def demand(self, start: float, end: float, progress: Progress = SILENT) -> Demand:
-        return sum((each.demand(start, end, progress) for each in self.types), Demand())
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*(f"Caution: {each}" for each in self.warnings), *map(str, self.findings), *self.remarks)
+
+    @cached_property
+    def by_model(self) -> list[tuple[PlanModel, Hazards]]:
+        """The plan's devices, gathered by model: types that share one also share its errors."""
+        shared: dict[int, list[TypePlan]] = {}
+        for each in self.types:
+            shared.setdefault(id(each.model.hazards), []).append(each)
+        return [
+            (
+                first.model,
+                first.model.hazards.take(np.concatenate([t.hazards.devices for t in (first, *rest)]))
+                if rest
+                else first.hazards,
+            )
+            for first, *rest in shared.values()
+        ]
+
+    def demand(self, start: float, end: float) -> Demand:
+        """The failures from `start` to `end` years after the as-of date."""
+        return sum((hazards.demand(start, end) for _, hazards in self.by_model), Demand())
 
     def date(self, years: float = 0.0) -> str:
-        return records.date_of(self.as_of + round(years * YEAR))
+        return date_of(self.as_of + round(years * YEAR))
 
 
-def _in_service(snapshot: Snapshot, as_of: float) -> tuple[Table, Floats]:
-    """The devices, those with no commissioning date too, and their latest health scores."""
-    devices = snapshot.table("devices")
-    born = devices["commissioned"]
-    dated = devices.with_column(
-        devices.column("commissioned"), np.where(is_empty(born), np.datetime64("1800-01-01", "s"), born)
-    )
-    found = records.load_records(snapshot, Population(as_of=records.date_of(as_of)), ["health"], dated)
-    own = np.flatnonzero(found.in_service)
-    health = covariates_on(found.fleet, Recipe(["health"]), own, np.full(len(own), as_of))["health"]
-    return devices.take(np.isin(devices.keys, found.devices.keys[own])), np.asarray(health)
+def _in_service(snapshot: Snapshot, review: Review, settings: PlanSettings) -> tuple[Table, Floats, Floats]:
+    """The devices in service, with the age and the latest health score of each."""
+    renews = None if settings.after_failure is None else settings.after_failure == "renew"
+    loaded = treated_records(snapshot, review, review.devices, ["health"], renews)
+    serving = np.flatnonzero(loaded.in_service)
+    day = np.full(len(serving), review.as_of)
+    health = covariates_on(loaded.fleet, Recipe(["health"]), serving, day)["health"]
+    age = (day - clock_origin(loaded.fleet, Recipe(), serving, day)) / YEAR
+    return loaded.devices.take(serving), age, np.asarray(health)
 
 
-def _gas(snapshot: Snapshot, as_of: str | None, memo: Memo, progress: Progress) -> GasAnalysis | None:
+def _gas(
+    snapshot: Snapshot, review: Review, as_of: str | None, memo: Memo, progress: Progress
+) -> GasAnalysis | None:
     def analyse() -> GasAnalysis | None:
         samples = samples_up_to(snapshot.table("gas"), as_of)
+        for finding in review.findings:
+            if finding.table == "gas" and not finding.overruled:
+                samples = samples.take(~np.isin(samples.keys, finding.keys))
         return analyse_gas(with_samples(snapshot, samples), progress=progress) if len(samples) else None
 
-    return memo.get("gas", snapshot, gas_models.INPUTS, as_of, analyse)
+    return memo.get("gas", snapshot, (*gas_models.INPUTS, records.OVERRULED), as_of, analyse)
 
 
 def _listing(
-    snapshot: Snapshot, devices: Table, health: Floats, as_of: float, gas: GasAnalysis | None
+    snapshot: Snapshot, devices: Table, age: Floats, health: Floats, gas: GasAnalysis | None
 ) -> Listing:
     """The devices, then the units known only by their gas: the dated ones, or all with no register."""
     register, names = snapshot.table("devices")["device_id"], devices["device_id"]
@@ -125,7 +170,7 @@ def _listing(
         padded(records.device_types(devices)),
         padded(devices["substation"]),
         padded(devices["group"]),
-        padded((as_of - records.days(devices["commissioned"])) / YEAR),
+        padded(age),
         grade,
         padded(devices["failure_cost"]),
         padded(devices["replacement_cost"]),
@@ -134,38 +179,75 @@ def _listing(
     )
 
 
-def _standing(listing: Listing, rows: Ints, fitted: TypeModel) -> tuple[Standing, Ints]:
-    place = places(listing.name[rows], fitted.records.devices["device_id"])
-    shared = f"its type's constant rate ({counted(fitted.failures, 'failure')} on record)" * fitted.constant
-    condition, covariates = fitted.standing(place[place >= 0])
-    return Standing(
-        fitted.model, rows, place >= 0, condition, covariates, fitted.recipe.restart, shared
-    ), place[place >= 0]
-
-
-def _notes(snapshot: Snapshot, plan: Plan) -> list[str]:
-    worklist, notes = plan.worklist, []
+def _remarks(snapshot: Snapshot, plan: Plan) -> list[str]:
+    worklist, remarks = plan.worklist, []
     for each in plan.types:
-        notes += [f"{each.subject.capitalize()}: {note}" for note in each.fitted.notes]
+        remarks += [f"{sentence_case(each.model.subject)}: {note}" for note in each.model.notes]
+    for model, hazards in plan.by_model:
+        if not model.constant and (note := beyond_the_record(hazards, model.oldest, plan.settings.horizon)):
+            remarks.append(f"{sentence_case(model.subject)}: {note}")
     if (unknown := np.isnan(worklist.expected)).any():
-        notes.append(
+        remarks.append(
             f"{counted(int(unknown.sum()), 'device')} cannot be given a probability or be counted in the "
-            f"forecast ({listed(worklist.name[unknown], 3)}). That needs a commissioning date, and events "
-            "such as failures."
+            f"forecast ({listed(worklist.name[unknown], 3)}). That needs a place in the register, and events "
+            "such as failures, or a reference rate for the type."
         )
     unpriced = np.isnan(worklist.failure_cost) & ~unknown
     if unpriced.any() and not np.isnan(worklist.risk).all():
-        notes.append(
+        remarks.append(
             f"For {counted(int(unpriced.sum()), 'device')} with no failure cost, risk uses the median of the "
             "others."
         )
-    later = int((records.days(snapshot.table("devices")["commissioned"]) > plan.as_of).sum())
-    if later and plan.settings.as_of is None:
-        notes.append(
+    born = records.days(snapshot.table("devices")["commissioned"])
+    if (
+        later := int(((born > plan.as_of) & (born < NEVER_COMMISSIONED)).sum())
+    ) and plan.settings.as_of is None:
+        remarks.append(
             f"Left out {counted(later, 'device')} commissioned after the latest record, {plan.date()}. "
             "Choose a later as-of date to include them."
         )
-    return notes
+    return list(dict.fromkeys(remarks))
+
+
+def _warnings(plan: Plan) -> list[str]:
+    """Each model is judged on all its devices in service, whatever the plan's scope."""
+    warnings = []
+    for model, _ in plan.by_model:
+        serving = model.records.in_service
+        if model.failures.any():
+            names, hazards = model.records.devices["device_id"][serving], model.hazards.take(serving)
+            warnings += forecast_warnings(
+                model.subject, model.records.fleet, hazards, names, plan.settings.horizon
+            )
+    return warnings
+
+
+def _require_known_names(snapshot: Snapshot, settings: PlanSettings) -> None:
+    if settings.covariates:
+        records.recorded(snapshot, snapshot.table("devices").take(slice(0)), 0, 0, settings.covariates)
+
+
+def _assessed(
+    snapshot: Snapshot, listing: Listing, rows: Ints, model: PlanModel, settings: PlanSettings
+) -> tuple[Assessment, Hazards]:
+    hazards = model.hazards.take(places(listing.name[rows], model.records.devices["device_id"]))
+    priced = (
+        (listing.replacement_cost[rows] > 0) & (listing.failure_cost[rows] > 0) & (not model.recipe.restart)
+    )
+    ratios = np.where(
+        priced, listing.replacement_cost[rows] / np.where(priced, listing.failure_cost[rows], 1), np.nan
+    )
+    wears_out = shows_wear(model.hazards.take(model.records.in_service))
+    ages = own_replacement_ages(hazards, ratios, settings.discount, wears_out)
+    failures = round(float(model.failures.sum()))
+    shared = f"its type's constant rate ({counted(failures, 'failure')} on record)" * (
+        model.constant and failures < FEW_FAILURES
+    )
+    shared = "the reference rate of its type" if model.reference and not failures else shared
+    scores = records.health_scores(snapshot)
+    return assess(
+        listing, rows, hazards, settings.horizon, ages, scores, shared, model.recipe.restart
+    ), hazards
 
 
 def run_plan(
@@ -176,16 +258,12 @@ def run_plan(
     progress: Progress = SILENT,
 ) -> Plan:
     """Nothing dated after the as-of date has any effect."""
-    progress.report("Listing the devices in service")
+    progress.report("Checking the records")
+    _require_known_names(snapshot, settings)
     memo = memo or Memo()
-    as_of = records.day_of(settings.as_of) if settings.as_of else records.latest_record(snapshot)
-    if settings.covariates:
-        records.load_records(
-            snapshot, Population(), settings.covariates, snapshot.table("devices").take(slice(0))
-        )
-    devices, health = _in_service(snapshot, as_of)
-    gas = _gas(snapshot, settings.as_of, memo, progress)
-    listing = _listing(snapshot, devices, health, as_of, gas)
+    review = review_records(snapshot, settings.dates, memo)
+    gas = _gas(snapshot, review, settings.as_of, memo, progress)
+    listing = _listing(snapshot, *_in_service(snapshot, review, settings), gas)
     shown = np.ones(len(listing.name), dtype=bool)
     if scope != FLEET:
         shown = places(listing.name, records.chosen_devices(snapshot, scope)["device_id"]) >= 0
@@ -196,34 +274,23 @@ def run_plan(
     types, assessments = [], []
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
-        wanted = shown[rows].any() and not np.isnan(listing.age[rows]).all()
-        if not wanted or not (fitted := type_model(snapshot, name, settings, as_of, memo, progress)):
+        if not shown[rows].any() or not (model := plan_model(snapshot, name, settings, memo, progress)):
             continue
-        progress.report(f"Ranking the {plural(fitted.type)}")
+        progress.report(f"Ranking the {plural(name)}")
+        assessment, hazards = _assessed(snapshot, listing, rows, model, settings)
+        assessments.append(assessment)
+        failures = round(float(model.failures[records.device_types(model.records.devices) == name].sum()))
         costs = (
             Costs(usual_planned[code], usual_failure[code])
             if usual_planned[code] > 0 < usual_failure[code]
             else None
         )
-        best = (
-            replacement_age(fitted.life, costs, settings.discount)
-            if costs and not fitted.recipe.restart
-            else None
-        )
-        standing, place = _standing(listing, rows, fitted)
-        scores = records.health_scores(snapshot)
-        assessments.append(
-            assess(listing, standing, settings.horizon, best.age if best else np.inf, scores, progress)
-        )
-        if not assessments[-1].expected.sum() < MOST_EXPECTED:
-            raise InputError(
-                f"The model of {plural(fitted.type)} grows without bound within {settings.horizon:g} years. "
-                "Choose a shorter horizon, or a simpler model."
-            )
-        weights = shown[rows[standing.dated]] + shown[rows[~standing.dated]].sum() / len(place)
-        types.append(TypePlan(fitted, place, standing.condition, weights, costs, best))
+        types.append(TypePlan(name, model, hazards.take(shown[rows]), failures, costs, settings.discount))
     worklist = Worklist.of(listing, assessments).take(shown)
     urgency = np.append(np.argsort(gas.by_urgency) if gas else [], np.inf)[worklist.gas_unit]
-    types.sort(key=lambda each: (-each.devices, each.fitted.type))
-    plan = Plan(settings, scope, as_of, worklist.take(worklist.ranking(urgency)), tuple(types), gas, ())
-    return replace(plan, notes=tuple(_notes(snapshot, plan)))
+    types.sort(key=lambda each: (-each.devices, each.type))
+    findings = review.findings if scope == FLEET else review.findings_on(worklist.type)
+    plan = Plan(
+        settings, scope, review.as_of, worklist.take(worklist.ranking(urgency)), tuple(types), gas, findings
+    )
+    return replace(plan, warnings=tuple(_warnings(plan)), remarks=tuple(_remarks(snapshot, plan)))

@@ -97,6 +97,10 @@ class BlocksView(QScrollArea):
             for i, (name, value) in enumerate(block.pairs):
                 grid.addWidget(label(name[:40], "muted", wrap=False), i, 0, Qt.AlignmentFlag.AlignTop)
                 grid.addWidget(label(value), i, 1)
+                for place, (text, link) in enumerate(block.actions[i] if block.actions else (), 2):
+                    grid.addWidget(
+                        button(text, partial(self.followed.emit, link)), i, place, Qt.AlignmentFlag.AlignTop
+                    )
             layout.addLayout(grid)
         elif isinstance(block, Diagram):
             drawing = DiagramView()

@@ -119,9 +119,13 @@ class ColumnsModel(QAbstractTableModel):
             return found
         return np.array([*(word in text.casefold() for text in self.texts(column, distinct)), False])[codes]
 
+    def _allowed(self) -> Flags:
+        """The rows that may be shown at all."""
+        return np.ones(self.size, dtype=bool)
+
     def _arrange(self) -> None:
         titles = [heading.title for heading in self.headings]
-        shown = np.ones(self.size, dtype=bool)
+        shown = self._allowed()
         if self._only and self._only[0] in titles:
             codes, distinct = self.coded(titles.index(self._only[0]))
             shown &= np.append(np.isin(distinct, self._only[1:]), False)[codes]

@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from relapp import choices
 from relapp.errors import InputError
+from relapp.life.episodes import date_of
 from relapp.life.estimation.fitting import METHOD_MODELS, takes_covariates, takes_fixed_shape
 from relapp.report.document import Facts
 from relapp.report.glossary import TIPS
 from relapp.report.life.charts import observed_chart
 from relapp.studies import records
+from relapp.studies.checks import latest_record
 from relapp.studies.life.data import RECORDS, LifeSettings, default_source
 from relapp.studies.life.preview import DataPreview, preview_data
 from relapp.studies.life.rates import RateSettings
@@ -24,7 +26,6 @@ from relapp_ui.widgets.basic import (
     Choice,
     DateField,
     NumberField,
-    button,
     check_box,
     clear,
     column,
@@ -94,9 +95,10 @@ class PopulationPage(Page):
             {None: "All"} | {name: name for name in records.levels(snapshot.table("devices"), "substation")},
             population.substation,
         )
-        self._latest = records.date_of(records.latest_record(snapshot))
+        self._latest = date_of(latest_record(snapshot))
         self.as_of = DateField(population.as_of or self._latest)
         self.late = check_box("Records begin only on", checked=population.records_from is not None)
+        self._records_to = population.records_to
         self.records_from = DateField(population.records_from or "")
         self._form = form(
             ("Data", self.source),
@@ -110,8 +112,7 @@ class PopulationPage(Page):
             ),
         )
         self.summary = label(role="headline")
-        self._adopt = button("Use that date", self._adopt_start, "primary")
-        self.notes = Banner(self._adopt)
+        self.notes = Banner()
         fields = holder(self._form, 8)
         fields.setMaximumWidth(640)
         self._chart = BlocksView()
@@ -141,11 +142,8 @@ class PopulationPage(Page):
             self.substation.value,
             as_of,
             self.records_from.value if self.late.isChecked() else None,
+            self._records_to,
         )
-
-    def _adopt_start(self) -> None:
-        self.records_from.set_value(self.preview.suggested_start or "")
-        self.late.setChecked(True)
 
     def _update(self) -> None:
         for i in range(1, self._form.rowCount()):
@@ -166,7 +164,6 @@ class PopulationPage(Page):
         self.summary.setText(preview.summary)
         self._chart.show_blocks([observed_chart(preview)])
         self.notes.say("warn", "\n".join(preview.notes))
-        self._adopt.setVisible(preview.suggested_start is not None)
         self.set_ready(True)
 
     def _refuse(self, why: str) -> None:

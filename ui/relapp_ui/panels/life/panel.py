@@ -8,11 +8,23 @@ from relapp.report.assemble import study_section
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings
 from relapp.studies.life.saved import Study
+from relapp.studies.plan.chosen import choose_study, chosen_studies, planned_type
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.life.calculator import CalculatorDialog
 from relapp_ui.session import Session
-from relapp_ui.widgets.basic import Banner, button, choice_list, column, form, holder, label, row, tip
+from relapp_ui.widgets.basic import (
+    Banner,
+    button,
+    check_box,
+    choice_list,
+    column,
+    form,
+    holder,
+    label,
+    row,
+    tip,
+)
 from relapp_ui.widgets.dialogs import FormDialog
 from relapp_ui.widgets.section_view import SectionView
 from relapp_ui.wizards.fit import FitWizard
@@ -22,6 +34,7 @@ class LifePanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._keys: list[str] = []
+        self._planning: set[str] = set()
         self._shown: object = None
         self._loading = Latest(session.jobs, self)
         self.list = choice_list("Studies")
@@ -30,8 +43,13 @@ class LifePanel(Panel):
         self.view.followed.connect(session.followed)
         self.stale = Banner(button("Re&compute", self.recompute, "primary"))
         self._title = label(role="title")
+        self.in_plan = check_box(
+            "&Use for the plan", help="Plan this type by this study, in place of the plan's own model."
+        )
+        self.in_plan.clicked.connect(lambda: self._use(self.in_plan.isChecked()))
         tools = row(
             self._title,
+            self.in_plan,
             button("Chan&ge…", self.change),
             button("Rena&me…", self.rename),
             button("&Delete", self.delete),
@@ -78,11 +96,12 @@ class LifePanel(Panel):
         snapshot, current = self.session.snapshot, self.key
         titles = studies.study_titles(snapshot)
         fresh = [key for key in titles if key not in self._keys]
-        self._keys = list(titles)
+        self._keys, self._planning = list(titles), set(chosen_studies(snapshot).values())
         self.list.blockSignals(True)
         self.list.clear()
         for key, title in titles.items():
-            self.list.addItem(f"{title} (stale)" if studies.is_stale(snapshot, key) else title)
+            marks = ["in the plan"] * (key in self._planning) + ["stale"] * studies.is_stale(snapshot, key)
+            self.list.addItem(f"{title} ({', '.join(marks)})" if marks else title)
             self.list.item(self.list.count() - 1).setToolTip(tip(title))
         wanted = fresh[0] if fresh else current
         self.list.setCurrentRow(self._keys.index(wanted) if wanted in self._keys else 0)
@@ -96,6 +115,8 @@ class LifePanel(Panel):
             return
         stored = snapshot.documents[key]
         self._title.setText(stored["title"])
+        self.in_plan.setVisible(planned_type(snapshot, key) is not None)
+        self.in_plan.setChecked(key in self._planning)
         self.stale.say(
             "warn",
             "Stale: the data have changed since this was computed."
@@ -111,6 +132,10 @@ class LifePanel(Panel):
                 self.view.show_section,
                 self.view.show_message,
             )
+
+    def _use(self, used: bool) -> None:
+        if key := self.key:
+            self.session.edit(lambda snapshot: choose_study(snapshot, key, used))
 
     def new_fit(self) -> None:
         FitWizard(self, self.session).open()

@@ -5,25 +5,29 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabWidget
 
+from relapp.choices import AFTER_FAILURE
 from relapp.markov.files import preset
 from relapp.progress import Progress
 from relapp.project.state import Snapshot
 from relapp.report.document import Section
 from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
 from relapp.studies import records
+from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.settings import plan_settings
-from relapp.studies.plan.study import Plan, run_plan
+from relapp.studies.plan.study import Plan
 from relapp.studies.protection import study as protection
 from relapp.studies.records import Population
 from relapp.wording import number
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
+from relapp_ui.panels.plan.dialogs import columns_dialog, rates_dialog
 from relapp_ui.panels.plan.settings import SettingsRow
+from relapp_ui.panels.plan.stages import show_plan
 from relapp_ui.panels.plan.worklist import WorklistView
 from relapp_ui.session import Session
-from relapp_ui.widgets.basic import Banner, Choice, button, column, form, holder, named, row
+from relapp_ui.widgets.basic import Banner, Choice, button, captioned, column, form, holder, named, row
 from relapp_ui.widgets.dialogs import FormDialog
 from relapp_ui.widgets.section_view import SectionView
 
@@ -35,7 +39,7 @@ TABS = {
     "maintenance": ("overhaul_cost", "age_reduction", "hazard_increase"),
     "budget": ("budget",),
     "back-test": ("back_test",),
-    "models": ("records_from",),
+    "models": ("records_from", "records_to"),
 }
 """Each section, with the settings that stand above it."""
 
@@ -54,9 +58,9 @@ class PlanPanel(Panel):
         for name, fields in TABS.items():
             self.rows += [SettingsRow(session, fields, self.problem.complain)] if fields else []
             self.views[name].followed.connect(session.followed)
-            page = column(
-                *([row(self.rows[-1], None)] if fields else []), self.views[name], grow=self.views[name]
-            )
+            tools = [row(self.rows[-1], None)] if fields else []
+            tools += [self._model_tools()] if name == "models" else []
+            page = column(*tools, self.views[name], grow=self.views[name])
             self.tabs.addTab(holder(page, 8), PLAN_SECTIONS[name].removesuffix(" of the plan"))
         self.worklist = WorklistView(session)
         self.views["worklist"].provide("", self.worklist)
@@ -71,7 +75,7 @@ class PlanPanel(Panel):
         )
         self._controls = row(self.substation, self.type, self.rows[0], None, self._send)
         text = (
-            "A plan needs a register of devices with commissioning dates, and their failures. Inspections, "
+            "A plan needs a register of devices, and their failures. Commissioning dates, inspections, "
             "costs and gas samples make it better."
         )
         self._stack = QStackedWidget()
@@ -80,6 +84,31 @@ class PlanPanel(Panel):
         )
         self._stack.addWidget(holder(column(self._controls, self.problem, self.tabs, grow=self.tabs)))
         self.setLayout(column(self._stack))
+
+    def _model_tools(self) -> QHBoxLayout:
+        self.after_failure = Choice()
+        self.after_failure.setMinimumContentsLength(26)
+        self.after_failure.on_change(self._save_after_failure)
+        return row(
+            captioned(
+                "After a failure", self.after_failure, "What becomes of a failed unit, for every type."
+            ),
+            button(
+                "&Columns…",
+                lambda: columns_dialog(self, self.session).open(),
+                help="Choose the columns that the model may use.",
+            ),
+            button(
+                "Reference &rates…",
+                lambda: rates_dialog(self, self.session).open(),
+                help="A rate to start from, where a type has few failures.",
+            ),
+            None,
+        )
+
+    def _save_after_failure(self) -> None:
+        chosen = self.after_failure.value
+        self.session.edit(lambda snapshot: replace(plan_settings(snapshot), after_failure=chosen).saved())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Beside a device's page, the row of controls has no room for everything."""
@@ -96,6 +125,9 @@ class PlanPanel(Panel):
             choice.offer({None: every} | {each: each for each in records.levels(devices, name)}, choice.value)
         for each in self.rows:
             each.show_settings(plan_settings(snapshot))
+        self.after_failure.offer(
+            {None: "As the checks find", **AFTER_FAILURE}, plan_settings(snapshot).after_failure
+        )
         self._compute()
 
     def reveal(self, link: str) -> None:
@@ -111,22 +143,33 @@ class PlanPanel(Panel):
         self._compute()
 
     def _compute(self) -> None:
-        snapshot, memo, name = self.session.snapshot, self.session.memo, list(TABS)[self.tabs.currentIndex()]
+        snapshot, name = self.session.snapshot, list(TABS)[self.tabs.currentIndex()]
         scope, made = Population(self.type.value, self.substation.value), self._made.get(name)
         self._job.cancel()
         if made is not None and made[0] is snapshot and made[1] == scope:
             return
         self._made.pop(name, None)
 
-        def work(progress: Progress) -> tuple[Plan, Section]:
-            plan = run_plan(snapshot, plan_settings(snapshot), scope, memo, progress)
-            return plan, plan_section(name, snapshot, plan, progress)
+        def section(plan: Plan, record: TrackRecord | None, progress: Progress) -> Section:
+            return plan_section(name, plan, record, progress)
 
-        self.views[name].compute(self._job, "Planning", work, partial(self._show, name, snapshot))
+        def finished() -> None:
+            self._made[name] = (snapshot, scope)
 
-    def _show(self, name: str, snapshot: Snapshot, found: tuple[Plan, Section]) -> None:
-        self.plan, section = found
-        self._made[name] = (snapshot, self.plan.scope)
+        tested = name in ("forecast", "back-test")
+        show_plan(
+            self.session,
+            self.views[name],
+            self._job,
+            scope,
+            section,
+            partial(self._show, name),
+            finished,
+            tested,
+        )
+
+    def _show(self, name: str, plan: Plan, section: Section) -> None:
+        self.plan = plan
         self._send.setEnabled(bool(self.plan.types))
         self.views[name].show_section(section)
         if name == "worklist":
@@ -156,7 +199,8 @@ class PlanPanel(Panel):
             self.session.edit(lambda _: edit, lambda: self.session.followed.emit(key))
 
         text = (
-            "The type's expected failures in the coming year become the model's relay failure rate, in the "
+            "The type's failure rate in the coming year, hidden failures included, becomes the model's relay "
+            "failure rate, in the "
             "model's own unit."
         )
         FormDialog(

@@ -28,11 +28,19 @@ FIELDS = {
     "age_reduction": ("Age reduction", TIPS["age reduction"]),
     "hazard_increase": ("Hazard increase", TIPS["hazard increase"]),
     "budget": ("Budget", "For replacements, in the currency of the devices' costs."),
-    "back_test": ("Go back (years)", "The plan is made as of that long before the latest record."),
+    "back_test": ("Years in each test", "The plan is tried from three earlier dates, this far apart."),
     "records_from": ("Records begin", "A date such as 2010-01-01, for devices with no 'observed_from'."),
+    "records_to": ("Complete up to", "A date such as 2025-06-30. Time in service after it is not counted."),
 }
-EMPTY = {"as_of": "latest record", "failure_cost": "devices' own", "replacement_cost": "devices' own"}
-DATES = ("as_of", "records_from")
+EMPTY = {
+    "as_of": "latest record",
+    "failure_cost": "devices' own",
+    "replacement_cost": "devices' own",
+    "back_test": "the horizon",
+    "records_from": "as found",
+    "records_to": "as found",
+}
+DATES = ("as_of", "records_from", "records_to")
 PERCENTAGES = ("service_level", "discount", "overhaul_cost")
 
 
@@ -76,7 +84,7 @@ class SettingsRow(QWidget):
             if isinstance(value, float) and name in PERCENTAGES:
                 value /= 100
             change: dict[str, Any] = {name: getattr(PlanSettings(), name) if value is None else value}
-            PlanSettings(**change)
+            replace(plan_settings(self._session.snapshot), **change)
         except InputError as error:
             self._report(f"{error} The results shown are for the last valid value.")
             return

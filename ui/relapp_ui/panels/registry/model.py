@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from relapp.arrays import Ints
+from relapp.arrays import Flags, Ints
 from relapp.project.edits import Texts, write_cells
 from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Column, Table
@@ -26,6 +27,11 @@ class RecordsModel(ColumnsModel):
         super().__init__()
         self._session = session
         self.table = Table.blank("devices")
+        self.within: Ints | None = None
+        """The keys of the only rows to show, if a finding led here."""
+
+    def _allowed(self) -> Flags:
+        return super()._allowed() if self.within is None else np.isin(self.table.keys, self.within)
 
     def show_table(self, table: Table) -> None:
         """The kind's unused columns stand last, ready to be filled in."""

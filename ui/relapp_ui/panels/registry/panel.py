@@ -11,14 +11,17 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabBar
 from relapp.choices import TABLE_KINDS
 from relapp.project.edits import delete_rows
 from relapp.report.assemble import import_history
+from relapp.studies.checks import Finding, review_records
+from relapp.studies.plan.settings import plan_settings
 from relapp.tables.schema import KINDS
 from relapp.tables.table import Table
 from relapp.wording import counted, listed
+from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.registry.dialogs import AddRowDialog, MergeDialog
 from relapp_ui.panels.registry.model import RecordsDelegate, RecordsModel
 from relapp_ui.session import Session
-from relapp_ui.widgets.basic import Choice, button, column, label, named, row
+from relapp_ui.widgets.basic import Banner, Choice, button, column, label, named, row
 from relapp_ui.widgets.table_view import TableView
 
 MOST_FILTER_VALUES = 200
@@ -65,16 +68,41 @@ class RegistryPanel(Panel):
         self._stack.addWidget(self.view)
         self._stack.addWidget(self._history)
         self._empty: dict[str, EmptyState] = {}
+        self.finding = Banner(button("Show a&ll rows", self._show_all))
+        self._finding_job = Latest(session.jobs, self)
         tools = row(self.search, self.filter_column, self.filter_value, *self._buttons, grow=self.search)
-        self.setLayout(column(self.tabs, tools, self._stack, self.count, grow=self._stack))
+        self.setLayout(column(self.tabs, tools, self.finding, self._stack, self.count, grow=self._stack))
 
     @property
     def kind(self) -> str:
         return self._kinds[self.tabs.currentIndex()]
 
     def reveal(self, link: str) -> None:
-        if (kind := link.partition("/")[2]) in self._kinds:
-            self.tabs.setCurrentIndex(self._kinds.index(kind))
+        """'table/KIND' shows a table, and 'rows/KEY' just the rows of a finding."""
+        (what, _, name), snapshot = link.partition("/"), self.session.snapshot
+        if what == "rows":
+            self._finding_job.start(
+                "Finding the rows",
+                lambda _: review_records(snapshot, plan_settings(snapshot).dates).finding(name),
+                self._show_finding,
+            )
+        elif name in self._kinds:
+            self.tabs.setCurrentIndex(self._kinds.index(name))
+            self._show_all()
+
+    def _show_finding(self, finding: Finding) -> None:
+        if finding.table in self._kinds:
+            self.tabs.setCurrentIndex(self._kinds.index(finding.table))
+            self.search.clear()
+            self.filter_column.choose(None)
+            self.model.within = finding.keys
+            self.finding.say("warn", f"Only the rows of this finding are shown. {finding.message}")
+            self._narrow()
+
+    def _show_all(self) -> None:
+        self.model.within = None
+        self.finding.hide()
+        self._narrow()
 
     def refresh(self) -> None:
         snapshot = self.session.snapshot
@@ -94,6 +122,8 @@ class RegistryPanel(Panel):
 
     def _switch(self) -> None:
         kind, snapshot = self.kind, self.session.snapshot
+        if kind != self._shown[0] and self.model.within is not None:
+            self._show_all()
         for widget in (self.search, self.filter_column, self.filter_value, *self._buttons):
             widget.setEnabled(kind != IMPORTS)
         if kind == IMPORTS:

@@ -1,0 +1,156 @@
+"""Checks on the register's columns: values written after the failure, and batches that fail alike."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relapp.arrays import Flags, Floats, Ints
+from relapp.life.episodes import YEAR, Fleet, date_of
+from relapp.life.lifetimes import Categories, Covariate
+from relapp.planning.checks.failures import ended_by_failure
+from relapp.planning.checks.signs import Sign
+from relapp.planning.exposure import Exposure, exposure_of
+from relapp.planning.model.design import MOST_LEVELS
+from relapp.wording import counted
+
+DOZENS = 36
+BLANK = "(not recorded)"
+CLEAR_SCORE = 4.5
+"""The standard errors by which batches must fail alike. The statistic is skewed, so this is strict."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What became of each device, beside what its age alone would lead one to expect."""
+
+    fleet: Fleet
+    exposure: Exposure
+    shape: float
+    retired: Floats
+    failures: Floats
+    expected: Floats
+    if_kept: Floats
+    """The failures expected had a device that failed for good stayed in service."""
+
+    @staticmethod
+    def of(fleet: Fleet, retired: Floats, until: float) -> "Outcomes":
+        exposure = exposure_of(fleet)
+        shape = exposure.best_shape()
+        expected = exposure.expected(shape)
+        kept = exposure_of(
+            replace(fleet, end=np.where(ended_by_failure(fleet, retired), until, fleet.end), renews=None)
+        )
+        longer = kept.cumulative(shape) / np.maximum(exposure.cumulative(shape), 1e-12)
+        return Outcomes(
+            fleet, exposure, shape, retired, exposure.counts, expected, expected * np.maximum(longer, 1)
+        )
+
+
+def _as_levels(values: Covariate) -> Categories:
+    """Numbers as their few values or, if they have many, as zero, other and blank."""
+    if isinstance(values, Categories):
+        return values
+    distinct = np.unique(values[~np.isnan(values)])
+    if len(distinct) <= MOST_LEVELS:
+        return Categories(np.searchsorted(distinct, values), (*(f"{each:g}" for each in distinct), BLANK))
+    return Categories(
+        np.where(np.isnan(values), 2, values != 0).astype(np.int64), ("0", "(any but 0)", BLANK)
+    )
+
+
+def _only_casualties(members: Flags, blank: bool, outcomes: Outcomes) -> bool:
+    """Whether (nearly) all of these devices failed or were retired, which their own rate cannot explain."""
+    from scipy.special import pdtr
+
+    gone = np.isfinite(outcomes.retired)
+    unharmed = ~gone & (outcomes.failures == 0)
+    size, spared = int(members.sum()), int((members & unharmed).sum())
+    if size < 5 or spared > 0.1 * size or members.all():
+        return False
+    born = outcomes.fleet.commissioned
+    first, last = np.nanquantile(born[members], [0.1, 0.9]) if not np.isnan(born[members]).all() else (0, 0)
+    peers = ~members & ~((born < first) | (born > last))
+    if blank and peers.sum() >= 5 and pdtr(spared, size * unharmed[peers].mean()) < 1e-3:
+        return True
+    own_rate = outcomes.failures[members].sum() / max(outcomes.expected[members].sum(), 1e-9)
+    never_failed = int((members & (outcomes.failures == 0)).sum())
+    if pdtr(never_failed, np.exp(-own_rate * outcomes.if_kept[members]).sum()) < 1e-4:
+        return True
+    # A withdrawn make left at about one time. A status such as 'scrapped' gathers those of all years.
+    if not gone[members].all() or size < max(8, 0.3 * gone.sum()) or (peers & ~gone).sum() < size / 2:
+        return False
+    return bool(np.ptp(np.quantile(outcomes.retired[members], [0.1, 0.9])) > 3 * YEAR)
+
+
+def _spared_until(members: Flags, outcomes: Outcomes) -> tuple[float, float] | None:
+    """The day up to which none of these devices failed, and how many should have, if that is dozens."""
+    failures = outcomes.exposure.failures
+    days = failures.last[members[failures.device]]
+    if not len(days):
+        others = outcomes.failures.sum() / max(outcomes.expected[~members].sum(), 1e-9)
+        expected = float(outcomes.expected[members].sum() * min(others, 1))
+        return (np.inf, expected) if expected >= DOZENS else None
+    before = outcomes.exposure.between(-np.inf, days.min() - 1).expected(outcomes.shape)[members].sum()
+    after = outcomes.exposure.between(days.min() - 1, np.inf).expected(outcomes.shape)[members].sum()
+    # Devices that are merely sound go on failing seldom; those marked by hindsight do not.
+    long_enough = (
+        before >= max(DOZENS, after / 3) and days.min() - np.median(outcomes.fleet.start[members]) > YEAR
+    )
+    return (
+        (float(days.min()), float(before)) if long_enough and before * len(days) / after >= DOZENS else None
+    )
+
+
+def filled_in_later(name: str, values: Covariate, outcomes: Outcomes) -> Sign | None:
+    """The sign of a value that only casualties have, or under which none failed though dozens should."""
+    column = _as_levels(values)
+    treatment = f"The column '{name}' is left out of the models, since it seems to record the outcome."
+    expected = np.bincount(column.codes, outcomes.expected)
+    failures = outcomes.exposure.failures
+    first_failure = np.full(len(expected), np.inf)
+    np.minimum.at(first_failure, column.codes[failures.device], failures.last)
+    earlier = np.searchsorted(np.sort(failures.last), first_failure)
+    unharmed = np.bincount(column.codes, np.isinf(outcomes.retired) & (outcomes.failures == 0))
+    sizes = np.bincount(column.codes)
+    for code in np.flatnonzero(
+        (unharmed <= 0.1 * sizes) | ((expected >= DOZENS / 2) & (earlier >= DOZENS))
+    ).tolist():
+        members, level = column.codes == code, column.levels[code]
+        value = f"no value of '{name}'" if level == BLANK else f"'{level}' under '{name}'"
+        devices = counted(int(members.sum()), "device")
+        if _only_casualties(members, level == BLANK, outcomes):
+            message = f"Of the {devices} with {value}, nearly every one has failed or been retired."
+        elif members.any() and (spared := _spared_until(members, outcomes)):
+            when = "" if np.isinf(spared[0]) else f" before {date_of(spared[0])}"
+            message = f"None of the {devices} with {value} failed{when}, where {spared[1]:,.0f} should have."
+        else:
+            continue
+        return Sign("filled-in-later", message, treatment, np.flatnonzero(members))
+    return None
+
+
+def bad_batches(columns: Mapping[str, Covariate], outcomes: Outcomes) -> Sign | None:
+    """Devices of one maker and one half-year that fail alike, beyond what the maker and their age explain."""
+    makers, born = columns.get("manufacturer"), outcomes.fleet.commissioned
+    if not isinstance(makers, Categories) or len(np.unique(makers.codes)) < 2 or outcomes.failures.sum() < 30:
+        return None
+    by_maker = np.bincount(makers.codes, outcomes.failures) / np.maximum(
+        np.bincount(makers.codes, outcomes.expected), 1e-9
+    )
+    excess = np.where(np.isnan(born), 0, outcomes.failures - outcomes.expected * by_maker[makers.codes])
+    half_years: Ints = np.nan_to_num(born / (YEAR / 2)).astype(np.int64)
+    lot = np.unique(half_years * len(makers.levels) + makers.codes, return_inverse=True)[1]
+    sums, squares, fourths = (np.bincount(lot, excess**power) for power in (1, 2, 4))
+    # Only products of two different devices count, so that one troublesome device makes no batch.
+    if (sums**2 - squares).sum() <= CLEAR_SCORE * np.sqrt(2 * max((squares**2 - fourths).sum(), 1e-12)):
+        return None
+    return Sign(
+        "bad-batches",
+        "Devices of one maker that were commissioned in the same half-year fail alike, as if they came in "
+        "good "
+        "and bad batches.",
+        "A difference between makers may be the luck of their batches, so its bounds are too narrow. Add a "
+        "column that names the batch, if it is known.",
+        np.flatnonzero(lot == sums.argmax()),
+    )

@@ -1,0 +1,206 @@
+"""A fleet's records as weighted spells at risk and weighted failures, and a plain Weibull fit to them.
+
+Days count from 1970. A hidden failure is spread over the time since the test before it, and the time for
+which the device then lay failed is taken off its exposure by spells of negative weight.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from relapp.arrays import Flags, Floats, Ints, totals
+from relapp.life.episodes import YEAR, Fleet, Recipe, clock_origin, stretches
+
+SHAPES = np.geomspace(0.2, 12, 83)
+"""The shapes at which the plain fit is tried; 5 % apart."""
+HIDDEN_PARTS = 8
+"""A hidden failure is split into this many equally likely moments."""
+
+
+@dataclass(frozen=True)
+class Spells:
+    """Stretches (first, last] of time. A failure is a spell whose first and last day are the same."""
+
+    device: Ints
+    first: Floats
+    last: Floats
+    origin: Floats
+    """The day on which the device's age was 0; NaN if its age is not known."""
+    weight: Floats
+
+    def take(self, rows: Flags | Ints) -> "Spells":
+        return Spells(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def joined(self, *others: "Spells") -> "Spells":
+        parts = (self, *others)
+        return Spells(*(np.concatenate([getattr(p, each.name) for p in parts]) for each in fields(self)))
+
+    @property
+    def years(self) -> Floats:
+        return self.weight * (self.last - self.first) / YEAR
+
+
+@dataclass(frozen=True)
+class Exposure:
+    at_risk: Spells
+    failures: Spells
+    size: int
+    """The number of devices."""
+
+    def between(self, first: float, last: float) -> "Exposure":
+        """The part that lies in (first, last]."""
+        spells = replace(
+            self.at_risk,
+            first=np.maximum(self.at_risk.first, first),
+            last=np.minimum(self.at_risk.last, last),
+        )
+        within = (self.failures.last > first) & (self.failures.last <= last)
+        return Exposure(spells.take(spells.last > spells.first), self.failures.take(within), self.size)
+
+    def _where(self, chosen: Callable[[Spells], Flags]) -> "Exposure":
+        at_risk, failures = (each.take(chosen(each)) for each in (self.at_risk, self.failures))
+        return Exposure(at_risk, failures, self.size)
+
+    def of_devices(self, chosen: Flags) -> "Exposure":
+        return self._where(lambda spells: chosen[spells.device])
+
+    @cached_property
+    def dated(self) -> "Exposure":
+        """The part of the devices whose age is known."""
+        return self._where(lambda spells: ~np.isnan(spells.origin))
+
+    @property
+    def count(self) -> float:
+        return float(self.failures.weight.sum())
+
+    @property
+    def counts(self) -> Floats:
+        """The failures of each device."""
+        return totals(self.failures.device, self.failures.weight, self.size).round(9)
+
+    @property
+    def years(self) -> float:
+        return float(self.at_risk.years.sum())
+
+    def cumulative(self, shape: float) -> Floats:
+        """For each device, the sum over its spells of the rise in age^shape, with ages in years."""
+        spells = self.dated.at_risk
+        low, high = ((day - spells.origin) / YEAR for day in (spells.first, spells.last))
+        return totals(spells.device, spells.weight * (high**shape - low**shape), self.size)
+
+    def profile(self) -> Floats:
+        """The log-likelihood of a Weibull hazard at each of SHAPES, with the scale at its best."""
+        spells, failures, count = self.dated.at_risk, self.dated.failures, self.dated.count
+        if not count or not len(spells.device):
+            return np.zeros(len(SHAPES))
+        days = np.rint(np.concatenate([spells.last - spells.origin, spells.first - spells.origin]))
+        net = np.bincount(days.astype(np.int64), np.concatenate([spells.weight, -spells.weight]))
+        ages = np.flatnonzero(net[1:]) + 1
+        sums = np.exp(SHAPES[:, None] * np.log(ages / YEAR)) @ net[ages]
+        log_ages = failures.weight @ np.log(failure_ages(failures))
+        return np.asarray(
+            count * np.log(SHAPES * count / np.maximum(sums, 1e-300)) + (SHAPES - 1) * log_ages - count
+        )
+
+    def best_shape(self) -> float:
+        """The likeliest of SHAPES; 1 if too few failures have an age to tell."""
+        return float(SHAPES[self.profile().argmax()]) if self.dated.count >= 5 else 1.0
+
+    def expected(self, shape: float) -> Floats:
+        """Each device's failures under the plain fit of this shape. Those with no age share one rate."""
+        rises = self.cumulative(shape)
+        ageless = self.at_risk.take(np.isnan(self.at_risk.origin))
+        years = np.bincount(ageless.device, ageless.years, self.size)
+        dated = self.dated.count
+        return rises * dated / (rises.sum() or 1) + years * (self.count - dated) / (years.sum() or 1)
+
+
+def failure_ages(failures: Spells) -> Floats:
+    """In years. Dates are whole days, so a second failure on the day of a renewal is half a day old."""
+    return np.maximum(failures.last - failures.origin, 0.5) / YEAR
+
+
+@dataclass(frozen=True)
+class Testing:
+    """How a fleet whose failures stay hidden is tested."""
+
+    interval: float
+    """The usual days between a device's tests."""
+    hidden_share: float
+    """The share of all failures that only a test finds."""
+
+
+def watched_failures(fleet: Fleet) -> Flags:
+    """Which of the fleet's failures happened while their device was watched."""
+    device, day = fleet.failures.device, fleet.failures.day
+    return (day > fleet.start[device]) & (day <= fleet.end[device])
+
+
+def _spells(fleet: Fleet, device: Ints, first: Floats, last: Floats, weight: float) -> Spells:
+    origin = clock_origin(fleet, Recipe(), device, first)
+    return Spells(device, first, last, origin, np.full(len(device), weight))
+
+
+def last_seen_working(fleet: Fleet) -> Floats:
+    """For each device, the day of its last test or repair while it was watched, or else its start."""
+    everyone = np.arange(len(fleet.start))
+    tested, repaired = (
+        each.last_day(everyone, fleet.end, fleet.start) for each in (fleet.preventive, fleet.failures)
+    )
+    return np.maximum(np.maximum(tested, repaired), fleet.start)
+
+
+def testing(fleet: Fleet) -> Testing | None:
+    """None unless some of the fleet's failures are marked as hidden."""
+    if (
+        fleet.unseen_since is None
+        or not (hidden := watched_failures(fleet) & ~np.isnan(fleet.unseen_since)).any()
+    ):
+        return None
+    watched = fleet.end > fleet.start
+    hidden_rate = hidden.sum() / max((last_seen_working(fleet) - fleet.start)[watched].sum(), 1)
+    overt_rate = (watched_failures(fleet).sum() - hidden.sum()) / (fleet.end - fleet.start)[watched].sum()
+    interval = float(np.median((fleet.failures.day - fleet.unseen_since)[hidden]))
+    return Testing(interval, float(hidden_rate / (hidden_rate + overt_rate)))
+
+
+def _spread_out(fleet: Fleet, hidden: Flags, shape: float, rate: float) -> tuple[Spells, Spells]:
+    """Hidden failures at the quantiles of their time under H = rate age^shape, and their down time."""
+    assert fleet.unseen_since is not None
+    device = np.repeat(fleet.failures.device[hidden], HIDDEN_PARTS)
+    found = np.repeat(fleet.failures.day[hidden], HIDDEN_PARTS)
+    since = np.maximum(np.repeat(fleet.unseen_since[hidden], HIDDEN_PARTS), fleet.start[device])
+    origin = clock_origin(fleet, Recipe(), device, since)
+    base, power = np.where(np.isnan(origin), since, origin), np.where(np.isnan(origin), 1, shape)
+    low, high = (((day - base) / YEAR) ** power for day in (since, found))
+    share = np.tile((np.arange(HIDDEN_PARTS) + 0.5) / HIDDEN_PARTS, int(hidden.sum()))
+    rise = -np.log1p(share * np.expm1(-rate * (high - low))) / rate
+    day = np.clip(base + YEAR * (low + rise) ** (1 / power), since + 0.5, found)
+    weight = np.full(len(device), 1 / HIDDEN_PARTS)
+    return Spells(device, day, day, origin, weight), Spells(device, day, found, origin, -weight)
+
+
+def exposure_of(fleet: Fleet) -> Exposure:
+    """The time for which each device could be seen to fail, and its failures."""
+    size, counted = len(fleet.start), watched_failures(fleet)
+    at_risk = _spells(fleet, *stretches(fleet, Recipe()), 1.0)
+    device, day = fleet.failures.device, fleet.failures.day
+    failures = Spells(device, day, day, clock_origin(fleet, Recipe(), device, day - 0.25), np.ones(len(day)))
+    if (tests := testing(fleet)) is None or fleet.unseen_since is None:
+        return Exposure(at_risk, failures.take(counted), size)
+    seen = last_seen_working(fleet)
+    waiting = np.flatnonzero(seen < fleet.end)
+    at_risk = at_risk.joined(_spells(fleet, waiting, seen[waiting], fleet.end[waiting], -tests.hidden_share))
+    hidden = counted & ~np.isnan(fleet.unseen_since)
+    exposure, shape = Exposure(at_risk, failures.take(counted), size), 1.0
+    for _ in range(4):  # expectation and maximisation, from a constant rate
+        dated = exposure.dated.count
+        rate = (
+            dated / exposure.cumulative(shape).sum() if dated else exposure.count / max(exposure.years, 1e-9)
+        )
+        moments, down = _spread_out(fleet, hidden, shape, rate)
+        exposure = Exposure(at_risk.joined(down), failures.take(counted & ~hidden).joined(moments), size)
+        shape = exposure.best_shape()
+    return exposure

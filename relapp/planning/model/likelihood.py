@@ -1,0 +1,145 @@
+"""The likelihood of the plan's model on device-periods, with each device's frailty integrated out.
+
+    rate = z[device] exp(level[period] + coef . x) (age / reference age)^(shape - 1)
+
+With z a gamma of mean 1 and shape theta, a device with N failures where M were expected adds
+the log rates of its failures, less (theta + N) ln(1 + M / theta), to the log-likelihood.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from relapp.arrays import Floats, Ints
+from relapp.life.episodes import YEAR
+from relapp.planning.exposure import Exposure, failure_ages
+from relapp.progress import checkpoint
+
+LOG_SHAPE, AGELESS, HEALTH, OWN = range(4)
+"""The places of the first three parameters, and how many those are. Then come levels, then coefficients."""
+HealthOn = Callable[[Ints, Floats], Floats]
+"""Gives each device's health score as it was known on a day."""
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What the parameters expect of each device over its whole record, before its frailty."""
+
+    total: Floats
+    slopes: Floats
+    """The derivatives of `total` by the first three parameters and the levels: (devices, OWN + periods)."""
+    curvature: Callable[[Floats], Floats]
+    """Gives the sum over devices of these weights times the second derivatives by the same."""
+
+
+class Likelihood:
+    def __init__(
+        self, exposure: Exposure, edges: Floats, design: Floats, health: HealthOn | None, reference_age: float
+    ) -> None:
+        """`edges` are the days that bound the periods, and `design` has a row for each device."""
+        spells, failures = exposure.at_risk, exposure.failures
+        self.size, self.periods, self.design = exposure.size, len(edges) - 1, design
+        self.counts = exposure.counts
+        opening = np.searchsorted(edges, spells.first, side="right") - 1
+        lengths = np.searchsorted(edges, spells.last, side="left") - opening
+        rows = np.repeat(np.arange(len(opening)), lengths)
+        period = np.arange(len(rows)) + np.repeat(opening - np.cumsum(lengths) + lengths, lengths)
+        first, last = (
+            np.maximum(spells.first[rows], edges[period]),
+            np.minimum(spells.last[rows], edges[period + 1]),
+        )
+        checkpoint()
+        device, origin = spells.device[rows], spells.origin[rows]
+        self._cell, self._device, self._period = device * self.periods + period, device, period
+        self._ageless = np.isnan(origin)
+        self._weight = spells.weight[rows] * reference_age
+        self._flat = np.where(self._ageless, (last - first) / YEAR / reference_age, 0)
+        # An age of 0 gets the logarithm of a tiny number, whose power is 0 at any shape that is tried.
+        self._log_low, self._log_high = (
+            np.where(self._ageless, 0, np.log(np.maximum((day - origin) / YEAR / reference_age, 1e-200)))
+            for day in (first, last)
+        )
+        self._health = None if health is None else health(device, edges[period])
+        checkpoint()
+        when = np.searchsorted(edges, failures.last, side="left") - 1
+        dated = ~np.isnan(failures.origin)
+        self._log_ages = float(failures.weight[dated] @ np.log(failure_ages(failures)[dated] / reference_age))
+        graded = 0.0 if health is None else failures.weight @ health(failures.device, edges[when])
+        self._observed = np.concatenate(
+            [
+                [0, failures.weight[~dated].sum(), graded],
+                np.bincount(when, failures.weight, self.periods),
+                self.counts @ design,
+            ]
+        )
+
+    def expectation(self, parameters: Floats) -> Expectation:
+        """`parameters` are the log shape, the ageless offset, health, the levels and the coefficients."""
+        shape, size, periods = np.exp(parameters[LOG_SHAPE]), self.size, self.periods
+        own = np.exp(self.design @ parameters[OWN + periods :])
+        factor = self._weight * own[self._device] * np.exp(parameters[OWN : OWN + periods])[self._period]
+        if self._health is not None:
+            factor *= np.exp(parameters[HEALTH] * self._health)
+        checkpoint()
+        low, high = factor * np.exp(shape * self._log_low), factor * np.exp(shape * self._log_high)
+        aged = (high - low) / shape
+        low, high = low * self._log_low, high * self._log_high
+        by_shape = high - low - aged
+        twice = shape * (high * self._log_high - low * self._log_low) - by_shape
+        checkpoint()
+        flat = factor * self._flat * np.exp(parameters[AGELESS])
+        mean = aged + flat
+        graded = None if self._health is None else mean * self._health
+        slopes = np.zeros((size, OWN + periods))
+        slopes[:, OWN:] = np.bincount(self._cell, mean, size * periods).reshape(size, periods)
+        parts = {LOG_SHAPE: by_shape} | ({AGELESS: flat} if self._ageless.any() else {})
+        parts |= {} if graded is None else {HEALTH: graded}
+        for place, part in parts.items():
+            slopes[:, place] = np.bincount(self._device, part, size)
+
+        def curvature(weights: Floats) -> Floats:
+            checkpoint()
+            by_row, matrix = weights[self._device], np.diag(weights @ slopes)
+            matrix[LOG_SHAPE, LOG_SHAPE] = by_row @ twice
+            for place, part in parts.items():
+                weighted = by_row * part
+                matrix[place, OWN:] = matrix[OWN:, place] = np.bincount(self._period, weighted, periods)
+                if self._health is not None:
+                    matrix[place, HEALTH] = matrix[HEALTH, place] = weighted @ self._health
+            return matrix
+
+        return Expectation(np.maximum(slopes[:, OWN:].sum(axis=1), 0), slopes, curvature)
+
+    def negative(self, parameters: Floats, theta: float) -> tuple[float, Floats, Floats]:
+        """Minus the log-likelihood, but for terms in theta alone; with its gradient and Hessian."""
+        expected, shape = self.expectation(parameters), np.exp(parameters[LOG_SHAPE])
+        total, slopes, design = expected.total, expected.slopes, self.design
+        frailty = (theta + self.counts) / (theta + total)
+        shrunk = frailty / (theta + total)
+        value = (theta + self.counts) @ np.log1p(total / theta) - self._observed @ parameters
+        gradient = np.concatenate([frailty @ slopes, (frailty * total) @ design]) - self._observed
+        gradient[LOG_SHAPE] -= shape * self._log_ages
+        corner = expected.curvature(frailty) - slopes.T @ (slopes * shrunk[:, None])
+        corner[LOG_SHAPE, LOG_SHAPE] -= shape * self._log_ages
+        checkpoint()
+        weights = frailty - shrunk * total
+        across = (slopes * weights[:, None]).T @ design
+        rooted = design * np.sqrt(weights * total)[:, None]
+        hessian = np.block([[corner, across], [across.T, rooted.T @ rooted]])
+        return float(value - (shape - 1) * self._log_ages), gradient, hessian
+
+
+def best_theta(counts: Floats, expected: Floats) -> float:
+    """The frailty's likeliest shape, given each device's failures and what was expected of it."""
+    from scipy.optimize import minimize_scalar
+    from scipy.special import gammaln
+
+    distinct, times = np.unique(counts, return_counts=True)
+
+    def negative(log_theta: float) -> float:
+        theta = np.exp(log_theta)
+        rising = times @ (gammaln(theta + distinct) - gammaln(theta) - distinct * log_theta)
+        return float((theta + counts) @ np.log1p(expected / theta) - rising)
+
+    return float(np.exp(minimize_scalar(negative, bounds=(-3, 7), options={"xatol": 0.01}).x))

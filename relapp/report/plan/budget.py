@@ -1,0 +1,98 @@
+"""The budget plan: which replacements the money should buy."""
+
+import numpy as np
+
+from relapp.report.charts import Axis, Chart, Line, Rule
+from relapp.report.document import DataTable, Heading, Section, Text, part
+from relapp.report.plan.replacement import NEEDS_COSTS
+from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period
+from relapp.studies.plan import decisions
+from relapp.studies.plan.study import Plan
+from relapp.wording import counted, listed
+
+
+def budget_section(plan: Plan) -> Section:
+    title, worklist, spending = "Budget", plan.worklist, decisions.budget_plan(plan)
+    if spending is None:
+        return Section(title, NEEDS_COSTS if plan.types else NO_ESTIMATE)
+    best, rows = spending.best, spending.best.rows
+    headline = (
+        f"A budget of {spending.budget:,.0f} buys no replacement that would lower the cost of failures."
+    )
+    if len(rows):
+        paying = int((worklist.saving[rows] > worklist.replacement_cost[rows]).sum())
+        headline = (
+            f"With a budget of {spending.budget:,.0f}, replace {counted(len(rows), 'device')}, beginning "
+            "with "
+            f"{listed(worklist.name[rows[:3]])}. That removes {best.saved:,.0f} of expected failure cost in "
+            f"{period(plan)}, against {spending.oldest_first.saved:,.0f} by oldest-first. {paying:,} of them "
+            "repay their price within that time."
+        )
+    policies = {
+        "By expected cost": best,
+        "Oldest first": spending.oldest_first,
+        "Do nothing": decisions.Purchase(rows[:0], 0, 0),
+    }
+    curves = (
+        Line(name, spending.sums, spending.doing_nothing - spending.savings[i], i)
+        for i, name in enumerate(list(policies)[:2])
+    )
+    money = (
+        Heading(name, "count")
+        for name in ("Replaced", "Spent", "Failure cost removed", "Failure cost left", "Spent and left")
+    )
+    blocks = (
+        Chart(
+            "What each sum removes",
+            Axis("Spent on replacements", low=0),
+            Axis("Expected failure cost left"),
+            (
+                *curves,
+                Rule("Do nothing", spending.doing_nothing),
+                Rule("Budget", spending.budget, True, "ink"),
+            ),
+            wide=True,
+        ),
+        DataTable.of(
+            "Three policies",
+            (Heading("Policy"), *money),
+            [
+                (name, len(p.rows), p.spent, p.saved, left, p.spent + left)
+                for name, p in policies.items()
+                for left in [spending.doing_nothing - p.saved]
+            ],
+        ),
+        DataTable(
+            "Devices to replace, the best value first",
+            (
+                Heading("Device"),
+                Heading("Age", "count"),
+                Heading("Probability", "percent"),
+                Heading("Price", "count"),
+                Heading("Failure cost removed", "count"),
+            ),
+            (
+                worklist.name[rows],
+                np.floor(worklist.age[rows]),
+                worklist.probability[rows],
+                worklist.replacement_cost[rows],
+                worklist.saving[rows],
+            ),
+            device_links(worklist.name[rows]),
+            22,
+        )
+        if len(rows)
+        else None,
+        Text(
+            "A new device has the old one's make and surroundings. Where a failure would bring a new unit "
+            "anyway, that is allowed for. Only savings within the horizon count, "
+            "and gas findings play no part."
+        ),
+    )
+    notes = [
+        f"No budget is given, so this is {100 * decisions.USUAL_BUDGET:g} % of the cost of replacing "
+        "everything."
+    ] * (plan.settings.budget is None)
+    if missing := len(worklist) - len(spending.candidates):
+        notes.append(f"Left out {counted(missing, 'device')} with no costs or no model.")
+    return Section(title, headline, part("", *blocks), tuple(notes))

@@ -1,0 +1,111 @@
+"""A project's records as a fleet for the hazard models, with the treatments of the checks applied."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relapp.arrays import Flags, Floats, factorize
+from relapp.life.episodes import Fleet
+from relapp.planning.checks.signs import Treatment, treated
+from relapp.project.state import Snapshot
+from relapp.studies import records
+from relapp.studies.checks import Finding, Review, review_records
+from relapp.studies.records import Population
+from relapp.tables.table import Table
+from relapp.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class Records:
+    fleet: Fleet
+    devices: Table
+    """The devices' rows, in the fleet's order."""
+    retired: Floats
+    """Each device's day of retirement; infinite while it is in service."""
+    as_of: float
+    treatments: Mapping[str, Treatment]
+    """How the records of each of these devices' types were taken."""
+    findings: tuple[Finding, ...]
+    notes: tuple[str, ...]
+    """What was left out, apart from the findings."""
+
+    @property
+    def in_service(self) -> Flags:
+        return np.isinf(self.retired)
+
+    @property
+    def left_out(self) -> set[str]:
+        """The columns that seem to have been filled in after the failures."""
+        return {name for treatment in self.treatments.values() for name in treatment.left_out}
+
+
+def _named(table: Table, rows: Flags, noun: str, what: str) -> str:
+    if not rows.any():
+        return ""
+    return f"{counted(int(rows.sum()), noun)} {what}: {listed(dict.fromkeys(table['device_id'][rows]), 3)}."
+
+
+def treated_records(
+    snapshot: Snapshot,
+    review: Review,
+    devices: Table,
+    covariates: Sequence[str] = (),
+    renews: bool | None = None,
+) -> Records:
+    """The records of these devices, those with no age too. `renews` overrides the checks on that matter."""
+    raw = records.recorded(snapshot, devices, review.as_of, review.last_day, covariates)
+    codes, types = factorize(records.device_types(devices))
+    treatments = {type: review.treatments[type] for type in types}
+    if renews is not None:
+        treatments = {type: replace(each, renews=renews) for type, each in treatments.items()}
+    # Types that were checked together share one treatment, and are treated together.
+    shared, distinct = factorize(np.array([id(review.treatments[type]) for type in types], dtype=np.int64))
+    chosen = [treatments[types[list(shared).index(place)]] for place in range(len(distinct))]
+    fleet = treated(raw.fleet, raw.observed_from, chosen or [Treatment()], shared[codes])
+    owner, day = fleet.failures.device, fleet.failures.day
+    born, stated = fleet.commissioned[owner], raw.observed_from[owner]
+    notes = (
+        _named(
+            raw.failures,
+            day == born,
+            "failure",
+            "on the day of commissioning, at age 0, left out (date it a day later to count it)",
+        ),
+        _named(
+            raw.failures,
+            (day > born) & (day <= stated),
+            "failure",
+            "dated no later than the start of observation, used only in the count of earlier failures",
+        ),
+        _named(raw.failures, day > raw.retired[owner], "failure", "after retirement, left out"),
+    )
+    return Records(
+        fleet,
+        devices,
+        raw.retired,
+        review.as_of,
+        treatments,
+        review.findings_on(types),
+        tuple(filter(None, notes)),
+    )
+
+
+def load_records(
+    snapshot: Snapshot,
+    population: Population,
+    covariates: Sequence[str] = (),
+    devices: Table | None = None,
+    renews: bool | None = None,
+) -> Records:
+    """The records of the population's devices, or of these `devices`, that have an age."""
+    devices = records.chosen_devices(snapshot, population) if devices is None else devices
+    review = review_records(snapshot, population)
+    devices = devices.take(np.isin(devices.keys, review.devices.keys))
+    born, types = records.days(devices["commissioned"]), records.device_types(devices)
+    undated = np.isnan(born)
+    for type in factorize(types)[1]:
+        undated |= np.isin(born, review.treatments[type].placeholders) & (types == type)
+    loaded = treated_records(snapshot, review, devices.take(~undated), covariates, renews)
+    note = _named(devices, undated, "device", "left out for want of a commissioning date")
+    return replace(loaded, notes=tuple(filter(None, (note, *loaded.notes))))
