@@ -50,6 +50,9 @@ def as_remembered(reading: Reading, snapshot: Snapshot, progress: Progress = SIL
         grid = open_file(Path(grid.path), options, progress)[0] if grid.separator else grid
     again = read_grid(grid, options, progress)
     note = "The answers of an earlier import with these headers were used again."
+    if again.layout.header_row == NO_HEADER:  # any file with as many columns has the same signature
+        order = ", ".join(a.target for a in again.assignments)
+        note = f"With no headers, the columns were read as in an earlier import: {order}. Check their order."
     return replace(again, warnings=(note, *again.warnings), remembered=True)
 
 

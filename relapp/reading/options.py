@@ -8,6 +8,8 @@ from typing import Any
 MOST_LISTED = 1000
 """How many rejected cells are listed for each cause. All are counted, and all their rows can be saved."""
 KEEP, IGNORE = "keep", "ignore"
+EMPTY = "(empty)"
+"""The text that stands for an empty cell among the values of a column."""
 _FLAGS_OF_PAIRS = {"mapping": "map", "values": "value", "only": "only", "fill": "fill"}
 
 

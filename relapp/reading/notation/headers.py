@@ -64,7 +64,7 @@ def _all_names() -> frozenset[str]:
 def cues(header: str) -> frozenset[str]:
     """What single words of a header hint at: keys of the `cues` table in headers.toml."""
     header = header[:LONGEST_HEADER]
-    tokens = {*words(header), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))}
+    tokens = {plain(header), *words(header), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))}
 
     def occurs(cue: str) -> bool:
         word = plain(cue)
@@ -75,6 +75,11 @@ def cues(header: str) -> frozenset[str]:
     return frozenset(
         name for name, cue_words in _word_lists()["cues"].items() if any(map(occurs, cue_words.split(",")))
     )
+
+
+def says_only(header: str, *names: str) -> bool:
+    """Whether every word of a header is one of these cues."""
+    return all(cues(word).intersection(names) for word in words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def split_unit(header: str) -> tuple[str, str]:

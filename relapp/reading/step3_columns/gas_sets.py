@@ -14,8 +14,8 @@ from relapp.wording import listed
 UNITS = "units"
 _PHASE_WORD = r"(?i)^(phase|fase|фаза|ph\b)[\s.]*|\s*(phase|相)$"
 _NAMES_A_UNIT = re.compile(
-    r"[abcrstuvwyавс]|[a-z]{0,4}[ -]?\d{1,4}[a-z]?|red|yellow|blue|white|top|bottom|o?ltc|selector|diverter|"
-    r"tap changer|main( tank)?",
+    r"[abcrstuvwyавс]|(?!(19|20)\d\d$)[a-z]{0,4}[ -]?\d{1,4}[a-z]?|red|yellow|blue|white|top|bottom|o?ltc|"
+    r"selector|diverter|tap changer|main( tank)?",
     re.IGNORECASE,
 ).fullmatch
 _COMPARTMENTS = frozenset(("OLTC", "LTC", "SELECTOR", "DIVERTER", "TAP CHANGER"))

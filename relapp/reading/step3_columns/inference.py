@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relapp.reading.notation.vocabulary import EVENTS, FAULTS, GRADES
+from relapp.reading.notation.vocabulary import EVENTS, FAULTS, GRADES, plain
 from relapp.reading.options import KEEP, Answer, ReadOptions
-from relapp.reading.step3_columns.mapping import Columns, mapped
+from relapp.reading.step3_columns.mapping import CHOSEN, Columns, mapped
 from relapp.reading.step3_columns.profiles import Profile, groups_of, mostly, varies_within
 from relapp.tables.schema import GAS, INSPECTIONS, missing_columns
 from relapp.wording import listed
@@ -76,7 +76,7 @@ def _find_date(columns: Columns, what: str, none: str = "") -> Columns:
     candidates = [
         each
         for each in columns.unused
-        if each.could_be_dates
+        if (each.could_be_dates or each.resembles_dates)
         and each.filled >= 0.5
         and not each.meanings & {"commissioned", "retired"}
         and not each.cues & {"commissioning", "manufacture"}
@@ -87,6 +87,54 @@ def _find_date(columns: Columns, what: str, none: str = "") -> Columns:
     if len(likely) == 1 and likely[0].form == "date" and "bookkeeping" not in likely[0].cues:
         return columns.using(likely[0], "date", "it holds dates, and no other column could be meant")
     return ask_which(columns, "date", what, candidates, none)
+
+
+def _doubt(columns: Columns, target: str, why: str, rivals: list[Profile]) -> Columns:
+    """Ask whether one of the rivals is `target`, in place of the column whose header says so."""
+    named = next(a for a in columns.assignments if a.target == target)
+    if not rivals or named.rank == CHOSEN:
+        return columns
+    answers = [mapped(str(each), {each: target, named.profile: KEEP}) for each in rivals[:MOST_OFFERED]]
+    text = f"'{named.header.text}' {why}. Which column is '{target}'?"
+    return columns.asking(target, text, *answers, mapped(str(named.profile), {named.profile: target}))
+
+
+def _doubt_names(columns: Columns) -> Columns:
+    """Ask about a bare 'ID' that is new in every row, while another column has names that recur."""
+    names = columns.profile("device_id")
+    if not names or names.repeated or plain(names.header.text) != "id":
+        return columns
+    rivals = [
+        each
+        for each in columns.unused
+        if each.could_be_names and each.repeated and each.filled > 0.9
+        if "device_id" in each.meanings or (each.unexplained and _are_tags(each))
+    ]
+    return _doubt(columns, "device_id", "differs in every row, so it may number the records", rivals)
+
+
+def _are_tags(profile: Profile) -> bool:
+    """Whether these are texts with a number in them, as the names of units mostly are."""
+    return profile.form == "text" and mostly(r".*\d.*", profile.samples)
+
+
+def _doubt_date(columns: Columns) -> Columns:
+    """Ask about a date that most of a unit's samples share, while another column of dates parts them."""
+    dates, names = columns.profile("date"), columns.profile("device_id")
+    if not dates or columns.questions:
+        return columns
+    units = names.codes if names else np.zeros_like(dates.codes)
+
+    def moments(profile: Profile) -> int:
+        return len(np.unique(groups_of(units, profile.codes)))
+
+    rivals = [
+        each
+        for each in columns.unused
+        if each.form == "date" and (each.unexplained or "date" in each.meanings)
+        if 4 * moments(dates) <= 3 * moments(each)
+    ]
+    return _doubt(columns, "date", "is the same for several samples of a unit", rivals)
 
 
 def _find_words(columns: Columns, target: str, words: dict[str, str]) -> Columns:
@@ -122,6 +170,7 @@ def complete_log(columns: Columns, known: KnownNames) -> Columns:
     columns = _find_words(columns, "event", EVENTS) if events else _find_words(columns, "health", GRADES)
     if columns.lacks("device_id"):
         columns = _find_names(columns, known)
+    columns = _doubt_names(columns)
     if columns.lacks("date"):
         columns = _find_date(columns, "the date of each record")
     return _find_event(columns) if events and columns.lacks("event") else columns
@@ -142,12 +191,24 @@ def _find_commissioning(columns: Columns) -> Columns:
     return ask_which(columns, "commissioned", "the commissioning date", dated, "None: the ages are not known")
 
 
+def _note_retired(columns: Columns) -> Columns:
+    """Warn of devices whose status says retired, where no column gives the day."""
+    for each in columns.unused if columns.lacks("retired") else ():
+        if gone := [f"'{text}'" for text in each.samples if EVENTS.get(plain(text)) == "retired"]:
+            return columns.warning(
+                f"Column '{each.header.text}' says {listed(gone)} of some devices, but no column gives the "
+                "day, so they count as in service. Map its date to 'retired', or leave them out (--only)."
+            )
+    return columns
+
+
 def complete_register(columns: Columns, known: KnownNames) -> Columns:
     """The columns of a register, with the device and its dates found or asked for."""
     if columns.lacks("device_id"):
         columns = _find_names(columns, known)
     if columns.lacks("commissioned"):
         columns = _find_commissioning(columns)
+    columns = _note_retired(columns)
     if not (born := columns.profile("commissioned")) or not len(born.present):
         return columns
     begun = (born.numbers - 1970) * 365.25 - 1 if born.holds_years else born.numbers
@@ -186,13 +247,21 @@ def _find_sampled_unit(columns: Columns, known: KnownNames) -> Columns:
         for each in named
         if (each.unexplained and (each.form == "text" or each.repeated > 0.3 or "device" in each.cues))
         or each.meanings & {"substation", "id"}
+        if each.repeated or "accessory" not in each.cues  # a sample's or a report's number
     ]
-    if len(candidates) == 1 and (only := candidates[0]).form == "text" and not only.meanings:
+    # A header such as 'Power transformer' or 'Description' seems to say something else; its cells do not.
+    others = [
+        each
+        for each in columns.unused
+        if each not in candidates and _are_tags(each) and not each.meanings and "status" not in each.cues
+        if "device" in each.cues or _separates_levels(each, columns)
+    ]
+    if len(candidates) == 1 and not others and (only := candidates[0]).form == "text" and not only.meanings:
         if only.levels == 1 and mostly(r"\S*[^\W\d]\S*\d\S*", only.samples):
             return columns.using(only, "device_id", "it holds one identifier")
         if only.levels > 1 and mostly(r".*\d.*", only.samples) and _separates_levels(only, columns):
             return columns.using(only, "device_id", "each of its names has gases of its own")
-    several = [each for each in candidates if each.levels > 1]
+    several = [each for each in (*candidates, *others) if each.levels > 1]
     return ask_which(columns, "device_id", "the unit", several, "None: all samples are of one unit")
 
 
@@ -212,7 +281,7 @@ def _find_gases(columns: Columns) -> Columns:
     """Ask about each gas that no header names, if a column of numbers could be it; else it is unmeasured."""
     unknown = [each for each in columns.unused if each.form == "number" and each.unexplained]
     unknown = [each for each in unknown if not each.counts_rows and not each.cues & {"derived", "device"}]
-    unknown += [each for each in columns.unused if each.names_a_gas]
+    unknown += [each for each in columns.unused if each.names_a_gas and columns.lacks("gas_sets")]
     absent = [name for name in GAS.required if name not in columns.targets]
     optional = "None: it was not measured" if not missing_columns(columns.kind, columns.targets) else ""
     for name in filter(columns.lacks, absent):
@@ -235,7 +304,7 @@ def complete_samples(columns: Columns, known: KnownNames) -> Columns:
         columns = _find_day(columns)
     if columns.lacks("device_id") and not columns.lacks("date", "day"):
         columns = _find_sampled_unit(columns, known)
-    return _find_gases(columns)
+    return _find_gases(_doubt_date(_doubt_names(columns)))
 
 
 def complete_cases(columns: Columns, known: KnownNames) -> Columns:

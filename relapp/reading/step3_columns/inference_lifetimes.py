@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.reading.notation.vocabulary import STATES, TRUTH, plain
-from relapp.reading.options import KEEP
+from relapp.reading.notation.headers import says_only
+from relapp.reading.notation.vocabulary import STATES, TRUTH, plain, words
+from relapp.reading.options import EMPTY, KEEP, Answer, ReadOptions
 from relapp.reading.step3_columns.inference import KnownNames, ask_which
 from relapp.reading.step3_columns.mapping import CHOSEN, Columns, mapped
 from relapp.reading.step3_columns.profiles import Profile, groups_of
+
+_SUSPENDED = ("suspen", "sospes", "censor", "censur", "zensiert", "цензур", "截尾", "删失")
+"""Stems for units that left the records at an age. 'Survived' or 'operating' may count all still at risk."""
 
 
 def _start_and_end(columns: Columns) -> Columns:
@@ -67,25 +71,65 @@ def _find_time(columns: Columns) -> Columns:
     return columns
 
 
+def _could_be_state(profile: Profile) -> bool:
+    """Whether a column could tell failures from survivors, though not all of its cells are known words."""
+    if profile.form == "text" and any(len(text) > 2 and plain(text) in STATES for text in profile.samples):
+        return profile.levels > 1 and profile.could_be_codes
+    if profile.meanings & {"commissioned", "retired", "fault"}:  # such as 'In service': yes or no
+        return _is_flag(profile)
+    if "status" in profile.cues and profile.levels > 1 and profile.could_be_codes:
+        return True
+    open_to_doubt = profile.unexplained or "status" in profile.cues
+    return open_to_doubt and (_is_two_valued(profile) or _is_flag(profile) or _is_tick(profile))
+
+
+def _is_tick(profile: Profile) -> bool:
+    """Whether some rows have one short mark, such as x, and the others nothing."""
+    return profile.levels == 1 and profile.filled < 1 and len(profile.samples[0]) <= 3
+
+
+def _marks_points(profile: Profile, lower: Profile, upper: Profile) -> bool:
+    """Whether one of a column's values stands only on intervals of no width, as a survivor's may."""
+    points = lower.numbers == upper.numbers
+    return bool(set(profile.codes[points]) - set(profile.codes[~points & ~np.isnan(upper.numbers)]))
+
+
+def _state_answers(profile: Profile) -> list[Answer]:
+    name = profile.header.text
+    if _is_tick(profile):
+        mark = profile.samples[0]
+        return [
+            Answer(
+                f"'{name}': {mark} is {marked}, and empty is {unmarked}",
+                ReadOptions(mapping={name: "event"}, values={mark: marked, EMPTY: unmarked}),
+            )
+            for marked, unmarked in (("failed", "running"), ("running", "failed"))
+        ]
+    if profile.all_among(TRUTH):
+        return [
+            mapped(f"{profile}: 1 or yes is failed", {profile: "event"}),
+            mapped(f"'{name}': 1 or yes is still running", {profile: "censored"}),
+        ]
+    return [mapped(str(profile), {profile: "event"})]
+
+
 def _find_state(columns: Columns) -> Columns:
     worded = [each for each in columns.unused if len(each.all_among(STATES)) > 1]
     if len(worded) == 1:
         return columns.using(worded[0], "event", "it holds the words for failed and still running")
-    if columns.profile("upper") and not columns.profile("time"):
-        return columns
-    candidates = worded or [
-        each
-        for each in columns.unused
-        if (each.unexplained or "status" in each.cues) and (_is_two_valued(each) or _is_flag(each))
-    ]
+    candidates = worded or list(filter(_could_be_state, columns.unused))
+    none = dict.fromkeys(candidates, KEEP)
+    for each in columns.assignments:
+        running = any(len(text) > 2 and STATES.get(plain(text)) == "running" for text in each.profile.samples)
+        if each.target == "mode" and each.rank != CHOSEN and running:
+            candidates, none = [*candidates, each.profile], none | {each.profile: "mode"}
+    if (upper := columns.profile("upper")) and not columns.profile("time"):
+        lower = columns.profile("lower")
+        candidates = [each for each in candidates if lower and _marks_points(each, lower, upper)]
     if not candidates:
         return columns
-    answers = []
-    for each in candidates:
-        name, flag = each.header.text, bool(each.all_among(TRUTH))
-        answers.append(mapped(f"{each}{': 1 or yes is failed' * flag}", {each: "event"}))
-        answers += [mapped(f"'{name}': 1 or yes is still running", {each: "censored"})] * flag
-    answers.append(mapped("None: every unit failed", dict.fromkeys(candidates, KEEP)))
+    answers = [answer for each in candidates for answer in _state_answers(each)]
+    answers.append(mapped("None: the intervals say it" if upper else "None: every unit failed", none))
     text = f"No header says which units failed and which still run. Does '{candidates[0].header.text}'?"
     return columns.asking("event", text, *answers)
 
@@ -101,7 +145,8 @@ def _find_count(columns: Columns) -> Columns:
     whole = [each for each in columns.unused if each.whole and each.unexplained and each.present.max() > 1]
     cued = [each for each in whole if "count" in each.cues and not each.counts_rows]
     cued = [each for each in cued if not each.cues & {"device", "serial"} and not each.has_unit]
-    if len(cued) == 1 and _could_count(cued[0]):
+    plainly = len(cued) == 1 and says_only(cued[0].header.text, "count", "counted")
+    if plainly and _could_count(cued[0]) and cued[0].present.min() <= 9:
         return columns.using(cued[0], "count", "it holds whole numbers, and its header speaks of a count")
     # Grouped data give each age and state once; a covariate's few levels each come many times.
     used_codes = [a.profile.codes for a in columns.assignments if a.target != KEEP]
@@ -112,9 +157,58 @@ def _find_count(columns: Columns) -> Columns:
         if _could_count(each) and grouped and not each.has_unit
         if 3 * each.levels > len(each.present) or (each.present == 1).mean() > 0.6
     ]
+    if not candidates and (idle := [e for e in whole if not e.counts_rows and not e.has_unit]):
+        return columns.warning(
+            f"Each row was read as one unit. If '{idle[0].header.text}' counts units, map it (--map)."
+        )
     return ask_which(
         columns, "count", "the number of units in each row", candidates, "None: each row is one unit"
     )
+
+
+def _doubt_state(columns: Columns) -> Columns:
+    """Ask about a column such as 'Failures' whose numbers run too high for states: it may count them."""
+    state = next((a for a in columns.assignments if a.target == "event" and a.rank > 0), None)
+    if not state or "status" in state.profile.cues or not _could_count(state.profile):
+        return columns
+    return columns.asking(
+        "count",
+        f"What are the numbers in {state.profile}?",
+        mapped("How many units failed at each age", {state.profile: "count"}),
+        mapped("Codes for failed and still running", {state.profile: "event"}),
+    )
+
+
+def with_counted_states(columns: Columns) -> Columns:
+    """The columns with a count of failures and one of survivors, side by side, as two sets of counts."""
+    if columns.kind.name != "lifetimes" or not columns.lacks("count"):
+        return columns
+    states = {
+        a: next(iter(named))
+        for a in columns.assignments
+        if a.profile.whole and a.target in (KEEP, "event", "censored") and a.rank != CHOSEN
+        if len(named := _states_named(a.header.text)) == 1
+    }
+    if sorted(states.values()) != ["failed", "running"] or max(a.profile.present.max() for a in states) < 2:
+        return columns
+    counts = (
+        replace(a, target="count", guess="", phase=states[a]) if a in states else a
+        for a in columns.assignments
+    )
+    return replace(columns, assignments=tuple(counts))
+
+
+def _states_named(header: str) -> set[str]:
+    """The states that a header such as 'Failures' or 'Number suspended' names, if it says nothing else."""
+    states = set()
+    for word in words(header):
+        if word.startswith(_SUSPENDED):
+            states.add("running")
+        elif len(word) > 2 and "failed" in (STATES.get(word), STATES.get(word.removesuffix("s"))):
+            states.add("failed")
+        elif not says_only(word, "count", "counted"):
+            return set()
+    return states
 
 
 def _find_entry(columns: Columns, time: Profile) -> Columns:
@@ -151,8 +245,10 @@ def complete_lifetimes(columns: Columns, known: KnownNames) -> Columns:
     columns = _start_and_end(columns)
     if columns.lacks("time") and (columns.lacks("lower") or columns.lacks("upper")):
         columns = _find_time(columns)
-    if columns.lacks("event"):
+    if columns.lacks("event") and not any(a.phase for a in columns.assignments):
         columns = _find_state(columns)
+    if columns.lacks("count") and not columns.questions:
+        columns = _doubt_state(columns)
     time, state = columns.profile("time"), columns.profile("event", "censored")
     if time and state and columns.lacks("id"):
         columns = _find_unit(columns, time, state)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from relapp.choices import TABLE_KINDS
 from relapp.errors import InputError
 from relapp.reading.notation.headers import fields_of
@@ -11,7 +13,7 @@ from relapp.reading.options import IGNORE, KEEP, Question, ReadOptions
 from relapp.reading.step3_columns import inference
 from relapp.reading.step3_columns.gas_sets import sort_gas_sets
 from relapp.reading.step3_columns.inference import KnownNames
-from relapp.reading.step3_columns.inference_lifetimes import complete_lifetimes
+from relapp.reading.step3_columns.inference_lifetimes import complete_lifetimes, with_counted_states
 from relapp.reading.step3_columns.mapping import CHOSEN, Columns, by_header, one_header_each
 from relapp.reading.step3_columns.profiles import Profile, groups_of, varies_within
 from relapp.tables.schema import GAS, KINDS, Kind, missing_columns
@@ -44,7 +46,7 @@ class Verdict:
 def _by_headers(profiles: Sequence[Profile], kind: Kind, options: ReadOptions) -> Columns:
     assignments = tuple(by_header(profile, kind, options.mapping) for profile in profiles)
     filled = frozenset(f.name for f in kind.fields if f.name.casefold() in map(str.casefold, options.fill))
-    return sort_gas_sets(Columns(kind, assignments, filled), options.gas_sets)
+    return with_counted_states(sort_gas_sets(Columns(kind, assignments, filled), options.gas_sets))
 
 
 def _score(columns: Columns, hint: str | None) -> float:
@@ -71,6 +73,8 @@ def _is_log(events: Columns, register: Columns) -> str:
         return ""
     if any(a.profile is words and a.rank > 100 and a.profile.all_among(EVENTS) for a in events.assignments):
         return "a column holds the words for failures and jobs"
+    if "event" in events.filled and dates.form == "date" and not register.profile("commissioned"):
+        return "its rows have dates, and were given an event"
     if not names or names.repeated < 0.1:
         return ""
     site = register.profile("substation")
@@ -144,6 +148,8 @@ def _by_shape(best: str | None, tried: Callable[[str], Columns], hint: str | Non
     vague = best == "lifetimes" and bool(
         tried(best).questions or missing_columns(KINDS[best], tried(best).targets)
     )
+    if vague and (ages := tried("lifetimes").profile("time")) and ages is tried("events").profile("date"):
+        vague = False  # ages of some thousand hours pass for Excel's dates
     if (vague or best in (None, "devices")) and (why := _is_log(tried("events"), tried("devices"))):
         return _log_kind(best, tried, hint, why)
     if best is None:
@@ -163,9 +169,16 @@ def _by_shape(best: str | None, tried: Callable[[str], Columns], hint: str | Non
         text = f"Only '{named[0].header.text}' is a known header. What does the table hold?"
         if best == "devices" and named[0].rank != CHOSEN and (named[0].rank or len(unnamed) > 3):
             return Verdict(columns, "", _which_kind(text, "devices", "lifetimes", "gas", "inspections"))
-        if best == "lifetimes" and "age" in named[0].profile.meanings and any(map(_could_be_rates, unnamed)):
+        if best == "lifetimes" and _are_age_bands(named[0].profile) and any(map(_could_be_rates, unnamed)):
             return Verdict(columns, "", _which_kind(text, "lifetimes", "rates"))
     return Verdict(columns)
+
+
+def _are_age_bands(profile: Profile) -> bool:
+    """Whether these could be the ages of a table of rates, which are in order or evenly spaced."""
+    steps = np.diff(profile.present)
+    regular = (steps >= 0).all() or (steps <= 0).all() or len(set(np.diff(np.sort(profile.present)))) < 3
+    return "age" in profile.meanings and bool(regular)
 
 
 def _could_be_rates(profile: Profile) -> bool:

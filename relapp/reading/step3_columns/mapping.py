@@ -13,6 +13,8 @@ from relapp.tables.schema import Field, Kind
 CLOCK = "time of day"
 CHOSEN, UNKNOWN = -1, 200
 """The ranks of a column that the user mapped, and of one whose header names nothing."""
+SHARE = 60
+"""The rank of a gas given in percent, which yields to any other column of that gas."""
 _CLOCK_HEADERS = frozenset("time sampletime 时间 uhrzeit zeit heure hora ora время".split())
 
 
@@ -142,7 +144,9 @@ def by_header(profile: Profile, kind: Kind, chosen: Mapping[str, str]) -> Assign
         return Assignment(profile, target, unit, CHOSEN, phase=match.rest if match else "")
     if match:
         guess = "its header is nearly that" * match.fuzzy
-        return Assignment(profile, match.field.name, unit, match.rank, guess, match.rest)
+        # Beside a gas's level, its percentage is its share in Duval's triangle.
+        rank = SHARE if match.field.type == "gas" and "%" in header.text + unit else match.rank
+        return Assignment(profile, match.field.name, unit, rank, guess, match.rest)
     if kind.field("date") and plain(header.text) in _CLOCK_HEADERS and is_clock(profile.samples):
         return Assignment(profile, CLOCK, rank=0)
     return Assignment(profile, KEEP, unit)

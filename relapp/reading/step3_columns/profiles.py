@@ -11,7 +11,7 @@ from relapp.reading.notation.cell import cell_text
 from relapp.reading.notation.dates import FIRST_YEAR, parse_dates
 from relapp.reading.notation.headers import cues, matches, meanings, split_unit
 from relapp.reading.notation.numbers import parse_numbers
-from relapp.reading.notation.vocabulary import NO_NUMBER, NOT_MEASURED, plain
+from relapp.reading.notation.vocabulary import NO_NUMBER, NOT_DETECTED, NOT_MEASURED, plain
 from relapp.reading.options import ReadOptions, clipped
 from relapp.reading.step1_open.grid import Cells
 from relapp.reading.step2_layout.layout import Header
@@ -20,6 +20,10 @@ PROFILED_ROWS = 3000
 MOST_SAMPLES = 40
 MOST_CODES = 40
 """More distinct values than this are names or free text, not a list of codes."""
+_UNREAD_DATE = (
+    r"(\d\d?\W+)?[^\W\d]{3,}\W+(19|20)\d\d\D{0,3}|\d\d?\W+[^\W\d]{3,}\W+\d\d|(19|20)\d\d\W?[qh년].*"
+    r"|q\d\W?(19|20)?\d\d|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\W\d\d"
+)
 
 
 def mostly(pattern: str, samples: tuple[str, ...]) -> bool:
@@ -90,7 +94,8 @@ class Profile:
             return "empty"
         figures = [text for text in samples if plain(text) not in ("inf", "infinity", "")]
         unread = parse_numbers(figures).rejected.keys() & parse_numbers(figures, gas=True).rejected.keys()
-        numeric = 5 * len(unread) <= len(figures) and mostly(r".*\d.*", tuple(figures) or ("0",))
+        written = tuple(text for text in figures if plain(text) not in NOT_DETECTED) or tuple(figures)
+        numeric = 5 * len(unread) <= len(figures) and mostly(r".*\d.*", written or ("0",))
         if numeric and not mostly(r"(19|20)\d\d[01]\d[0-3]\d", samples):
             return "number"
         if 5 * len(parse_dates(samples, ReadOptions()).rejected) <= len(samples):
@@ -141,6 +146,11 @@ class Profile:
         if self.form != "number" or self.counts_rows or not len(self.present):
             return self.form == "date"
         return self.holds_years or bool(self.present.min() > 20_000 and self.present.max() < 55_000)
+
+    @property
+    def resembles_dates(self) -> bool:
+        """Whether this is text in the shape of dates that relapp cannot read, such as '15 marca 2025'."""
+        return self.form == "text" and mostly(_UNREAD_DATE, self.samples)
 
     @cached_property
     def could_be_names(self) -> bool:

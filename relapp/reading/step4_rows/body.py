@@ -7,7 +7,7 @@ import numpy as np
 
 from relapp.arrays import Flags, Ints, row_codes
 from relapp.reading.notation.cell import cell_text
-from relapp.reading.notation.vocabulary import EVENTS
+from relapp.reading.notation.vocabulary import EVENTS, NOT_MEASURED
 from relapp.reading.options import IGNORE, KEEP, ReadOptions
 from relapp.reading.step1_open.grid import Cells, Grid
 from relapp.reading.step2_layout.layout import Header, Layout
@@ -155,7 +155,23 @@ def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOption
     values = {name.casefold(): value for name, value in options.fill.items()}
     for target in sorted(assigned.filled):
         body = _one_value(body, target, values[target.casefold()])
-    return _stacked(body)
+    return _counts_stacked(body) if kind.name == "lifetimes" else _stacked(body)
+
+
+def _counts_stacked(body: Body) -> Body:
+    """The body with a row for each age's failures and one for its survivors, if both are counted."""
+    counts = [(a, cells) for a, cells in body.columns if a.phase]
+    if not counts:
+        return body
+    (first, first_cells), (second, second_cells) = counts
+    numbers = first_cells.joined(second_cells)
+    states = Cells(np.repeat(np.arange(2, dtype=np.int32), len(body.rows)), [first.phase, second.phase])
+    profile = Profile(Header(-1, "event", (), "", ""), states, np.arange(len(states.codes)))
+    columns = [(a, cells.joined(cells)) for a, cells in body.columns if not a.phase]
+    columns += [(first, numbers), (Assignment(profile, "event", rank=CHOSEN), states)]
+    none = np.array([cell_text(value) in ("0", *NOT_MEASURED) for value in numbers.values])[numbers.codes]
+    note = f"'{first.header.text}' and '{second.header.text}' were read as counts of the units at each age."
+    return Body(columns, np.tile(body.rows, 2), body.warnings).keeping(~none, note)
 
 
 def _stacked(body: Body) -> Body:

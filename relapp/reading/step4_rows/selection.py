@@ -15,19 +15,19 @@ from relapp.reading.notation.vocabulary import (
     CHOICES,
     EXCEL_ERROR,
     NO_NUMBER,
+    TRUTH,
     plain,
+    words,
 )
-from relapp.reading.options import IGNORE, KEEP, ReadOptions, clipped
+from relapp.reading.options import EMPTY, IGNORE, KEEP, ReadOptions, clipped
 from relapp.reading.step1_open.grid import Cells
 from relapp.reading.step3_columns.mapping import Assignment, said_of
-from relapp.reading.step3_columns.profiles import Profile
+from relapp.reading.step3_columns.profiles import MOST_CODES, Profile
 from relapp.reading.step4_rows.body import Body
 from relapp.tables.schema import WORDS, Kind
 from relapp.tables.spellings import folded
 from relapp.wording import counted, listed
 
-EMPTY = "(empty)"
-"""The text that stands for an empty cell among the values of a column."""
 MOST_VALUES = 500
 STATE_MEANINGS = ("failed", "running")
 
@@ -114,12 +114,23 @@ def _filtered(body: Body, options: ReadOptions) -> Body:
     return body
 
 
+def _has_cancel_code(text: str) -> bool:
+    return bool(CANCELLED_CODES.intersection(text.split()))
+
+
 def _is_cancelled(text: str, status: bool) -> bool:
-    return plain(text) in CANCELLED or (status and bool(CANCELLED_CODES.intersection(text.split())))
+    """Whether a cell says so. In a status, one word of it will do, as in '90 Cancelled'."""
+    if plain(text) in CANCELLED or not status:
+        return plain(text) in CANCELLED
+    said = words(text)
+    denied = any(TRUTH.get(word) == "0" or word in ("not", "nicht") for word in said if not word.isdigit())
+    return _has_cancel_code(text) or (bool(CANCELLED.intersection(said)) and not denied)
 
 
 def marks_cancelled(profile: Profile, values: Iterable[str]) -> tuple[str, ...]:
     """Those of a column's values which say that an order was cancelled."""
+    if plain(profile.header.text).removeprefix("is").removesuffix("flag") in CANCELLED | {"deletion"}:
+        return tuple(text for text in values if plain(text) == "x" or TRUTH.get(plain(text)) == "1")
     if profile.form != "text" or "description" in profile.cues:
         return ()
     return tuple(text for text in values if _is_cancelled(text, "status" in profile.cues))
@@ -137,6 +148,21 @@ def _without_cancelled(body: Body, options: ReadOptions) -> Selection:
             body = _leaving_out(body, cells, _among(cells, marks), why)
             cancelled = cancelled or (assignment.header.text, marks)
     return Selection(body, cancelled=cancelled)
+
+
+def _with_statuses_noted(body: Body, options: ReadOptions) -> Body:
+    """The body with a warning if orders of several statuses all count, since one may mean 'never done'."""
+    for assignment, cells in body.columns:
+        if assignment.target != KEEP or "status" not in assignment.profile.cues:
+            continue
+        if not filter_key(assignment, options) and 1 < len(counts := tally(cells)) <= MOST_CODES:
+            statuses = listed((f"'{clipped(text, 30)}' ({count:,})" for text, count in counts.items()), 8)
+            note = (
+                f"Rows count whatever their '{assignment.header.text}' is: {statuses}. If some were never "
+                "carried out, keep only the others (--only)."
+            )
+            return replace(body, warnings=[*body.warnings, note])
+    return body
 
 
 def _meaning(word: str, type: str) -> str | None:
@@ -177,7 +203,7 @@ def _decoded(body: Body, place: int, type: str, options: ReadOptions) -> tuple[B
     # Where states are numbered 1 and 2, as in R, 1 is a survivor: nothing is presumed of such numbers.
     numbered = type not in CHOICES and "2" in rows and "0" not in rows
     for text, count in list(tally(cells).items())[:MOST_VALUES]:
-        if type == "event" and _is_cancelled(text, True) and not said.get(text):
+        if type == "event" and not said.get(text) and (plain(text) in CANCELLED or _has_cancel_code(text)):
             said[text] = IGNORE
         valueless = text == EMPTY or text.casefold() in NO_NUMBER or EXCEL_ERROR.fullmatch(text)
         if said.get(text) or not valueless or type == "event":
@@ -187,9 +213,13 @@ def _decoded(body: Body, place: int, type: str, options: ReadOptions) -> tuple[B
             )
             codes.append(Code(text, count, int(body.rows[rows[text]]), description, meaning))
     meanings = WORDS[type] if type in CHOICES else STATE_MEANINGS
-    words = [said.get(text) or value for text, value in zip(texts, cells.values, strict=True)]
+    translated = [said.get(text) or value for text, value in zip(texts, cells.values, strict=True)]
     ignored = np.array([said.get(text) == IGNORE for text in texts], dtype=bool)[cells.codes]
-    columns = [*body.columns[:place], (assignment, Cells(cells.codes, words)), *body.columns[place + 1 :]]
+    columns = [
+        *body.columns[:place],
+        (assignment, Cells(cells.codes, translated)),
+        *body.columns[place + 1 :],
+    ]
     body = _leaving_out(replace(body, columns=columns), cells, ignored, "whose code is ignored")
     return body, Coding(assignment.header.text, meanings, tuple(codes))
 
@@ -199,6 +229,8 @@ def select_rows(body: Body, kind: Kind, options: ReadOptions) -> Selection:
     selection = Selection(_filtered(body, options))
     if kind.name in ("events", "inspections"):
         selection = _without_cancelled(selection.body, options)
+    if kind.name == "events":
+        selection = replace(selection, body=_with_statuses_noted(selection.body, options))
     for place, (assignment, _) in enumerate(selection.body.columns):
         field = kind.field(assignment.target)
         if assignment.target in ("event", "censored", "health", "fault"):

@@ -13,8 +13,8 @@ _OPEN_END = {
     "lower": re.compile(r"[-−](inf(inity)?|∞)", re.IGNORECASE).fullmatch,
     "upper": re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE).fullmatch,
 }
-_WINDING = r"\d+(?:[.,]\d+)?\s*(?:kv|кв)?"
-_VOLTAGE_RATIO = re.compile(rf"{_WINDING}(?:\s*[/:]\s*{_WINDING})+", re.IGNORECASE).fullmatch
+_WINDING = r"\d+(?:[.,]\d+)?\s*(?:kv|кв|(?:grd)?y|d)?"
+_VOLTAGE_RATIO = re.compile(rf"{_WINDING}(?:\s*[/:-]\s*{_WINDING})+", re.IGNORECASE).fullmatch
 
 
 def written_out(cells: Cells, target: str) -> tuple[Cells, list[str]]:

@@ -1,13 +1,15 @@
 """Whether one name stands for several units, as two sites, two serial numbers or jumping gases show."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relapp.arrays import Floats, Ints, Values, factorize, row_codes
+from relapp.reading.notation.headers import says_only
 from relapp.reading.options import KEEP, Answer, Question, ReadOptions
 from relapp.reading.step3_columns.mapping import CHOSEN, Assignment
+from relapp.reading.step3_columns.profiles import Profile
 from relapp.tables.schema import GAS
 from relapp.tables.spellings import folded
 from relapp.tables.table import Table
@@ -15,6 +17,13 @@ from relapp.wording import listed
 
 JUMP = np.log(3.0)
 """A sample jumps if two gases differ threefold from the one before."""
+_SIGNS = {
+    "site": "stands at more than one site",
+    "serial": "has more than one serial number",
+    "phase": "has samples of more than one phase",
+    "clash": "stands in rows that only another column tells apart",
+    "": "has gases that jump back and forth, and are steady for each value of another column",
+}
 
 
 @dataclass(frozen=True)
@@ -23,7 +32,7 @@ class Qualifier:
 
     assignment: Assignment
     role: str
-    """What its header says that it is: "site", "serial", or empty for neither."""
+    """Why it may be so: a key of _SIGNS, which is empty where its header does not say."""
     values: Values
 
     @property
@@ -32,6 +41,15 @@ class Qualifier:
         codes, names = factorize(self.values)
         keys = np.array([folded(str(name)) for name in names], dtype=object)
         return np.append(factorize(keys)[0], -1)[codes]
+
+
+def _role(profile: Profile, kind: str) -> str:
+    if "substation" in profile.meanings or (profile.cues and says_only(profile.header.text, "site")):
+        return "site"
+    if "serial" in profile.cues and "accessory" not in profile.cues:
+        return "serial"
+    # Each phase may have a tank of its own. In a log, the phase only says where the fault was.
+    return "phase" * (kind == "gas" and "phase" in profile.cues and profile.could_be_codes)
 
 
 def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[str, str]) -> list[Qualifier]:
@@ -44,11 +62,10 @@ def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[s
         profile = each.profile
         if each.target not in (KEEP, "substation") or each.rank == CHOSEN or each.header.text not in names:
             continue
-        serial = "serial" in profile.cues and "sample" not in profile.header.text.casefold()
-        role = "site" if "substation" in profile.meanings else "serial" * serial
+        role = _role(profile, table.kind)
         if (role or (profile.unexplained and profile.could_be_names)) and not profile.counts_rows:
             candidates.append(Qualifier(each, role, table[names[each.header.text]]))
-    return sorted(candidates, key=lambda each: ("site", "serial", "").index(each.role))
+    return sorted(candidates, key=lambda each: ("site", "serial", "phase", "").index(each.role))
 
 
 def split_rows(names: Ints, codes: Ints) -> Ints:
@@ -59,23 +76,38 @@ def split_rows(names: Ints, codes: Ints) -> Ints:
     return split[names[split] == names[split[0]]] if len(split) else split
 
 
-def _jumps(levels: Floats, units: Ints, time: Floats) -> tuple[int, int]:
-    """How many samples jump from their unit's last, and how many have a last."""
+def _jumps(levels: Floats, units: Ints, time: Floats) -> tuple[int, int, int]:
+    """How many samples jump from their unit's last, how many of those fall, and how many have a last."""
     order = np.lexsort((time, units))
-    follows = np.diff(units[order]) == 0
-    return int((((np.abs(np.diff(levels[:, order])) > JUMP).sum(axis=0) >= 2) & follows).sum()), int(
-        follows.sum()
-    )
+    steps = np.diff(levels[:, order])[:, np.diff(units[order]) == 0]
+    jumps, falls = ((changes > JUMP).sum(axis=0) >= 2 for changes in (np.abs(steps), -steps))
+    return int(jumps.sum()), int(falls.sum()), steps.shape[1]
 
 
-def _explains_jumps(table: Table, names: Ints, codes: Ints) -> bool:
-    """Whether histories that jump back and forth become steady once this column tells them apart."""
+def _time(table: Table) -> Floats:
+    return table["date"].astype(np.int64).astype(float) if table.has("date") else table["day"]
+
+
+def _explains_clashes(table: Table, names: Ints, qualifier: Qualifier) -> bool:
+    """Whether a name recurs in a register, or on one day among samples, and this column parts such rows."""
+    profile = qualifier.assignment.profile
+    keys = [names] if table.kind == "devices" else [names, _time(table)]
+    together, apart = (len(np.unique(row_codes(k, len(names)))) for k in (keys, [*keys, qualifier.codes]))
+    often = table.kind == "devices" or 4 * together <= 3 * apart  # a few samples are just taken twice
+    return profile.form == "text" and profile.repeated > 0 and together < apart == len(names) and often
+
+
+def _explains_jumps(table: Table, names: Ints, qualifier: Qualifier) -> bool:
+    """Whether histories that jump back and forth, or just fall, are steady once this column parts them."""
     levels = np.log(np.array([table[gas] for gas in GAS.required]).clip(0) + 2)
-    time = table["date"].astype(np.int64).astype(float) if table.has("date") else table["day"]
-    units = row_codes([names, codes], len(names))
-    merged, (apart, pairs) = _jumps(levels, names, time)[0], _jumps(levels, units, time)
+    time, units = _time(table), row_codes([names, qualifier.codes], len(names))
+    (merged, falls, _), (apart, _, pairs) = _jumps(levels, names, time), _jumps(levels, units, time)
     extra = len(np.unique(units)) - len(np.unique(names))
-    return merged > extra > 0 and 4 * apart <= merged and 3 * pairs >= len(names)
+    profile = qualifier.assignment.profile
+    # Gases rise by themselves, but they fall only if the oil is treated.
+    fell = falls > 0 and not table.has("oil_treated") and profile.repeated > 0.3
+    fell = fell and (profile.form == "text" or profile.present.min() >= 1000)  # a name, or a serial number
+    return extra > 0 and 4 * apart <= merged and (fell or (merged > extra and 3 * pairs >= len(names)))
 
 
 def identity_question(
@@ -84,9 +116,7 @@ def identity_question(
     """The question whether `name`, which has these values of the qualifier, is one unit."""
     name_header, other = named.header.text, qualifier.assignment.header.text
     shown = listed((f"'{value:g}'" if isinstance(value, float) else f"'{value}'" for value in values), 3)
-    sign = {"site": "stands at more than one site", "serial": "has more than one serial number"}.get(
-        qualifier.role, "has gases that jump back and forth, and are steady for each value of another column"
-    )
+    sign = _SIGNS[qualifier.role]
     parts = (other, name_header) if qualifier.role == "site" else (name_header, other)
     joined = ReadOptions(mapping={"+".join(parts): named.target})
     return Question(
@@ -116,10 +146,14 @@ def merged_units(
     units = factorize(table[named.target])[0]
     timed = table.kind == "gas" and (table.has("date") or table.has("day"))
     for qualifier in candidates:
-        if not (qualifier.role or timed) or not len(rows := split_rows(units, codes := qualifier.codes)):
+        if not (qualifier.role or timed or (table.kind == "devices" and named.profile.repeated)):
             continue
-        if qualifier.role or _explains_jumps(table, units, codes):
-            return identity_question(
-                named, qualifier, table[named.target][rows[0]], qualifier.values[rows].tolist()
-            )
+        if not len(rows := split_rows(units, qualifier.codes)):
+            continue
+        if not qualifier.role and not (timed and _explains_jumps(table, units, qualifier)):
+            if not _explains_clashes(table, units, qualifier):
+                continue
+            qualifier = replace(qualifier, role="clash")
+        name = table[named.target][rows[0]]
+        return identity_question(named, qualifier, name, qualifier.values[rows].tolist())
     return None

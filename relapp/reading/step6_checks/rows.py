@@ -9,6 +9,7 @@ from relapp.arrays import Flags, occurrence, row_codes
 from relapp.reading.outcome import Reading
 from relapp.tables.rules import Breach, breaches
 from relapp.tables.schema import Kind
+from relapp.tables.spellings import respellings
 from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed
 
@@ -42,6 +43,9 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
         warnings += ["No column names the unit, so all rows are one unit's history."] * any(
             column.type == "text" for column in table.extra if not reading.questions
         )
+    if kind.name == "gas" and (alike := respellings(table["device_id"], {})):
+        pairs = listed((f"'{one}' and '{other}'" for one, other in alike.items()), 3)
+        warnings.append(f"Names differ only in case or spacing: {pairs}. Spell one unit's name in one way.")
     broken = []
     for breach in breaches(table.take(~repeats)):
         rows = np.zeros(len(table), dtype=bool)
