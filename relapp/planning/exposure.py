@@ -17,6 +17,8 @@ SHAPES = np.geomspace(0.2, 12, 83)
 """The shapes at which the plain fit is tried; 5 % apart."""
 HIDDEN_PARTS = 8
 """A hidden failure is split into this many equally likely moments."""
+_QUANTILES = (np.arange(HIDDEN_PARTS) + 0.5) / HIDDEN_PARTS
+_QUANTILES[0] = np.exp(-HIDDEN_PARTS - np.log(_QUANTILES[1:]).sum())  # their mean logarithm is then exact
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Exposure:
     failures: Spells
     size: int
     """The number of devices."""
+    unseen_variance: float = 0.0
+    """The sum, over the hidden failures, of the variance of the log age at which each happened."""
 
     def between(self, first: float, last: float) -> "Exposure":
         """The part that lies in (first, last]."""
@@ -105,8 +109,14 @@ class Exposure:
         )
 
     def best_shape(self) -> float:
-        """The likeliest of SHAPES; 1 if too few failures have an age to tell."""
-        return float(SHAPES[self.profile().argmax()]) if self.dated.count >= 5 else 1.0
+        """The likeliest shape, by a parabola about the best of SHAPES; 1 if too few failures have an age."""
+        if self.dated.count < 5:
+            return 1.0
+        profile = self.profile()
+        place = int(np.clip(profile.argmax(), 1, len(SHAPES) - 2))
+        before, best, after = profile[place - 1 : place + 2]
+        shift = np.clip((before - after) / min(2 * (before - 2 * best + after), -1e-12), -1, 1)
+        return float(SHAPES[place] * (SHAPES[1] / SHAPES[0]) ** shift)
 
     def expected(self, shape: float) -> Floats:
         """Each device's failures under the plain fit of this shape. Those with no age share one rate."""
@@ -175,7 +185,7 @@ def _spread_out(fleet: Fleet, hidden: Flags, shape: float, rate: float) -> tuple
     origin = clock_origin(fleet, Recipe(), device, since)
     base, power = np.where(np.isnan(origin), since, origin), np.where(np.isnan(origin), 1, shape)
     low, high = (((day - base) / YEAR) ** power for day in (since, found))
-    share = np.tile((np.arange(HIDDEN_PARTS) + 0.5) / HIDDEN_PARTS, int(hidden.sum()))
+    share = np.tile(_QUANTILES, int(hidden.sum()))
     rise = -np.log1p(share * np.expm1(-rate * (high - low))) / rate
     day = np.clip(base + YEAR * (low + rise) ** (1 / power), since + 0.5, found)
     weight = np.full(len(device), 1 / HIDDEN_PARTS)
@@ -195,7 +205,7 @@ def exposure_of(fleet: Fleet) -> Exposure:
     at_risk = at_risk.joined(_spells(fleet, waiting, seen[waiting], fleet.end[waiting], -tests.hidden_share))
     hidden = counted & ~np.isnan(fleet.unseen_since)
     exposure, shape = Exposure(at_risk, failures.take(counted), size), 1.0
-    for _ in range(4):  # expectation and maximisation, from a constant rate
+    for _ in range(10):  # expectation and maximisation, from a constant rate
         dated = exposure.dated.count
         rate = (
             dated / exposure.cumulative(shape).sum() if dated else exposure.count / max(exposure.years, 1e-9)
@@ -203,4 +213,5 @@ def exposure_of(fleet: Fleet) -> Exposure:
         moments, down = _spread_out(fleet, hidden, shape, rate)
         exposure = Exposure(at_risk.joined(down), failures.take(counted & ~hidden).joined(moments), size)
         shape = exposure.best_shape()
-    return exposure
+    log_ages = np.log(failure_ages(moments)).reshape(-1, HIDDEN_PARTS)
+    return replace(exposure, unseen_variance=float(np.nansum(log_ages.var(axis=1))))

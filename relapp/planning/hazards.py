@@ -129,12 +129,17 @@ class Hazards:
         elasticity = np.log(
             max(float(np.sum((pushed(end) - pushed(start)) * weights)), 1e-300) / mean
         ) / np.log(1.1)
-        again = (
-            0.0
-            if first_only
-            else sum(self._renewals(end).expected((closes - opens) * share) for share in (0.21, 0.79))
+        pairs = 0.0 if first_only else float(np.sum(self._pairs(opens, closes) * weights))
+        return Demand(mean, doubt * float(np.clip(elasticity, 0.3, 1)) ** 2 + pairs - float(each @ each))
+
+    def _pairs(self, opens: Floats, closes: Floats) -> Floats:
+        """E[N (N - 1)] of each device's failures in a window: twice those that follow each one within it."""
+        parts = int(np.clip(np.ceil(np.max(closes - opens)), 1, 12))
+        edges = [opens + (closes - opens) * part / parts for part in range(parts + 1)]
+        gained, after = np.diff([self.expected(edge) for edge in edges], axis=0), self._renewals(closes)
+        return np.asarray(
+            2 * sum(gained[i] * after.expected(closes - (edges[i] + edges[i + 1]) / 2) for i in range(parts))
         )
-        return Demand(mean, doubt * float(np.clip(elasticity, 0.3, 1)) ** 2 + float(each @ (again - each)))
 
     def factors(self, years: float) -> dict[str, Floats]:
         """For each cause, and for age, each device's factor on the hazard over the devices' mean."""

@@ -90,7 +90,7 @@ def _block_lines(block: Block) -> list[str]:
     if isinstance(block, Text):
         return textwrap.wrap(block.text, WIDTH)
     if isinstance(block, Facts):
-        return [f"{name}: {value}" for name, value in block.pairs]
+        return [*filter(None, [block.title]), *(f"{name}: {value}" for name, value in block.pairs)]
     if isinstance(block, Figures):
         return [f"{figure.value} {figure.caption}" for figure in block.figures]
     if not isinstance(block, DataTable):

@@ -89,8 +89,13 @@ def overrulings(snapshot: Snapshot) -> list[Overruling]:
 
 
 def _is_overruled(snapshot: Snapshot, code: str, types: Iterable[str]) -> bool:
+    if code == "future-date":  # the project has one as-of date, whatever type a record is of
+        return any(code == overruled for overruled, _ in overrulings(snapshot))
     names = set(map(folded, types))
-    return any(code == own and (type is None or folded(type) in names) for own, type in overrulings(snapshot))
+    return any(
+        code == overruled and (type is None or folded(type) in names)
+        for overruled, type in overrulings(snapshot)
+    )
 
 
 def set_overrulings(chosen: Iterable[Overruling]) -> Edit:
@@ -110,6 +115,8 @@ def toggled(snapshot: Snapshot, finding: Finding) -> Edit:
         for code, type in overrulings(snapshot)
         if code != finding.code or (type and folded(type) not in types)
     ]
+    if finding.code == "future-date":
+        others = [(code, type) for code, type in others if code != finding.code]
     return set_overrulings(
         others + [(finding.code, type) for type in finding.types or [None]] * (not finding.overruled)
     )

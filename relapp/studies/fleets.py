@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relapp.arrays import Flags, Floats, factorize
-from relapp.life.episodes import Fleet
+from relapp.life.episodes import YEAR, Fleet, date_of
+from relapp.life.result import FEW_FAILURES
 from relapp.planning.checks.signs import Treatment, treated
 from relapp.project.state import Snapshot
 from relapp.studies import records
@@ -46,6 +47,22 @@ def _named(table: Table, rows: Flags, noun: str, what: str) -> str:
     return f"{counted(int(rows.sum()), noun)} {what}: {listed(dict.fromkeys(table['device_id'][rows]), 3)}."
 
 
+def _too_few_to_tell(raw: records.Recorded, fleet: Fleet) -> str:
+    """A note where a handful of failures all come late, which the checks cannot tell from wear-out."""
+    days = np.concatenate([fleet.failures.day, fleet.preventive.day])
+    if not len(days) or len(fleet.failures.day) >= FEW_FAILURES:
+        return ""
+    silent = np.maximum(np.minimum(fleet.end, days.min()) - fleet.start, 0)[np.isnan(raw.observed_from)]
+    if silent.max(initial=0) < 10 * YEAR or 2 * silent.sum() < np.maximum(fleet.end - fleet.start, 0).sum():
+        return ""
+    first = date_of(days.min() - 1)
+    return (
+        f"The first record comes after {first}, and the years before it are counted as free of failures. If "
+        "they were not recorded, fill in 'observed_from', or set when records begin (--records-from "
+        f"{first})."
+    )
+
+
 def treated_records(
     snapshot: Snapshot,
     review: Review,
@@ -79,6 +96,7 @@ def treated_records(
             "dated no later than the start of observation, used only in the count of earlier failures",
         ),
         _named(raw.failures, day > raw.retired[owner], "failure", "after retirement, left out"),
+        _too_few_to_tell(raw, fleet),
     )
     return Records(
         fleet,

@@ -96,3 +96,51 @@ def test_a_report_of_one_substation_or_device(run, sample):
     device = run("report", sample, "--device", "CPQ-TX1").out
     assert "Gas: CPQ-TX1" in device and "CPQ-TX2" not in device
     assert "worklist" in run("report", sample, "--sections", "nothing", code=2).err
+
+
+@pytest.fixture
+def flawed(run, shared, tmp_path):
+    def flawed(case):
+        run("import", tmp_path / "p.relapp", *(shared / "awkward-records" / case).glob("*.csv"))
+        return tmp_path / "p.relapp"
+
+    return flawed
+
+
+def test_check_lists_the_findings_and_their_rows_and_keeps_an_overruling(run, flawed, tmp_path):
+    project = flawed("mistyped_year")
+    (finding,) = run("check", project, "--json", "--rows", tmp_path / "rows.csv").json["findings"]
+    assert list(finding)[:4] == ["code", "type", "message", "treatment"]
+    assert (finding["code"], finding["type"]) == ("future-date", "relay")
+    assert "2052-03-01" in (tmp_path / "rows.csv").read_text(encoding="utf-8-sig").splitlines()[1]
+    plan = run("plan", project, "--json").json
+    assert plan["as_of"] < "2026" and plan["findings"] == [finding] and finding["message"] in plan["notes"][0]
+    assert plan["devices"][0]["replacement_age"] == pytest.approx(10.2, rel=0.15)
+    assert finding["message"] in " ".join(run("report", project, "--sections", "checks").out.split())
+    assert not run("check", project, "--as-of", "2025-12-31", "--json").json["findings"]
+    assert "future-date" in run("check", project, "--overrule", "futur", code=2).err
+    run("check", project, "--overrule", "future-date:relay", "--save")
+    assert run("plan", project, "--no-back-test", "--json").json["as_of"] == "2052-03-01"
+
+
+def test_the_hidden_rate_is_what_protection_gets(run, flawed):
+    model = run("markov", "single-relay", "--rate-from", flawed("hidden_failures"), "--json").json
+    assert 1 / model["parameters"]["mtbf_primary"] == pytest.approx(0.05, rel=0.15)  # 121 found in 480 tests
+
+
+def test_the_back_test_runs_by_itself_against_both_simple_rules(run, sample):
+    tests = run("plan", sample, "--json").json["back_tests"]
+    assert [test["until"] for test in tests[1:]] == [test["as_of"] for test in tests[:2]]
+    assert list(tests[0]["top_tenth"]) == ["by_probability", "by_age", "by_past_failures"]
+
+
+def test_the_sample_has_the_plans_own_model_until_fit_saves_a_study(run, sample):
+    def basis(*flags):
+        return run("plan", sample, "--type", "relay", "--no-back-test", "--json", *flags).json["types"][0][
+            "model"
+        ]
+
+    assert basis().startswith("The plan's own model")
+    assert basis("--covariates", "health") == "Weibull with health"
+    run("fit", sample, "--type", "relay", "--covariates", "none", "--save", "Plain")
+    assert basis() == "The study 'Plain'"

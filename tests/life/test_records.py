@@ -7,10 +7,13 @@ from pytest import approx
 from relapp.errors import InputError
 from relapp.life.diagnostics import residuals
 from relapp.life.episodes import YEAR, Dated, Fleet, Recipe, episodes, paper_models
+from relapp.life.estimation.fitting import fit_life
 from relapp.life.lifetimes import lifetimes
 from relapp.life.model import typed_model
+from relapp.life.options import FitOptions
+from relapp.reading.reader import read_file
 from relapp.studies.fleets import load_records
-from relapp.studies.life.data import LifeSettings, life_data
+from relapp.studies.life.data import LifeSettings, life_data, table_lifetimes
 from relapp.studies.life.fit import run_life
 from relapp.studies.records import Population
 from relapp.studies.sample.fleet import Truth, simulated_fleet
@@ -147,3 +150,16 @@ def test_residuals_do_not_depend_on_the_order_of_a_units_rows():
     found = residuals(rows, typed_model(1, 1))
     assert found.cox_snell == approx([1, 3])
     assert found.cox_snell_hazard == approx([1 / 4, 1 / 4 + 1 / 2])
+
+
+def test_robust_errors_agree_with_a_jackknife_over_devices(run, shared, write):
+    header, *rows = (shared / "life" / "valve_seats.csv").read_text(encoding="utf-8").split()
+    fit = run("fit", shared / "life" / "valve_seats.csv", "--json").json
+    shapes = []
+    for unit in {row.split(",")[0] for row in rows}:
+        others = write("others.csv", "\n".join([header, *(row for row in rows if row.split(",")[0] != unit)]))
+        table = read_file(others)[0].settled()
+        shapes.append(fit_life(table_lifetimes(table, ()), "weibull", "mle", FitOptions()).shape)
+    jackknife = np.std(shapes) * np.sqrt(len(shapes) - 1)
+    assert fit["robust_standard_errors"]["shape"] == pytest.approx(jackknife, rel=0.08)
+    assert not run("fit", shared / "life" / "generator_fan.csv", "--json").json["robust_standard_errors"]

@@ -123,7 +123,8 @@ def test_a_large_budget_problem_is_close_to_its_bound():
 
 def test_a_back_tests_bands_and_top_tenth():
     risk, observed = np.arange(20.0), np.array([1.0] + [0] * 17 + [2, 3])
-    found = compare(risk, risk[::-1], risk / 10, observed)
-    assert found.top_tenth == (5, 1)
+    found = compare(risk, risk[::-1], np.arange(20) % 2, risk / 10, observed)
+    # The ten devices with a past failure tie, and share their three failures.
+    assert found.top_tenth == pytest.approx({"by_probability": 5, "by_age": 1, "by_past_failures": 0.6})
     assert found.observed.tolist() == [1, 0, 0, 0, 5]
     assert found.predicted[-1] == pytest.approx(7)

@@ -13,7 +13,8 @@ from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
 from relapp.report.plan.worklist import reasons
 from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.saved import run_study
-from relapp.studies.plan.backtest import run_back_test
+from relapp.studies.plan.backtest import run_back_tests
+from relapp.studies.plan.chosen import choose_study
 from relapp.studies.plan.device import device_file
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.plan.study import run_plan
@@ -66,7 +67,8 @@ def test_records_after_the_as_of_date_change_nothing(sample):
 
     def everything(snapshot):
         plan = run_plan(snapshot, PlanSettings("2019-06-30", 2))
-        sections = [plan_section(name, snapshot, plan) for name in PLAN_SECTIONS]
+        record = run_back_tests(snapshot, plan.settings)
+        sections = [plan_section(name, plan, record) for name in PLAN_SECTIONS]
         tables = [b.printed() for s in sections for b in s.printing(999).blocks if isinstance(b, DataTable)]
         return plan.worklist.expected.tolist(), [(s.headline, s.notes) for s in sections], tables
 
@@ -119,37 +121,41 @@ def test_the_substations_add_up_to_the_fleet(sample):
 @pytest.mark.parametrize(
     "settings", [{"clock": "restart"}, {"model": "lognormal"}, {"shape": 2.0, "covariates": ()}]
 )
-def test_a_saved_study_is_the_plans_model(settings):
+def test_a_saved_study_is_the_plans_model_once_it_is_chosen(settings):
     fleet = simulated_fleet(2, 300, Truth())
     fleet = fleet.after(run_study(fleet, "Mine", LifeSettings(compare=False, **settings)).saved(fleet))
+    assert run_plan(fleet, PlanSettings()).types[0].model.study is None
+    fleet = fleet.after(choose_study(fleet, "study/1", True))
     plan = run_plan(fleet, PlanSettings(failure_cost=5, replacement_cost=1))
-    assert plan.types[0].fitted.basis == "The study 'Mine'"
+    assert plan.types[0].model.basis == "The study 'Mine'"
     own = device_file(fleet, plan.worklist.name[0]).hazard.next_year.value
     assert own == pytest.approx(plan.worklist.probability[0])
-    assert all(plan_section(name, fleet, plan).headline for name in PLAN_SECTIONS)
+    assert all(plan_section(name, plan, None).headline for name in PLAN_SECTIONS)
 
 
 def test_few_failures_give_a_constant_rate_and_say_so(snapshot_of):
     devices = "device_id,commissioned\nA,2000-01-01\nB,2000-01-01\nC,\nD,2030-01-01"
     events = "device_id,date,event\nA,2010-01-01,failure\nB,2015-01-01,failure\nB,2020-01-01,preventive"
     plan = run_plan(snapshot_of(devices, events), PlanSettings())
-    assert plan.worklist.expected == pytest.approx([2 / 40] * 3)
+    # C, with no date, is watched for as long as the others: 2 failures in 60 device-years.
+    assert plan.worklist.expected == pytest.approx([2 / 60] * 3)
     assert "constant rate" in plan.notes[0] and "Left out 1 device" in plan.notes[-1]
     assert "No commissioning date" in reasons(plan, plan.worklist)[-1]
-    # The predictive distribution of a Poisson process with 2 failures in 40 years, for 60 more.
-    assert plan.demand(0, 20).stock(0.95)[0] == stats.nbinom(2, 40 / 100).ppf(0.95)
+    # The predictive distribution of a Poisson process with 2 failures in 60 years, for 60 more.
+    assert plan.demand(0, 20).stock(0.95)[0] == stats.nbinom(2, 60 / 120).ppf(0.95)
 
 
 def test_the_back_test_counts_what_happened():
     fleet = simulated_fleet(3, 400, Truth())
-    test = run_back_test(fleet, PlanSettings("2025-12-31"), Population())
+    test = run_back_tests(fleet, PlanSettings("2025-12-31", back_test=3)).tests[0]
+    then = run_plan(fleet, PlanSettings("2022-12-31", 3))
     events = fleet.table("events")
-    assert test.plan.date() == "2022-12-31"
+    assert test.as_of == then.as_of
     assert (
         test.observed
         == ((events["event"] == "failure") & (events["date"] > np.datetime64("2022-12-31"))).sum()
     )
-    assert test.predicted.mean == pytest.approx(test.plan.worklist.expected.sum(), rel=1e-3)
+    assert test.predicted.mean == pytest.approx(then.worklist.expected.sum(), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +184,9 @@ def test_thin_data_still_give_an_overview_that_says_what_to_add(snapshot_of, tex
     section = overview_section(snapshot, plan)
     assert headline in section.headline
     assert gap in section.blocks[-1].columns[0]
-    assert all(plan_section(name, snapshot, plan).headline for name in PLAN_SECTIONS)
+    assert all(
+        plan_section(name, plan, run_back_tests(snapshot, plan.settings)).headline for name in PLAN_SECTIONS
+    )
 
 
 def test_the_overview_lists_the_first_devices_when_none_of_them_is_in_the_register(snapshot_of):

@@ -3,6 +3,7 @@ import csv
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QListWidget
 
 from relapp.report.charts import Chart
 from relapp.report.document import DataTable, Figures
@@ -102,3 +103,48 @@ def test_the_reports_scope_changes_its_sections(user, sample):
     user.click("Save PDF")
     user.wait((user.folder / "sample-report.pdf").exists)
     assert "CPQ-TX1" in PdfReader(user.folder / "sample-report.pdf").pages[0].extract_text()
+
+
+def test_a_finding_opens_its_rows_and_can_be_overruled(user, shared):
+    user.window.import_files(sorted((shared / "awkward-records" / "placeholder_dates").glob("*.csv")))
+    for text in ("Next", "Next", "Import"):
+        user.click(text)
+    overview = user.panel("overview")
+    user.wait(lambda: "Tried from 3 earlier dates" in overview.view.headline.text())
+    user.click("Show 9 rows")
+    registry = user.panel("devices")
+    assert registry.model.rowCount() == 9 and "1970-01-01" in registry.finding.text
+    user.click("Show all rows")
+    assert registry.model.rowCount() == 300
+    user.panel("overview")
+    user.click("Overrule")
+    assert user.panel("plan").plan.worklist.age.max() > 55
+    user.panel("overview")
+    user.click("Accept")
+    assert not user.panel("plan").plan.findings[0].overruled
+
+
+def test_a_study_drives_the_plan_only_when_it_is_chosen(user, sample):
+    panel = user.open(sample, "life")
+    assert panel.list.currentItem().text() == "Relays"
+    user.click("Use for the plan")
+    assert panel.list.currentItem().text() == "Relays (in the plan)"
+    assert user.panel("plan").plan.types[0].model.basis == "The study 'Relays'"
+    user.panel("life")
+    user.click("Use for the plan")
+    assert user.panel("plan").plan.types[0].model.study is None
+
+
+def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
+    panel = user.open(sample, "plan")
+    panel.reveal("plan/models")
+    user.click("Columns")
+    (maker,) = user.dialog.findChild(QListWidget).findItems("manufacturer", Qt.MatchFlag.MatchExactly)
+    maker.setCheckState(Qt.CheckState.Unchecked)
+    user.click("OK")
+    assert "manufacturer (you unticked it)" in dict(panel.views["models"].section.blocks[1].pairs)["Not used"]
+    user.click("Reference rates")
+    user.dialog.findChildren(QLineEdit)[-1].setText("1")
+    user.click("OK")
+    # Three failures in 640 device-years, after half a failure in 50.
+    assert panel.plan.types[-1].rate == pytest.approx(3.5 / 690, rel=1e-3)

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints
+from relapp.arrays import Flags, Floats
 from relapp.life.episodes import YEAR, Fleet, date_of
 from relapp.life.lifetimes import Categories, Covariate
 from relapp.planning.checks.failures import ended_by_failure
 from relapp.planning.checks.signs import Sign
-from relapp.planning.exposure import Exposure, exposure_of
+from relapp.planning.exposure import SHAPES, Exposure, exposure_of
 from relapp.planning.model.design import MOST_LEVELS
 from relapp.wording import counted
 
 DOZENS = 36
 BLANK = "(not recorded)"
-CLEAR_SCORE = 4.5
+CLEAR_SCORE = 3.5
 """The standard errors by which batches must fail alike. The statistic is skewed, so this is strict."""
 
 
@@ -135,16 +135,25 @@ def bad_batches(columns: Mapping[str, Covariate], outcomes: Outcomes) -> Sign | 
     makers, born = columns.get("manufacturer"), outcomes.fleet.commissioned
     if not isinstance(makers, Categories) or len(np.unique(makers.codes)) < 2 or outcomes.failures.sum() < 30:
         return None
-    by_maker = np.bincount(makers.codes, outcomes.failures) / np.maximum(
-        np.bincount(makers.codes, outcomes.expected), 1e-9
-    )
-    excess = np.where(np.isnan(born), 0, outcomes.failures - outcomes.expected * by_maker[makers.codes])
-    half_years: Ints = np.nan_to_num(born / (YEAR / 2)).astype(np.int64)
-    lot = np.unique(half_years * len(makers.levels) + makers.codes, return_inverse=True)[1]
-    sums, squares, fourths = (np.bincount(lot, excess**power) for power in (1, 2, 4))
+    # Makes of different lives flatten a pooled shape, so each maker has a scale of its own.
+    of_maker = [outcomes.exposure.of_devices(makers.codes == code) for code in np.unique(makers.codes)]
+    shape = float(SHAPES[np.sum([each.profile() for each in of_maker], axis=0).argmax()])
+    expected = np.sum([each.expected(shape) for each in of_maker], axis=0)
+    excess = np.where(np.isnan(born), 0, outcomes.failures - expected)
+    keys = makers.codes * 1e6 + np.nan_to_num(born)
+    order = np.argsort(keys, kind="stable")
+    reach = np.searchsorted(keys[order], keys[order] + YEAR / 2, side="right")
+
+    def among_next(values: Floats) -> Floats:
+        """For each device in order, the sum over those of its maker from the half-year after it."""
+        return np.asarray(np.cumsum(values)[reach - 1] - np.cumsum(values))
+
     # Only products of two different devices count, so that one troublesome device makes no batch.
-    if (sums**2 - squares).sum() <= CLEAR_SCORE * np.sqrt(2 * max((squares**2 - fourths).sum(), 1e-12)):
+    excess = excess[order]
+    products, squares = excess * among_next(excess), excess**2 * among_next(excess**2)
+    if products.sum() <= CLEAR_SCORE * np.sqrt(max(squares.sum(), 1e-12)):
         return None
+    first = int((excess + among_next(excess)).argmax())
     return Sign(
         "bad-batches",
         "Devices of one maker that were commissioned in the same half-year fail alike, as if they came in "
@@ -152,5 +161,5 @@ def bad_batches(columns: Mapping[str, Covariate], outcomes: Outcomes) -> Sign | 
         "and bad batches.",
         "A difference between makers may be the luck of their batches, so its bounds are too narrow. Add a "
         "column that names the batch, if it is known.",
-        np.flatnonzero(lot == sums.argmax()),
+        np.sort(order[first : reach[first]]),
     )

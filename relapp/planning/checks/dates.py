@@ -8,7 +8,7 @@ import numpy as np
 from relapp.arrays import Flags, Floats
 from relapp.life.episodes import YEAR, Fleet, date_of
 from relapp.planning.checks.signs import Sign
-from relapp.planning.exposure import exposure_of, testing, watched_failures
+from relapp.planning.exposure import exposure_of, watched_failures
 from relapp.wording import counted, listed
 
 STRAYS = 0.02
@@ -47,7 +47,8 @@ def final_silence(days: Floats, until: float, today: float, fleet: Fleet | None 
     """
     from scipy.special import betainc
 
-    days = np.sort(days)
+    # Records come in clusters, so it is the days with any that are counted.
+    every, days = days, np.unique(days)
     clearest: tuple[float, Silence | None] = (1.0, None)
     for after in range(min(max(5, round(STRAYS * len(days))), len(days) - 8, 200) + 1):
         since = days[-after - 1]
@@ -67,7 +68,8 @@ def final_silence(days: Floats, until: float, today: float, fleet: Fleet | None 
         chance = float(betainc(len(before) - 1, seen + 1, span / (span + silent)))
         just_logged = after > 0 and resumed > today - 31 and resumed - since > 300
         if chance < min(0.02 if just_logged else 0.001, clearest[0]):
-            clearest = (chance, Silence(float(since), (len(before) - 1) * silent / span, after))
+            usual = int(((every > before[0]) & (every <= since)).sum())
+            clearest = (chance, Silence(float(since), usual * silent / span, int((every > since).sum())))
     return clearest[1]
 
 
@@ -119,27 +121,34 @@ def placeholder_sign(commissioned: Floats, days: list[float]) -> Sign:
     )
 
 
-def _start_of_tests(fleet: Fleet, unstated: Flags) -> float | None:
-    """Hidden failures are seen only at tests, so their records begin with the tests that could find one."""
-    tests = testing(fleet)
-    test_days = np.sort(fleet.preventive.day[unstated[fleet.preventive.device]])
-    failure_days = fleet.failures.day[unstated[fleet.failures.device]]
-    if tests is None or not len(test_days) or not len(failure_days):
+def _start_of_log(fleet: Fleet, unstated: Flags) -> float | None:
+    """The day before the first record, if many devices had by then gone long without a routine job."""
+    jobs, failures = (each.day[unstated[each.device]] for each in (fleet.preventive, fleet.failures))
+    if len(jobs) < 10:
         return None
-    fruitless = int(np.searchsorted(test_days, failure_days.min()))
-    if fruitless * len(failure_days) / max(len(test_days) - fruitless, 1) > 2 * CLEARLY:
-        return float(failure_days.min() - 1)
-    untested = (fleet.start[unstated] < test_days[0] - 2 * tests.interval).sum()
-    return float(test_days[0] - 1) if untested >= max(5, 0.05 * unstated.sum()) else None
+    gaps = np.diff(fleet.preventive.day)[np.diff(fleet.preventive.device) == 0]
+    unusual = max(2 * np.median(gaps), 5 * YEAR) if len(gaps) >= 10 else 12 * YEAR
+    first = float(min(jobs.min(), failures.min(initial=np.inf))) - 1
+    return first if (fleet.start[unstated] < first - unusual).sum() >= max(5, 0.1 * unstated.sum()) else None
+
+
+def _start_of_hidden_failures(fleet: Fleet, unstated: Flags) -> float | None:
+    """Hidden failures are seen only at tests, so their records begin late if many early tests found none."""
+    tests, failures = (each.day[unstated[each.device]] for each in (fleet.preventive, fleet.failures))
+    fruitless = int((tests < failures.min(initial=np.inf)).sum())
+    expected = fruitless * len(failures) / max(len(tests) - fruitless, 1)
+    return float(failures.min() - 1) if expected > 2 * CLEARLY else None
 
 
 def late_start(fleet: Fleet, unstated: Flags) -> float | None:
-    """The day on which the failures of the `unstated` devices begin, if that is clearly long after they did.
+    """The day on which the `unstated` devices' records begin, if that is clearly long after they did."""
+    by_failures = _start_of_failures if fleet.unseen_since is None else _start_of_hidden_failures
+    start = by_failures(fleet, unstated)
+    return _start_of_log(fleet, unstated) if start is None else start
 
-    The failures from then on must predict many more before it than there were, and must set in abruptly.
-    """
-    if fleet.unseen_since is not None:
-        return _start_of_tests(fleet, unstated)
+
+def _start_of_failures(fleet: Fleet, unstated: Flags) -> float | None:
+    """The day on which failures set in abruptly, if the later ones predict many more before it."""
     whole = exposure_of(fleet).of_devices(unstated).dated
     days = np.sort(whole.failures.last)
     if len(days) < 8:

@@ -34,11 +34,13 @@ from relapp.planning.model.likelihood import (
 from relapp.progress import SILENT, Progress
 from relapp.solvers import solve
 
-INTERCEPT = OWN
-"""The free parameters are the likelihood's first three, this, the steps, the shocks and the coefficients."""
+INTERCEPT, DRIFT = OWN, OWN + 1
+"""The free parameters are the likelihood's first three, these, the steps, the shocks and the coefficients."""
+USUAL_DRIFT = 0.015
+"""The prior deviation of the level's steady rise in a period. It is followed up to today, no further."""
 PRIOR_SHAPE = 0.5
 """A borrowed or reference rate counts as a gamma prior of this shape: as half a failure."""
-NO_FRAILTY = 1e6
+NO_FRAILTY = 1e12
 LEAST_PENALTY, MOST_PENALTY = 0.02, 1e5
 LOG_SHAPE_PENALTY, AGELESS_PENALTY = 1.0, 2.0
 """These two are not learned: they only keep a handful of failures from giving an absurd value."""
@@ -93,18 +95,26 @@ class _Problem:
     ) -> None:
         periods, coefficients = likelihood.periods, sum(widths)
         self.likelihood, self.prior, self.theta = likelihood, prior, NO_FRAILTY
-        self.walk = slice(INTERCEPT + 1, INTERCEPT + periods)
+        self.walk = slice(DRIFT + 1, DRIFT + periods)
         self.shocks = slice(self.walk.stop, self.walk.stop + periods)
         bounds = self.shocks.stop + np.cumsum([0, *widths])
         self.blocks = [slice(int(low), int(high)) for low, high in pairwise(bounds)]
         self.to_likelihood = np.zeros((OWN + periods + coefficients, bounds[-1]))
         self.to_likelihood[:OWN, :OWN] = np.diag([aged, aged, rich])
-        levels = np.hstack([np.ones((periods, 1)), rich * walk_matrix(periods), rich * np.eye(periods)])
+        levels = np.hstack(
+            [
+                np.ones((periods, 1)),
+                rich * (np.arange(periods) - periods + 1.0)[:, None],
+                rich * walk_matrix(periods),
+                rich * np.eye(periods),
+            ]
+        )
         self.to_likelihood[OWN : OWN + periods, INTERCEPT : self.shocks.stop] = levels
         self.to_likelihood[OWN + periods :, self.shocks.stop :] = np.eye(coefficients)
         self.penalty = np.full(bounds[-1], 2.0)
         self.penalty[[LOG_SHAPE, AGELESS, HEALTH, INTERCEPT]] = LOG_SHAPE_PENALTY, AGELESS_PENALTY, 0.5, 0
         self.penalty[self.walk.start : self.shocks.stop] = 100.0
+        self.penalty[DRIFT] = USUAL_DRIFT**-2
         self.stretches = np.ones(2 * periods - 1)
 
     def __call__(self, free: Floats) -> tuple[float, Floats, Floats]:
@@ -251,6 +261,10 @@ def fit_fleet(
     at_unit_rate = likelihood.expectation(problem.to_likelihood @ start).total.sum()
     start[INTERCEPT] = np.log((exposure.count + prior[0]) / (at_unit_rate + prior[1]))
     free, covariance, expectation, calendar = _settle(problem, start, length, rich or bool(blocks), progress)
+    # Hidden failures' moments were filled in, so they tell less of the shape than it seems (Louis 1982).
+    by_shape = covariance[LOG_SHAPE]
+    missing = min(exposure.unseen_variance * np.exp(2 * free[LOG_SHAPE]) * by_shape[LOG_SHAPE], 0.85) * aged
+    covariance = covariance + np.outer(by_shape, by_shape) / by_shape[LOG_SHAPE] * missing / (1 - missing)
     calendar, effects = calendar if rich else Calendar(), _effects(problem, blocks, free, covariance)
     if health is not None:
         logs = free[HEALTH] * health(np.arange(exposure.size), np.full(exposure.size, last))

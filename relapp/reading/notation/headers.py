@@ -60,20 +60,31 @@ def _all_names() -> frozenset[str]:
     return frozenset(name for kind in KINDS for name in _names(kind))
 
 
+@cache
+def _cue_words() -> dict[str, tuple[set[str], tuple[str, ...], tuple[str, ...]]]:
+    """For each cue, its whole words, its stems, and its Chinese words, which no space sets off."""
+    lists = {name: text.split(",") for name, text in _word_lists()["cues"].items()}
+    return {
+        name: (
+            set(map(plain, known)),
+            tuple(plain(word) for word in known if word.endswith("*")),
+            tuple(word for word in map(plain, known) if word >= "\u3000"),
+        )
+        for name, known in lists.items()
+    }
+
+
 @lru_cache(maxsize=20_000)
 def cues(header: str) -> frozenset[str]:
     """What single words of a header hint at: keys of the `cues` table in headers.toml."""
     header = header[:LONGEST_HEADER]
     tokens = {plain(header), *words(header), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))}
 
-    def occurs(cue: str) -> bool:
-        word = plain(cue)
-        if word >= "\u3000":  # Chinese has no spaces
-            return any(word in token for token in tokens)
-        return any(token.startswith(word) for token in tokens) if cue.endswith("*") else word in tokens
-
     return frozenset(
-        name for name, cue_words in _word_lists()["cues"].items() if any(map(occurs, cue_words.split(",")))
+        name
+        for name, (whole, stems, parts) in _cue_words().items()
+        if tokens & whole
+        or any(token.startswith(stems) or any(map(token.__contains__, parts)) for token in tokens)
     )
 
 

@@ -101,6 +101,7 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
         top = 1.5 * float(
             np.quantile(hazard.hazard.value, 0.98, weights=np.gradient(hazard.days), method="inverted_cdf")
         )
+        top = max(top, 1.1 * float(np.nan_to_num(np.median(hazard.hazard.upper), posinf=0)))
         series = (
             Area(bounds_name(CONFIDENCE), hazard.days, hazard.hazard.lower, hazard.hazard.upper),
             Line("Failure rate", hazard.days, hazard.hazard.value),

@@ -107,6 +107,7 @@ def forecast_section(plan: Plan, record: TrackRecord | None) -> Section:
     )
     notes = (
         *plan.warnings[2:],
+        *map(str, plan.findings),
         *(note for note in plan.remarks if "extrapolation" in note or "reference rate of" in note),
     )
     return Section(title, headline, part("", *blocks), notes)

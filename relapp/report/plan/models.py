@@ -77,7 +77,7 @@ def _influences(model: PlanModel) -> Iterator[tuple[str, str]]:
         for name, (size, _) in described.items()
         if fit.effects[name].evidence >= CLEAR and size >= math.log(SIZEABLE)
     ]
-    for name in sorted(clear, key=lambda name: -described[name][0]):
+    for name in sorted(clear, key=lambda name: -fit.effects[name].logs.std()):
         yield sentence_case(name.replace("_", " ")), described[name][1]
     if fit.theta < 20:
         yield (

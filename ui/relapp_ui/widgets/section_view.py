@@ -11,6 +11,7 @@ from relapp.progress import Progress
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Part, Section, Text, abreast
+from relapp.wording import without_flags
 from relapp_ui.charts.diagram_view import DiagramView
 from relapp_ui.charts.view import ChartView
 from relapp_ui.jobs import Latest
@@ -80,7 +81,7 @@ class BlocksView(QScrollArea):
             layout.addSpacing(4)
             layout.addWidget(label(block.title, "heading"))
         if isinstance(block, Text):
-            layout.addWidget(label(block.text))
+            layout.addWidget(label(without_flags(block.text)))
         elif isinstance(block, Figures):
             layout.addLayout(
                 row(
