@@ -132,6 +132,7 @@ def test_life_studies_get_the_same_checks(case, shape):
 
 
 @pytest.mark.parametrize("case", ["calm_years", "storm_years"])
+@pytest.mark.long
 def test_the_interval_covers_with_storm_years_and_without(case):
     covered = []
     for seed in range(200):

@@ -244,3 +244,8 @@ def test_chinese_prints_or_a_warning_names_the_font(run, hostile, tmp_path, monk
     warned = "fonts-wqy-microhei" in run(*arguments).err
     assert warned != ("朝阳" in PdfReader(tmp_path / "r.pdf").pages[1].extract_text())
     assert "fonts-wqy-microhei" in run(*arguments, "--author", "\U00012999\U00030000").err
+
+
+def test_a_format_1_project_keeps_the_study_that_planned_it(run, project):
+    types = run("plan", project, "--json").json["types"]
+    assert [each["model"] for each in types if each["type"] == "relay"] == ["The study 'Relays'"]

@@ -81,9 +81,10 @@ def own_columns(table):
 
 
 @pytest.mark.parametrize("make", [devices, events, lifetimes, gas])
-def test_nonsense_headers_give_the_right_table_or_a_question(make):
+@pytest.mark.parametrize("seeds", [30, pytest.param(150, marks=pytest.mark.long)])
+def test_nonsense_headers_give_the_right_table_or_a_question(make, seeds):
     read = 0
-    for seed in range(150):
+    for seed in range(seeds):
         rng = random.Random(seed)
         clean = make(rng)
         right = own_columns(read_grid(open_text(as_csv(clean))).settled())

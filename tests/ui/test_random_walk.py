@@ -27,7 +27,7 @@ from shiboken6 import isValid
 from relapp.project.project import Project
 from relapp.tables.writer import export_tables
 
-ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "500"))
+ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "150"))
 SEEDS = [int(seed) for seed in os.environ.get("RELAPP_WALK_SEEDS", "1").split()]
 RACING = bool(os.environ.get("RELAPP_WALK_RACING"))
 """Lets results and timers land between any two actions. That reaches more, but a seed no longer repeats."""
@@ -136,12 +136,13 @@ def contents(project):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed):
+@pytest.mark.parametrize("actions", [ACTIONS, pytest.param(3000, marks=pytest.mark.long)])
+def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed, actions):
     user.open(sample)
     export_tables(user.session.snapshot.tables, user.folder / "tables")
     files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
     walker = Walker(user, sample, files, seed)
-    for number in range(ACTIONS):
+    for number in range(actions):
         walker.step()
         if not number % 50:
             qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)

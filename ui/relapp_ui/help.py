@@ -38,6 +38,8 @@ CONTENTS = (
     "protection",
     "gas",
     "plan",
+    "checks",
+    "plan-model",
     "commands",
     "methods",
     "speed",
