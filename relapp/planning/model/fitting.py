@@ -44,6 +44,9 @@ NO_FRAILTY = 1e12
 LEAST_PENALTY, MOST_PENALTY = 0.02, 1e5
 LOG_SHAPE_PENALTY, AGELESS_PENALTY = 1.0, 2.0
 """These two are not learned: they only keep a handful of failures from giving an absurd value."""
+STEEPEST, WALL = 12.0, 10.0
+"""Past this shape, a penalty of WALL for each failure sets in: failures all at one age have no best shape."""
+LONGEST_LEAP = 1.0
 LEAST_ROUNDS, ROUNDS, SETTLED = 2, 12, 0.01
 """Penalties are learned until no device's log rate moves by more than SETTLED, in the root mean square."""
 
@@ -125,6 +128,11 @@ class _Problem:
         expected = years * np.exp(free[INTERCEPT])
         gradient[INTERCEPT] += expected - failures
         hessian[INTERCEPT, INTERCEPT] += expected
+        if (excess := free[LOG_SHAPE] - np.log(STEEPEST)) > 0:
+            wall = WALL * self.likelihood.counts.sum()
+            value += wall * excess**3 / 3
+            gradient[LOG_SHAPE] += wall * excess**2
+            hessian[LOG_SHAPE, LOG_SHAPE] += 2 * wall * excess
         return value + self.penalty @ free**2 / 2 + expected - failures * free[INTERCEPT], gradient, hessian
 
     def learn_penalties(self, free: Floats, hessian: Floats, length: float) -> tuple[Calendar, Floats]:
@@ -132,9 +140,9 @@ class _Problem:
 
         A column's penalty is its effective degrees of freedom over its squared norm (Fellner and Schall).
         """
-        information, score = hessian - np.diag(self.penalty), hessian @ free
-        values, vectors = np.linalg.eigh(information)
+        values, vectors = np.linalg.eigh(hessian - np.diag(self.penalty))
         information = (vectors * np.maximum(values, 1e-9)) @ vectors.T
+        score = information @ free + self.penalty * free
         for _ in range(25):
             covariance = np.linalg.inv(information + np.diag(self.penalty))
             mode, before = covariance @ score, self.penalty.copy()
@@ -201,7 +209,9 @@ def _settle(
         if not learns or (moved < SETTLED**2 and turn >= LEAST_ROUNDS) or turn == ROUNDS - 1:
             break
         before = logs
-        calendar, free = problem.learn_penalties(free, hessian, length)
+        calendar, proposed = problem.learn_penalties(free, hessian, length)
+        # The quadratic form holds only near the last solution, so a long leap from it is cut short.
+        free = free + (proposed - free) * LONGEST_LEAP / max(np.abs(proposed - free).max(), LONGEST_LEAP)
         # Only repeated failures tell a frail device from an old one.
         if likelihood.counts.max() > 1.5 and likelihood.counts.sum() >= FEW_FAILURES:
             problem.theta = best_theta(likelihood.counts, expectation.total)

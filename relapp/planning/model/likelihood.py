@@ -123,7 +123,7 @@ class Likelihood:
         corner = expected.curvature(frailty) - slopes.T @ (slopes * shrunk[:, None])
         corner[LOG_SHAPE, LOG_SHAPE] -= shape * self._log_ages
         checkpoint()
-        weights = frailty - shrunk * total
+        weights = shrunk * theta
         across = (slopes * weights[:, None]).T @ design
         rooted = design * np.sqrt(weights * total)[:, None]
         hessian = np.block([[corner, across], [across.T, rooted.T @ rooted]])
