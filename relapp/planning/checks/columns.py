@@ -12,7 +12,7 @@ from relapp.planning.checks.failures import ended_by_failure
 from relapp.planning.checks.signs import Sign
 from relapp.planning.exposure import SHAPES, Exposure, exposure_of
 from relapp.planning.model.design import MOST_LEVELS
-from relapp.wording import counted
+from relapp.wording import counted, percent
 
 DOZENS = 36
 BLANK = "(not recorded)"
@@ -71,6 +71,11 @@ def _only_casualties(members: Flags, blank: bool, outcomes: Outcomes) -> bool:
     born = outcomes.fleet.commissioned
     first, last = np.nanquantile(born[members], [0.1, 0.9]) if not np.isnan(born[members]).all() else (0, 0)
     peers = ~members & ~((born < first) | (born > last))
+    # A make so bad that every one failed, and hardly any other did, would have failed again and again.
+    failed = outcomes.failures > 0
+    marks_them = failed[members].all() and size >= 0.8 * failed.sum() and (peers & unharmed).sum() >= size
+    if marks_them and outcomes.failures[members].mean() < 1.5:
+        return True
     if blank and peers.sum() >= 5 and pdtr(spared, size * unharmed[peers].mean()) < 1e-3:
         return True
     own_rate = outcomes.failures[members].sum() / max(outcomes.expected[members].sum(), 1e-9)
@@ -102,6 +107,52 @@ def _spared_until(members: Flags, outcomes: Outcomes) -> tuple[float, float] | N
     )
 
 
+def _tallies_failures(values: Covariate, outcomes: Outcomes) -> bool:
+    """Whether these numbers follow each device's failures more closely than any cause of them could.
+
+    Devices of one rate still differ by chance, as Poisson counts do. Those with one tally differ less.
+    """
+    if isinstance(values, Categories):
+        return False
+    values, counts = np.nan_to_num(values), outcomes.failures
+    failed, agree = counts > 0, values == counts
+    if min(failed.sum(), (~failed).sum()) >= 5 and min(agree[failed].mean(), agree[~failed].mean()) >= 0.9:
+        return True
+    # Failures that end a unit, or wait for a test, scatter less than Poisson counts whatever the column.
+    fleet = outcomes.fleet
+    if fleet.renews is not None or fleet.unseen_since is not None or not np.ptp(counts) or not np.ptp(values):
+        return False
+    if ended_by_failure(fleet, outcomes.retired).sum() > 0.1 * counts.sum():
+        return False
+    band = np.searchsorted(np.unique(np.quantile(values, np.linspace(0, 1, MOST_LEVELS))), values)
+    means = (np.bincount(band, counts) / np.maximum(np.bincount(band), 1))[band]
+    some = means > 0
+    scatter = float(np.sum((counts - means)[some] ** 2 / means[some]))
+    freedom = int(some.sum()) - len(np.unique(band[some]))
+    return bool(
+        scatter < freedom - CLEAR_SCORE * np.sqrt(2 * freedom) and np.corrcoef(values, counts)[0, 1] > 0.6
+    )
+
+
+def dates_lost(outcomes: Outcomes) -> Sign | None:
+    """The sign of commissioning dates that only devices which failed or were retired are without."""
+    undated = np.isnan(outcomes.fleet.commissioned)
+    share = outcomes.failures[undated].sum() / max(outcomes.failures.sum(), 1)
+    gone = np.isfinite(outcomes.retired)
+    if share < 0.1 or undated.sum() < 5 or gone[~undated].all():
+        return None
+    if gone[undated].mean() < 0.9 and not _only_casualties(undated, True, outcomes):
+        return None
+    return Sign(
+        "filled-in-later",
+        f"Of the {counted(int(undated.sum()), 'device')} with no commissioning date, nearly every one has "
+        "failed or been retired.",
+        f"Their failures, {percent(share)} of all, do not count towards the rate of the devices that have a "
+        "date, so that rate and the forecast may be too low. Fill in the dates, even roughly.",
+        np.flatnonzero(undated),
+    )
+
+
 def filled_in_later(name: str, values: Covariate, outcomes: Outcomes) -> Sign | None:
     """The sign of a value that only casualties have, or under which none failed though dozens should."""
     column = _as_levels(values)
@@ -127,6 +178,11 @@ def filled_in_later(name: str, values: Covariate, outcomes: Outcomes) -> Sign | 
         else:
             continue
         return Sign("filled-in-later", message, treatment, np.flatnonzero(members))
+    if _tallies_failures(values, outcomes):
+        message = (
+            f"'{name}' follows each device's number of failures more closely than a cause of them could."
+        )
+        return Sign("filled-in-later", message, treatment, np.flatnonzero(outcomes.failures))
     return None
 
 

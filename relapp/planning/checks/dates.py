@@ -97,7 +97,7 @@ def placeholder_days(commissioned: Floats) -> list[float]:
             date[5:] == "01-01" and year in (1900, 1901, 1904) and counts[place] > 1 and not place
         ):
             apart = year >= 2099 or not len(others) or others[0] - day > 15 * YEAR
-            suspects += [day] * (apart or year == 1900)
+            suspects += [day] * bool(apart or year == 1900)
         elif date[5:] in ("01-01", "12-31") and counts[place] >= 2 and len(others) >= 5:
             gap, usual = others[0] - day, np.diff(others).max()
             oldest = place == len(suspects)

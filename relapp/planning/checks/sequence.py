@@ -81,9 +81,10 @@ def check_records(
     usable = {
         name: each for name, each in raw.columns.items() if not why_unusable(name, each, fleet.commissioned)
     }
-    if not usable or len(failed) < 5:
+    if len(failed) < 5 or not (usable or np.isnan(fleet.commissioned).any()):
         return treatment, signs
     outcomes = column_checks.Outcomes.of(fleet, raw.retired, min(raw.as_of, treatment.end))
+    seen(column_checks.dates_lost(outcomes))
     left_out = tuple(
         name for name, each in usable.items() if seen(column_checks.filled_in_later(name, each, outcomes))
     )

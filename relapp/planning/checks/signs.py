@@ -60,6 +60,18 @@ def _start_without_age(fleet: Fleet, members: Flags) -> float:
     return float(days.min() - max(np.ptp(days) / max(len(days) - 1, 1), 1)) if len(days) else math.inf
 
 
+def _test_interval(fleet: Fleet, hidden: Flags) -> float:
+    """The usual days between tests. A log too short to show them tells by how many devices it reaches."""
+    device, day = fleet.preventive.device, fleet.preventive.day
+    device, day = device[hidden[device]], day[hidden[device]]
+    gaps = np.diff(day)[np.diff(device) == 0]
+    gaps = gaps[gaps > SAME_VISIT]
+    if len(gaps) >= max(10, len(day) / 10):
+        return float(np.median(gaps))
+    present = hidden & ~(fleet.commissioned > day.min())
+    return float(np.maximum(fleet.end[present] - day.min(), 0).sum() / max(present[device].sum(), 1))
+
+
 def _with_hidden_failures(fleet: Fleet, hidden: Flags) -> Fleet:
     def marked(watched: Fleet) -> Fleet:
         return replace(
@@ -72,8 +84,7 @@ def _with_hidden_failures(fleet: Fleet, hidden: Flags) -> Fleet:
     # The first test on record vouches for the time since the one before, which the records may not reach.
     count, last = fleet.preventive.up_to(np.arange(len(hidden)), fleet.end)
     first_test = np.where(hidden & (count > 0), fleet.preventive.day[last - np.maximum(count - 1, 0)], np.inf)
-    gaps = np.diff(fleet.preventive.day)[np.diff(fleet.preventive.device) == 0]
-    usual = np.median(gaps) if len(gaps) >= 10 else tests.interval
+    usual = _test_interval(fleet, hidden)
     return marked(
         replace(fleet, start=np.fmax(np.minimum(fleet.start, first_test - usual), fleet.commissioned))
     )
