@@ -63,6 +63,17 @@ class Exposure:
         within = (self.failures.last > first) & (self.failures.last <= last)
         return Exposure(spells.take(spells.last > spells.first), self.failures.take(within), self.size)
 
+    def aged(self, low: float, high: float) -> "Exposure":
+        """The part that lies at ages in (low, high], in years."""
+        spells, ages = self.dated.at_risk, failure_ages(self.failures)
+        spells = replace(
+            spells,
+            first=np.maximum(spells.first, spells.origin + low * YEAR),
+            last=np.minimum(spells.last, spells.origin + high * YEAR),
+        )
+        within = (ages > low) & (ages <= high)
+        return Exposure(spells.take(spells.last > spells.first), self.failures.take(within), self.size)
+
     def _where(self, chosen: Callable[[Spells], Flags]) -> "Exposure":
         at_risk, failures = (each.take(chosen(each)) for each in (self.at_risk, self.failures))
         return Exposure(at_risk, failures, self.size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from relapp.arrays import Floats, Values
 from relapp.life.episodes import YEAR, Fleet
-from relapp.planning.exposure import watched_failures
+from relapp.planning.exposure import SHAPES, exposure_of, failure_ages, watched_failures
 from relapp.planning.hazards import Hazards
 from relapp.wording import counted, number, percent
 
@@ -16,6 +16,8 @@ FAR, RUNAWAY = 1.75, 5.0
 """The factors by which next year's forecast, and a later year's, may differ from the recent counts."""
 ONE_DEVICE = 0.25
 """The share of a forecast that may rest on one device."""
+CLEAR_BEND = 10.0
+"""The gain in log-likelihood by which two shapes, for the young and the old, must beat one."""
 
 
 def recent_rate(fleet: Fleet) -> tuple[int, float]:
@@ -49,11 +51,31 @@ def _far_from_recent(subject: str, fleet: Fleet, hazards: Hazards, last_year: in
         yield f"The forecast for {subject} runs away, to {later}; {lately}."
 
 
+def _bathtub(subject: str, fleet: Fleet) -> Iterator[str]:
+    """Early failures and wear-out together, which one Weibull shape averages into neither."""
+    whole = exposure_of(fleet).dated
+    if whole.count < 40 or fleet.unseen_since is not None:
+        return
+    turn = float(np.quantile(failure_ages(whole.failures), 0.4))
+    parts = whole.aged(0, turn), whole.aged(turn, math.inf)
+    if min(part.count for part in parts) < 10:
+        return
+    young, old = (part.profile() for part in parts)
+    early, late = SHAPES[young.argmax()], SHAPES[old.argmax()]
+    if young.max() + old.max() - whole.profile().max() > CLEAR_BEND and early < 1 and late > 2:
+        yield (
+            f"The {subject} fail both when new and from wear (shape {number(early, 2)} up to "
+            f"{number(turn, 2)} years, {number(late, 2)} after), which one shape cannot follow. The risk of "
+            "the oldest is likely too low, and replacing them may pay sooner than the plan says."
+        )
+
+
 def forecast_warnings(
     subject: str, fleet: Fleet, hazards: Hazards, names: Values, horizon: float
 ) -> list[str]:
     """Warnings if these devices' forecast is far from the recent counts, or rests on one of them."""
     warnings = list(_far_from_recent(subject, fleet, hazards, max(5, math.ceil(horizon))))
+    warnings += _bathtub(subject.removeprefix("the "), fleet)
     expected = hazards.expected(horizon)
     largest, total = int(expected.argmax()), float(expected.sum())
     if total and expected[largest] > max(ONE_DEVICE, 3 / len(expected)) * total:

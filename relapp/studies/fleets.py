@@ -8,6 +8,7 @@ import numpy as np
 from relapp.arrays import Flags, Floats, factorize
 from relapp.life.episodes import YEAR, Fleet, date_of
 from relapp.life.result import FEW_FAILURES
+from relapp.planning.checks.failures import ended_by_failure
 from relapp.planning.checks.signs import Treatment, treated
 from relapp.project.state import Snapshot
 from relapp.studies import records
@@ -63,6 +64,30 @@ def _too_few_to_tell(raw: records.Recorded, fleet: Fleet) -> str:
     )
 
 
+def _repeated(raw: records.Recorded) -> str:
+    """A note where so many failures share their device and day that they may be on record twice."""
+    again = np.diff(raw.fleet.failures.keys, prepend=-np.inf) == 0
+    if again.sum() < max(3, 0.1 * len(again)):
+        return ""
+    what = "on the same day as another of the same device, each counted (delete any that are one failure)"
+    return _named(raw.failures, again, "failure", what)
+
+
+def _unseen_renewals(raw: records.Recorded, fleet: Fleet) -> str:
+    """A note where units keep their identifier when replaced, and may have been before the records begin."""
+    if fleet.renews is None or 2 * ended_by_failure(fleet, raw.retired).sum() >= len(fleet.failures.keys):
+        return ""
+    serving = fleet.renews & np.isinf(raw.retired)
+    unsure = serving & (fleet.start - fleet.commissioned > 10 * YEAR)
+    if unsure.sum() <= 0.1 * serving.sum():
+        return ""
+    return (
+        f"{counted(int(unsure.sum()), 'device')} served for over ten years before the records begin, and may "
+        "have been replaced in that time. Their ages may then be too high, and wear-out steeper than it "
+        "seems. Give the date of the unit in place as 'commissioned', if it is known."
+    )
+
+
 def treated_records(
     snapshot: Snapshot,
     review: Review,
@@ -97,6 +122,8 @@ def treated_records(
         ),
         _named(raw.failures, day > raw.retired[owner], "failure", "after retirement, left out"),
         _too_few_to_tell(raw, fleet),
+        _repeated(raw),
+        _unseen_renewals(raw, fleet),
     )
     return Records(
         fleet,
