@@ -8,6 +8,7 @@ from pytest import approx
 
 import awkward_fleets as cases
 from awkward_fleets import AS_OF, END, YEAR, simulate
+from relapp.report.plan.sections import plan_section
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.plan.study import run_plan
 from relapp.studies.records import day_of
@@ -36,6 +37,12 @@ def with_tally(fleet, value=float):
 def test_a_log_shorter_than_the_test_interval_gives_the_true_rate():
     fleets = [logged_for(simulate(cases.hidden_failures, seed), 4) for seed in range(9)]
     assert np.median([planned(fleet).types[0].rate for fleet in fleets]) == approx(0.04, rel=0.2)
+
+
+def test_a_handful_of_failures_can_show_that_the_records_begin_late():
+    fleet = simulate(cases.clean, 0, shape=1, scale=50, oldest=40, size=100)
+    fleet.events = sorted(fleet.events, key=lambda event: event[1])[-6:]
+    assert "records-begin" in [each.code for each in planned(fleet).findings]
 
 
 def test_a_shared_date_in_1901_is_a_placeholder():
@@ -106,5 +113,7 @@ def test_early_failures_do_not_hide_wear_out():
             fleet.repaired(name, born, 0.5, 200)
             fleet.repaired(name, born, 5, 28)
 
-    assert "both when new and from wear" in planned(simulate(bathtub, 0)).warnings[0]
+    plan = planned(simulate(bathtub, 0))
+    for name in ("forecast", "replacement", "budget"):
+        assert "both when new and from wear" in plan_section(name, plan, None).headline
     assert not planned(simulate(cases.clean, 0, shape=0.5)).warnings

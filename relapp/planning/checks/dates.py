@@ -151,7 +151,7 @@ def _start_of_failures(fleet: Fleet, unstated: Flags) -> float | None:
     """The day on which failures set in abruptly, if the later ones predict many more before it."""
     whole = exposure_of(fleet).of_devices(unstated).dated
     days = np.sort(whole.failures.last)
-    if len(days) < 8:
+    if len(days) < 5:
         return None
     strays, early = int(STRAYS * len(days)), max(5, len(days) // 8)
     starts = (

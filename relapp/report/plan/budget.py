@@ -4,6 +4,7 @@ import numpy as np
 
 from relapp.report.charts import Axis, Chart, Line, Rule
 from relapp.report.document import DataTable, Heading, Section, Text, part
+from relapp.report.plan.forecast import doubts
 from relapp.report.plan.replacement import NEEDS_COSTS
 from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period
 from relapp.studies.plan import decisions
@@ -95,4 +96,4 @@ def budget_section(plan: Plan) -> Section:
     ] * (plan.settings.budget is None)
     if missing := len(worklist) - len(spending.candidates):
         notes.append(f"Left out {counted(missing, 'device')} with no costs or no model.")
-    return Section(title, headline, part("", *blocks), tuple(notes))
+    return Section(title, headline + doubts(plan, None), part("", *blocks), tuple(notes))

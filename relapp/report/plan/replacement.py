@@ -10,7 +10,7 @@ from relapp.progress import SILENT, Progress
 from relapp.report.charts import Axis, Chart, Line, Points, Rule, Series
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
-from relapp.report.plan.forecast import MOST_TYPES
+from relapp.report.plan.forecast import MOST_TYPES, doubts
 from relapp.report.plan.worklist import NO_ESTIMATE, device_links
 from relapp.studies.plan import decisions
 from relapp.studies.plan.study import Plan, TypePlan
@@ -182,7 +182,7 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
         else None,
         Text(basis),
     )
-    return Section(title, " ".join(sentences[:3]), part("", *blocks), tuple(notes))
+    return Section(title, " ".join(sentences[:3]) + doubts(plan, None), part("", *blocks), tuple(notes))
 
 
 def _overhaul_advice(each: TypePlan, best: Overhauls) -> str:
