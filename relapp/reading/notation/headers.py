@@ -128,8 +128,12 @@ def _misspelt(name: str, kind: str) -> Field | None:
     if not 4 <= len(name) <= 30 or not name.isascii() or re.search(r"\d", name) or name in _all_names():
         return None
     allowed = 1 if len(name) < 10 else 2
+    letters = set(name)
     nearest: dict[Field, int] = {}
     for known, named in _names(kind).items():
+        # Each letter that only one of the two has costs an edit, and this is far quicker to count.
+        if len(letters.difference(known)) > allowed + 1:
+            continue
         field = named[0][0]
         long_enough = len(known) >= (5 if field.name in (*KINDS[kind].required, "health") else 7)
         if (long_enough or sorted(known) == sorted(name)) and abs(len(known) - len(name)) <= allowed + 1:
