@@ -58,6 +58,7 @@ TABLE_KINDS = {
     "devices": "Devices",
     "events": "Events",
     "inspections": "Inspections",
+    "tests": "Tests",
     "lifetimes": "Lifetimes",
     "rates": "Failure rates",
     "gas": "Gas samples",

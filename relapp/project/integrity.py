@@ -9,7 +9,7 @@ from relapp.project.state import Snapshot
 from relapp.tables.rules import Breach
 from relapp.tables.table import Table
 
-RECORDS = ("events", "inspections")
+RECORDS = ("events", "inspections", "tests")
 LINKED = (*RECORDS, "gas")
 """Gas samples may name units that are not in the register: a laboratory sheet is useful by itself."""
 

@@ -9,6 +9,7 @@ GUIDE_SHEET = "How to fill in"
 WORDS = {
     "event": ("failure", "preventive", "retired"),
     "health": ("normal", "attention", "abnormal", "serious", "fault"),
+    "result": ("passed", "adjusted", "failed"),
     "fault": ("PD", "D1", "D2", "T1", "T2", "T3", "T1/T2", "Normal"),
 }
 """The types of column that hold one of a few words."""
@@ -21,7 +22,7 @@ class Field:
 
     name: str
     type: str
-    """One of NUMBER_TYPES, "date", or a kind of text: "id", "text", "event", "health" or "fault"."""
+    """One of NUMBER_TYPES, "date", or a kind of text: "id", "text", or one of WORDS."""
     meaning: str
     quantity: str = ""
     """What its unit measures, if units are converted: see `relapp.units`."""
@@ -104,6 +105,19 @@ INSPECTIONS = Kind(
     ("device_id", "date"),
     "inspect inspek condition 巡检 评价 zustand inspeç ispezion осмотр",
 )
+TESTS = Kind(
+    "tests",
+    (
+        DEVICE_ID,
+        Field("date", "date", "When it was tested"),
+        Field("result", "result", "As found: passed, adjusted or failed"),
+        Field("activity", "text", "Which test it was, such as full or partial; empty for the full one"),
+        Field("note", "text", "Any remark"),
+    ),
+    ("device_id", "date", "result"),
+    ("device_id", "date", "activity"),
+    "test prüf essai prueba ensaio prova 检验 试验 校验 испытан проверк",
+)
 LIFETIMES = Kind(
     "lifetimes",
     (
@@ -154,7 +168,9 @@ FAULT_CASES = Kind(
     (),
     "case 案例",
 )
-KINDS = {kind.name: kind for kind in (DEVICES, EVENTS, INSPECTIONS, LIFETIMES, RATES, GAS, FAULT_CASES)}
+KINDS = {
+    kind.name: kind for kind in (DEVICES, EVENTS, INSPECTIONS, TESTS, LIFETIMES, RATES, GAS, FAULT_CASES)
+}
 
 
 def missing_columns(kind: Kind, names: set[str]) -> list[str]:

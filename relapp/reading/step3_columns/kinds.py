@@ -25,6 +25,7 @@ _COMPLETE: dict[str, Callable[[Columns, KnownNames], Columns]] = {
     "devices": inference.complete_register,
     "events": inference.complete_log,
     "inspections": inference.complete_log,
+    "tests": inference.complete_log,
     "lifetimes": complete_lifetimes,
     "rates": inference.complete_rates,
     "gas": inference.complete_samples,
