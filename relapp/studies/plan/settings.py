@@ -7,7 +7,7 @@ from relapp.choices import AFTER_FAILURE, require_choice
 from relapp.errors import InputError
 from relapp.project.state import Edit, Snapshot
 from relapp.studies import codec
-from relapp.studies.records import Population, day_of
+from relapp.studies.records import Population, day_of, today
 
 SETTINGS = "plan-settings"
 _RANGES = {
@@ -79,3 +79,11 @@ class PlanSettings:
 
 def plan_settings(snapshot: Snapshot) -> PlanSettings:
     return codec.stored(snapshot, SETTINGS, PlanSettings) or PlanSettings()
+
+
+def unseen_by_plan(snapshot: Snapshot, date: str | None) -> str:
+    """A warning if the plan is held at a day before this date, which is today if none is given."""
+    as_of = plan_settings(snapshot).as_of
+    if as_of is None or day_of(as_of) >= (day_of(date) if date else today()):
+        return ""
+    return f"The plan is held at {as_of}, and will not show this until its as-of date is moved or cleared."
