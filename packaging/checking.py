@@ -28,6 +28,7 @@ RUNS = (
     ("check", PROJECT, "--json"),
     ("plan", PROJECT, "--back-test", "3", "--worklist", "worklist.xlsx", "--json"),
     ("read", "worklist.xlsx", "--kind", "devices"),
+    ("record", PROJECT, "inspection", "ASH-B1-A", "--health", "normal"),
     ("report", PROJECT, "--pdf", "report.pdf", "--csv", "report"),
 )
 FAULT_GASES = {

@@ -20,6 +20,7 @@ INVESTIGATE, REPAIR, RESAMPLE, REPLACE, INSPECT, ROUTINE = ACTIONS = (
     "Routine",
 )
 URGENT = (INVESTIGATE, REPAIR)
+DEFERRED = "Deferred"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,9 @@ class Listing:
     gas_unit: Ints
     """Each device's place in the gas analysis, or -1."""
     gas_status: Floats
+    deferred_until: Values
+    deferred_for: Values
+    """The date and the reason of a deferral that stands; None for a device that has none."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,16 @@ class Worklist(Listing):
         return np.asarray(np.round(self.expected - self.if_new, 12) * self.failure_cost)
 
     @property
+    def deferred(self) -> Flags:
+        return self.deferred_until.astype(bool)
+
+    @property
     def action(self) -> Values:
+        return np.where(self.deferred, DEFERRED, self.need)
+
+    @property
+    def need(self) -> Values:
+        """The action that each device calls for, whether or not it is deferred."""
         high = self.relative >= HIGH
         cases = [
             self.gas_status == 3,
@@ -119,9 +132,13 @@ class Worklist(Listing):
         )
 
     def ranking(self, gas_rank: Floats) -> Ints:
-        """The rows in order of urgency: gas status 3, then risk. Ties go by findings and age."""
+        """The rows in order of urgency: gas status 3, then risk, with the deferred last.
+
+        Ties go by findings and age.
+        """
         risk = self.probability if np.isnan(self.risk).all() else self.risk
         keys = (
+            self.deferred,
             np.where(self.gas_status == 3, gas_rank, np.inf),
             -np.nan_to_num(risk, nan=-1).astype(np.float32),
             -np.nan_to_num(self.probability, nan=-1).astype(np.float32),

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
-from relapp.arrays import Values, places
+from relapp.arrays import Floats, Values, places
 from relapp.choices import require_choice
 from relapp.errors import InputError
 from relapp.life.episodes import date_of
@@ -25,6 +25,7 @@ from relapp.wording import counted, listed
 DEFERRED = "deferred"
 WORKLIST, TESTS = LISTS = ("worklist", "tests")
 DAY = 86_400
+NO_RECORD = -1e12
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Deferral:
     reason: str
     since: str = field(default="", compare=False)
     """The day on which it was deferred."""
+    last_inspection: float = field(default=NO_RECORD, compare=False)
+    last_sample: float = field(default=NO_RECORD, compare=False)
+    """Both in `seconds`: how far its records then reached, so that a later finding is known as new."""
+
+
+def seconds(dates: Values) -> Floats:
+    """Seconds since 1970; NaN where there is no date."""
+    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[s]").astype(np.int64))
 
 
 def deferrals(snapshot: Snapshot, list_name: str) -> dict[str, Deferral]:
@@ -222,6 +231,16 @@ def record_replacement(snapshot: Snapshot, names: Sequence[str], date: str, note
     )
 
 
+def _latest(table: Table, names: Values) -> list[float]:
+    """The time of each device's latest record in this table, apart from any in the future."""
+    owner, when = places(table["device_id"], names), seconds(table["date"])
+    if table.kind == "gas":
+        when = np.where(np.isnan(when), table["day"] * DAY, when)
+    latest, kept = np.full(len(names), NO_RECORD), (owner >= 0) & (when < (today() + 1) * DAY)
+    np.maximum.at(latest, owner[kept], when[kept])
+    return list(latest.tolist())
+
+
 def defer(snapshot: Snapshot, names: Sequence[str], list_name: str, until: str, reason: str) -> Edit:
     """Put these devices' items on one list off to a later day, in place of any earlier deferral."""
     require_choice("list", list_name, LISTS)
@@ -234,9 +253,14 @@ def defer(snapshot: Snapshot, names: Sequence[str], list_name: str, until: str, 
         raise InputError(f"{date_of(day)} is not in the future. Defer to a day after today.")
     if not _plain(reason):
         raise InputError("A deferral needs a reason (--note).")
-    deferral = asdict(Deferral(date_of(day), _plain(reason), date_of(today())))
+    terms = (date_of(day), _plain(reason), date_of(today()))
+    reach = (_latest(snapshot.table(kind), wanted) for kind in ("inspections", "gas"))
+    made = {
+        name: asdict(Deferral(*terms, graded, sampled))
+        for name, graded, sampled in zip(wanted.tolist(), *reach, strict=True)
+    }
     stored = snapshot.documents.get(DEFERRED, {})
-    items = stored.get(list_name, {}) | dict.fromkeys(wanted.tolist(), deferral)
+    items = stored.get(list_name, {}) | made
     return Edit(
         f"Defer {_subject(wanted.tolist())} until {date_of(day)}",
         documents={DEFERRED: stored | {list_name: items}},

@@ -1,4 +1,4 @@
-"""The commands `plan` and `check`."""
+"""The commands `plan`, `check` and `record`."""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 
 from relapp.choices import require_choice
 from relapp.cli.common import put_out, warn
+from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.errors import InputError
 from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
@@ -22,11 +23,11 @@ from relapp.report.plan.backtest import verdict
 from relapp.report.plan.checks import checks_section, finding_rows
 from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
 from relapp.report.plan.worklist import MOST_PRINTED, reasons, worklist_rows, worklist_section, worklist_table
-from relapp.studies import records
+from relapp.studies import records, work
 from relapp.studies.checks import Finding, review_records, set_overrulings
 from relapp.studies.plan import decisions
 from relapp.studies.plan.backtest import BackTest, TrackRecord, run_back_tests
-from relapp.studies.plan.settings import PlanSettings, plan_settings
+from relapp.studies.plan.settings import PlanSettings, plan_settings, unseen_by_plan
 from relapp.studies.plan.study import Plan, TypePlan
 from relapp.studies.plan.study import run_plan as planned
 from relapp.studies.records import Population
@@ -122,6 +123,7 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
             expected_failures=worklist.expected,
             reason=reasons(plan, worklist),
             action=worklist.action,
+            deferred_until=worklist.deferred_until,
             risk=worklist.risk,
             gas_status=np.where(
                 worklist.gas_unit >= 0, np.nan_to_num(worklist.gas_status).astype(int), np.array(None)
@@ -222,3 +224,34 @@ def run_plan(args: Namespace) -> int:
     shown = [section.printing(TERMINAL_ROWS) for section in sections]
     put_out(args, args.project.name, sections, data, snapshot.documents.get("about", ""), shown)
     return int(status != "ok")
+
+
+def _work_edit(snapshot: Snapshot, args: Namespace, date: str) -> Edit:
+    names, note = args.devices, args.note or ""
+    if args.what == "test":
+        return work.record_test(snapshot, names, date, args.result, args.activity or "", note)
+    if args.what == "repair":
+        return work.record_repair(snapshot, names, date, args.health or "normal", note)
+    if args.what == "replacement":
+        return work.record_replacement(snapshot, names, date, note)
+    if args.what == "inspection":
+        return work.record_inspection(snapshot, names, date, args.health, note)
+    if args.until == "none":
+        return work.end_deferral(snapshot, names, args.list or work.WORKLIST)
+    return work.defer(snapshot, names, args.list or work.WORKLIST, args.until, note)
+
+
+def run_record(args: Namespace) -> int:
+    taken = WORK_FLAGS[args.what]
+    for flag in dict.fromkeys(filter(None, chain(*WORK_FLAGS.values()))):
+        if flag not in taken and getattr(args, flag) is not None:
+            raise InputError(f"'record {args.what}' takes no --{flag}. Leave it out.")
+    if taken[0] and getattr(args, taken[0]) is None:
+        raise InputError(f"'record {args.what}' needs --{taken[0]}.")
+    date = date_of(records.today()) if args.date is None else args.date
+    with Project(args.project) as project:
+        edit = _work_edit(project.snapshot, args, date)
+        project.apply(edit)
+        warn(filter(None, [unseen_by_plan(project.snapshot, date)]))
+    print(f"Done: {edit.label}{f' on {date}' * (args.what != 'deferral')}.")
+    return 0

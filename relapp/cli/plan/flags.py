@@ -12,6 +12,15 @@ from relapp.cli.flags import (
     numeric_assignment,
 )
 
+WORK_FLAGS = {
+    "test": ("result", "date", "activity"),
+    "repair": (None, "date", "health"),
+    "replacement": (None, "date"),
+    "inspection": ("health", "date"),
+    "deferral": ("until", "list"),
+}
+"""For each thing that `record` records: the flag that it needs, then the others that it takes."""
+
 
 def add_commands(command: NewCommand) -> None:
     plan = command("plan", "rank the devices, forecast failures, and plan spares, replacement and a budget")
@@ -74,3 +83,18 @@ def add_commands(command: NewCommand) -> None:
             help="take the records as they stand in these checks, or none",
         )
         add_analysis_flags(parser)
+    _add_record(command)
+
+
+def _add_record(command: NewCommand) -> None:
+    record = command("record", "record a test, repair, replacement or inspection, or defer work")
+    record.add_argument("project", type=Path)
+    record.add_argument("what", choices=WORK_FLAGS)
+    record.add_argument("devices", nargs="+", metavar="DEVICE")
+    record.add_argument("--date", help="on which the work was done: today")
+    record.add_argument("--result", help="of a test, as found: passed, adjusted or failed")
+    record.add_argument("--activity", help="which test it was: the full one")
+    record.add_argument("--health", help="the grade that an inspection found, or that a repair left (normal)")
+    record.add_argument("--note", help="any remark; for a deferral, its reason")
+    record.add_argument("--until", metavar="DATE", help="the day on which a deferral ends; none ends it now")
+    record.add_argument("--list", choices=("worklist", "tests"), help="the list to defer on: worklist")

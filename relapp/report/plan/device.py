@@ -14,6 +14,7 @@ from relapp.report.life.charts import bounds_name, rate_axis
 from relapp.report.life.fit import span
 from relapp.studies.plan.device import DeviceFile
 from relapp.studies.records import days
+from relapp.studies.work import TESTS, WORKLIST
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
 from relapp.wording import counted, percent
@@ -23,6 +24,12 @@ EVENT_MARKS = {
     "failure": ("Failure", "bad", "x"),
     "retired": ("Retired", "muted", "d"),
 }
+TEST_MARKS = {
+    "passed": ("Test passed", 0, "o"),
+    "adjusted": ("Test: adjusted", 1, "d"),
+    "failed": ("Test failed", "bad", "t"),
+}
+DEFERRED_ITEMS = {WORKLIST: "Work on it", TESTS: "Its test"}
 
 
 def stored_table(title: str, table: Table, without: tuple[str, ...] = ()) -> DataTable | None:
@@ -48,6 +55,9 @@ def _headline(file: DeviceFile) -> str:
         if len(graded)
         else "."
     )
+    if len(file.tests):
+        when, result = date_of(days(file.tests["date"])[-1]), file.tests["result"][-1]
+        record += f" Its last test was on {when}: {result}."
     hazard = file.hazard
     if hazard is None:
         return record.replace("It", file.name, 1)
@@ -71,8 +81,9 @@ def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
             Line("", days(graded["date"]), rows, "muted", steps=True),
             Points("Inspection", days(graded["date"]), rows, 2, size=6),
         ]
-    for word, (name, colour, marker) in EVENT_MARKS.items():
-        when = days(file.events["date"][file.events["event"] == word])
+    for word, (name, colour, marker) in (EVENT_MARKS | TEST_MARKS).items():
+        table, column = (file.events, "event") if word in EVENT_MARKS else (file.tests, "result")
+        when = days(table["date"][table[column] == word])
         if len(when):
             series.append(Points(name, when, np.zeros(len(when)), colour, marker, size=11))  # type: ignore[arg-type]
     if file.device.has("commissioned"):
@@ -131,6 +142,8 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
         notes = unit_notes(file.gas, 0)
         status = f"Its gas is at status {status_name(int(file.gas.verdict.status[last]))}."
         headline = f"{headline} {status}" if len(file.device) else finding(file.gas, last)
+    for title, deferral in file.deferrals.items():
+        headline += f" {DEFERRED_ITEMS[title]} is deferred until {deferral.until} ({deferral.reason})."
     parts = (
         *(gas if with_gas else ()),
         *(
@@ -147,6 +160,7 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
             "Records",
             Facts("", facts) if facts else None,
             stored_table("Events", file.events, ("device_id",)),
+            stored_table("Tests", file.tests, ("device_id",)),
             stored_table("Inspections", file.inspections, ("device_id",)),
         ),
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from relapp.arrays import Values
-from relapp.planning.worklist import HIGH, INVESTIGATE, NOTABLE, REPAIR, Worklist, groups
+from relapp.planning.worklist import HIGH, INVESTIGATE, NOTABLE, REPAIR, URGENT, Worklist, groups
 from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.export import data_rows
@@ -20,7 +20,7 @@ MOST_PRINTED = 2000
 ACTION_RULES = (
     "Investigate: gas at status 3. Repair: last graded serious or worse. Resample: gas at status 2. "
     f"Replace: at least {HIGH:g} times its type's average risk, and past its own replacement age. Inspect "
-    f"and test: at least {NOTABLE:g} times."
+    f"and test: at least {NOTABLE:g} times. Deferred: put off to a date."
 )
 NO_ESTIMATE = "No device can be given a probability yet. That needs failures on record, or a reference rate."
 
@@ -52,10 +52,17 @@ def reasons(plan: Plan, worklist: Worklist) -> Values:
         for row, fault, why in findings:
             finding = f"gas status {worklist.gas_status[row]:.0f}{f', fault {fault}' if fault else ''}: {why}"
             texts[row] = "; ".join(filter(None, [finding, texts[row]]))
-    return np.array(
+    texts = np.array(
         [text[:1].upper() + text[1:] or "No records to estimate a probability from" for text in texts],
         dtype=object,
     )
+    deferred = worklist.take(worklist.deferred)
+    texts[worklist.deferred] = (
+        ("Until " + deferred.deferred_until + ": " + deferred.deferred_for)
+        + (" (otherwise: " + deferred.need + "). ")
+        + texts[worklist.deferred]
+    )
+    return texts
 
 
 def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence[str] = ()) -> DataTable:
@@ -91,6 +98,20 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
     return DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), 40)
 
 
+def _deferrals(worklist: Worklist) -> str:
+    deferred = worklist.take(worklist.deferred)
+    if not len(deferred):
+        return ""
+    if len(deferred) == 1:
+        until, reason = deferred.deferred_until[0], deferred.deferred_for[0]
+        return f" {deferred.name[0]} is deferred until {until} ({reason})."
+    urgent, dates = int(np.isin(deferred.need, URGENT).sum()), set(deferred.deferred_until)
+    return (
+        f" {len(deferred):,} are deferred{', the first' * (len(dates) > 1)} until {min(dates)}"
+        f"{f'; {urgent:,} of them would be urgent' * bool(urgent)}."
+    )
+
+
 def attention(plan: Plan) -> str:
     actions = plan.worklist.action
     urgent = {
@@ -98,10 +119,13 @@ def attention(plan: Plan) -> str:
         "graded serious or worse": int((actions == REPAIR).sum()),
     }
     total = sum(urgent.values())
+    deferrals = _deferrals(plan.worklist)
+    if not total and deferrals:
+        return f"No device needs attention now.{deferrals}"
     if not total:
         return "No device is at gas status 3 or graded serious."
     kinds = listed(f"{count:,} {what}" for what, count in urgent.items() if count)
-    return f"{counted(total, 'device')} need{'s' * (total == 1)} attention now: {kinds}."
+    return f"{counted(total, 'device')} need{'s' * (total == 1)} attention now: {kinds}.{deferrals}"
 
 
 def worklist_section(plan: Plan) -> Section:
@@ -112,7 +136,8 @@ def worklist_section(plan: Plan) -> Section:
             f"No device is in service on {plan.date()}. Import a register, or choose a later date.",
             notes=plan.notes,
         )
-    headline = f"{attention(plan)} Begin with {listed(worklist.name[:3])}."
+    first = worklist.name[:3][~worklist.deferred[:3]]
+    headline = attention(plan) + f" Begin with {listed(first)}." * bool(len(first))
     if (total := np.nansum(worklist.expected)) and len(worklist) >= 20:
         share = np.nansum(worklist.expected[: round(len(worklist) / 10)]) / total
         headline += (
@@ -124,7 +149,8 @@ def worklist_section(plan: Plan) -> Section:
         if np.isnan(worklist.risk).all()
         else "risk, which is probability times the cost of a failure"
     )
-    basis = f"As of {plan.date()}. Units at gas status 3 come first, then all by {order}. {ACTION_RULES}"
+    basis = f"As of {plan.date()}. Units at gas status 3 come first, then all by {order}"
+    basis += f"{', and the deferred last' * bool(worklist.deferred.any())}. {ACTION_RULES}"
     return Section("Worklist", headline, part("", table, Text(basis)), plan.notes)
 
 

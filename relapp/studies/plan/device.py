@@ -19,8 +19,10 @@ from relapp.studies.life.data import RECORDS, LifeSettings
 from relapp.studies.life.fit import LifeResult
 from relapp.studies.life.saved import is_stale, load_study, study_titles
 from relapp.studies.memo import Memo
+from relapp.studies.plan.deferred import standing_deferrals
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import plan_settings
+from relapp.studies.work import TESTS, WORKLIST, Deferral, deferrals_in_force
 from relapp.tables.table import Table
 
 SHOWN_AHEAD = 5.0
@@ -47,6 +49,9 @@ class DeviceFile:
     health: dict[str, float]
     hazard: DeviceHazard | None
     gas: GasAnalysis | None
+    tests: Table
+    deferrals: dict[str, Deferral]
+    """Those that stand, by list."""
 
 
 def _rows_of(snapshot: Snapshot, kind: str, name: str) -> Table:
@@ -84,6 +89,11 @@ def device_file(
         else None
     )
     events, inspections = _rows_of(snapshot, "events", name), _rows_of(snapshot, "inspections", name)
+    gas = analyse_gas(with_samples(snapshot, samples)) if len(samples) else None
+    standing = {
+        WORKLIST: standing_deferrals(snapshot, None, records.today() + 1, gas, name),
+        TESTS: deferrals_in_force(snapshot, TESTS),
+    }
     return DeviceFile(
         name,
         device,
@@ -91,7 +101,9 @@ def device_file(
         inspections,
         records.health_scores(snapshot),
         _hazard(device, model) if model else None,
-        analyse_gas(with_samples(snapshot, samples)) if len(samples) else None,
+        gas,
+        _rows_of(snapshot, "tests", name),
+        {title: each[name] for title, each in standing.items() if name in each},
     )
 
 

@@ -25,6 +25,7 @@ from relapp.studies.gas import models as gas_models
 from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, samples_up_to, with_samples
 from relapp.studies.life.data import plural
 from relapp.studies.memo import Memo
+from relapp.studies.plan.deferred import standing_deferrals, with_deferrals
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.records import Population
@@ -176,6 +177,8 @@ def _listing(
         padded(devices["replacement_cost"]),
         gas_unit,
         gas_status,
+        np.full(len(names), None),
+        np.full(len(names), None),
     )
 
 
@@ -264,6 +267,7 @@ def run_plan(
     review = review_records(snapshot, settings.dates, memo)
     gas = _gas(snapshot, review, settings.as_of, memo, progress)
     listing = _listing(snapshot, *_in_service(snapshot, review, settings), gas)
+    listing = with_deferrals(listing, standing_deferrals(snapshot, settings.as_of, review.last_day, gas))
     shown = np.ones(len(listing.name), dtype=bool)
     if scope != FLEET:
         shown = places(listing.name, records.chosen_devices(snapshot, scope)["device_id"]) >= 0

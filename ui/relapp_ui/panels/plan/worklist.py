@@ -1,4 +1,4 @@
-"""The worklist as a table that fills its tab, with search and export."""
+"""The worklist as a table that fills its tab, with search, export and the recording of work."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,8 +14,10 @@ from relapp.report.document import DataTable, Section, part
 from relapp.report.plan.worklist import MOST_PRINTED, worklist_rows
 from relapp.studies.plan.study import Plan
 from relapp.studies.sample.project import ABOUT
+from relapp.studies.work import WORKLIST
 from relapp.tables.writer import write_rows
 from relapp.wording import counted
+from relapp_ui.panels.recording import work_buttons
 from relapp_ui.pdf.layout import lay_out
 from relapp_ui.pdf.preview import Stepper
 from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps
@@ -43,7 +45,8 @@ class WorklistView(QWidget):
         self.search.textChanged.connect(lambda _: self._narrow())
         self.urgent.toggled.connect(lambda _: self._narrow())
         export = button("E&xport…", self._export, help="The rows shown, as an Excel workbook, CSV or PDF.")
-        layout = column(row(self.search, self.urgent, None, export), self.table, grow=self.table)
+        work = work_buttons(self, session, self.selected, WORKLIST)
+        layout = column(row(self.search, self.urgent, None, *work, export), self.table, grow=self.table)
         layout.setContentsMargins(6, 6, 6, 6)
         self.setLayout(layout)
 
@@ -53,6 +56,12 @@ class WorklistView(QWidget):
         self._shown = (plan, section, table) if section.blocks else None
         self.table.show_data(table)
         self._narrow()
+
+    def selected(self) -> list[str]:
+        """The identifiers of the selected rows."""
+        if self._shown is None:
+            return []
+        return list(self._shown[0].worklist.name[self.table.source.order[self.table.selection()[0]]])
 
     def _narrow(self) -> None:
         self.table.source.narrow(self.search.text(), ("Action", *URGENT) if self.urgent.isChecked() else None)

@@ -2,8 +2,10 @@
 
 from relapp.report.plan.device import device_section
 from relapp.studies.plan.device import device_file
+from relapp.studies.work import WORKLIST
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import Panel
+from relapp_ui.panels.recording import work_buttons
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import button, column, label, row
 from relapp_ui.widgets.section_view import SectionView
@@ -23,7 +25,8 @@ class DevicePage(Panel):
         )
         self.setLayout(
             column(
-                row(self._title, calculate, button("Close", self.hide), grow=self._title),
+                row(self._title, button("Close", self.hide), grow=self._title),
+                row(*work_buttons(self, session, lambda: [self.name], WORKLIST), calculate, None),
                 self.view,
                 grow=self.view,
             )
