@@ -24,6 +24,7 @@ RUNS = (
     ("calculate", "--shape", "2", "--scale", "30", "--age", "10", "--costs", "1,5", "--json"),
     ("merge", PROJECT, "type", "relay", "--into", "relay"),
     ("markov", "primary-backup", "--optimise", "routine_interval", "--schedule", "fixed", "--json"),
+    ("tests", PROJECT, "--list", "due.xlsx", "--json"),
     ("dga", PROJECT, "--cases", "cases.csv", "--calibrate", "--json"),
     ("check", PROJECT, "--json"),
     ("plan", PROJECT, "--back-test", "3", "--worklist", "worklist.xlsx", "--json"),

@@ -41,6 +41,7 @@ PRESETS = {
     "two-layer": "Two-layer model",
 }
 SCHEDULES = {"random": "At random", "fixed": "Fixed calendar"}
+TEST_RULES = {"prc005": "NERC PRC-005-6", "dlt995": "DL/T 995"}
 STANDARDS = {"ieee": "IEEE C57.104-2019", "dlt722": "DL/T 722"}
 CHECKS = {
     "future-date": "Dates in the future",

@@ -19,7 +19,9 @@ from relapp.report.life.rates import rate_section
 from relapp.report.plan.device import device_section
 from relapp.report.plan.overview import manager_summary
 from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
+from relapp.report.protection.due import due_section
 from relapp.report.protection.model import protection_section
+from relapp.report.protection.segments import results_part
 from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies import records
 from relapp.studies.gas.analysis import analyse_gas, with_samples
@@ -34,6 +36,9 @@ from relapp.studies.plan.device import device_file
 from relapp.studies.plan.models import reference_for
 from relapp.studies.plan.settings import plan_settings
 from relapp.studies.plan.study import run_plan
+from relapp.studies.protection.due import due_list
+from relapp.studies.protection.programme import has_programme, programme_settings
+from relapp.studies.protection.segments import segments
 from relapp.studies.protection.study import load_protection, protection_titles, run_protection
 from relapp.studies.sample.project import ABOUT
 from relapp.tables.table import Table
@@ -99,13 +104,15 @@ def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str
     if options.device is not None:
         return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
     types, settings = set(records.device_types(snapshot.table("devices"))), plan_settings(snapshot)
-    estimated = len(snapshot.table("events")) or any(reference_for(type, settings) for type in types)
+    recorded = len(snapshot.table("events")) or len(snapshot.table("tests"))
+    estimated = recorded or any(reference_for(type, settings) for type in types)
     planned = PLAN_SECTIONS if estimated else {"worklist": "Worklist"}
     studies = (
         study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}
     ) | protection_titles(snapshot)
     return (
         (planned if len(snapshot.table("devices")) else {})
+        | ({"tests": "Test programme"} if options.substation is None and has_programme(snapshot) else {})
         | (studies if options.substation is None else {})
         | gas
         | {"data": "Data used"}
@@ -144,6 +151,11 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) 
             )
         sections.append(section)
     return sections
+
+
+def programme_section(snapshot: Snapshot, progress: Progress) -> Section:
+    due = due_list(snapshot, programme_settings(snapshot))
+    return due_section(due, results_part(segments(snapshot, due.programme, progress)))
 
 
 def protection_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
@@ -271,6 +283,7 @@ def project_report(
     for key in keys:
         require_choice("section", key, choices)
     summary, sections = _plan_sections(snapshot, options, keys, memo or Memo(), progress)
+    sections += [programme_section(snapshot, progress)] if "tests" in keys else []
     sections += study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
     pages = []
     if set(keys) & set(GAS_SECTIONS):

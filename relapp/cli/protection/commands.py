@@ -7,6 +7,7 @@ from typing import Any
 
 from relapp.choices import PRESETS
 from relapp.cli.common import put_out, warn
+from relapp.cli.protection.programme import run_tests as run_tests
 from relapp.errors import InputError
 from relapp.files import write_text
 from relapp.markov import optimise

@@ -7,6 +7,7 @@ from relapp.cli.flags import (
     NewCommand,
     add_analysis_flags,
     add_repeatable,
+    assignment,
     names,
     number,
     numbers,
@@ -41,3 +42,24 @@ def add_commands(command: NewCommand) -> None:
     markov.add_argument("--export", type=Path, metavar="FILE", help="write the model as TOML")
     markov.add_argument("--save", type=Path, metavar="PROJECT", help="add the model to a project")
     add_analysis_flags(markov)
+    _add_tests(command)
+
+
+def _add_tests(command: NewCommand) -> None:
+    tests = command("tests", "list the tests that are due, and find each segment's interval from its results")
+    tests.add_argument("project", type=Path)
+    tests.add_argument("--as-of", metavar="DATE", help="ignore all after this date (default: today)")
+    tests.add_argument("--rules", help="prc005, dlt995 or a TOML file (default: the project's, or prc005)")
+    add_repeatable(tests, "--assign", "TYPE=RULE", "a type's rule, or none", assignment)
+    add_repeatable(
+        tests, "--interval", "DEVICE=YEARS", "a device's own interval; 0 for none", numeric_assignment
+    )
+    tests.add_argument("--stand-ins", choices=("yes", "no"), help="whether preventive events stand for tests")
+    tests.add_argument("--test-hours", type=number, help="for which a test takes a relay out (default: 1)")
+    tests.add_argument("--line-faults", type=number, help="a year, on a relay's line (default: 3)")
+    tests.add_argument("--list", type=Path, metavar="FILE", help="write the due list as .csv, .xlsx or .pdf")
+    tests.add_argument("--export-rules", type=Path, metavar="FILE", help="write the rules as TOML, to edit")
+    tests.add_argument(
+        "--save", action="store_true", help="keep these settings, but the date, in the project"
+    )
+    add_analysis_flags(tests)

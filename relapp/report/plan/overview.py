@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from relapp.arrays import factorize
+from relapp.life.episodes import date_of
 from relapp.planning.worklist import ROUTINE, URGENT
 from relapp.project.state import Snapshot
 from relapp.report.charts import Axis, Bars, Chart
@@ -17,6 +18,7 @@ from relapp.report.plan.worklist import attention, worklist_table
 from relapp.studies.life.saved import is_stale, study_titles
 from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.gaps import gaps
+from relapp.studies.plan.overdue import Overdue, overdue
 from relapp.studies.plan.study import Plan
 from relapp.wording import counted, listed
 
@@ -45,7 +47,7 @@ def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str
     return f"No device is in service on {plan.date()}."
 
 
-def _figures(plan: Plan, gassing: int) -> Figures | None:
+def _figures(plan: Plan, gassing: int, late: Overdue) -> Figures | None:
     worklist = plan.worklist
     if not len(worklist):
         return None
@@ -66,6 +68,11 @@ def _figures(plan: Plan, gassing: int) -> Figures | None:
         )
     if plan.gas is not None:
         figures.append(Figure(f"{gassing:,}", "units with gas findings", "gas/"))
+    counts = {"test": late.tests, "oil sample": late.samples}
+    if kinds := [counted(count, noun) for noun, count in counts.items() if count is not None]:
+        total = sum(count or 0 for count in counts.values())
+        caption = f"overdue on {date_of(late.day)}: {', '.join(kinds)}"
+        figures.append(Figure(f"{total:,}", caption, "gas/" if late.tests is None else "protection/due"))
     return Figures(tuple(figures))
 
 
@@ -133,11 +140,13 @@ def _gas_findings(plan: Plan) -> DataTable | None:
     return replace(units_table(gas, units), title="Units with gas findings") if len(units) else None
 
 
-def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> list[Block]:
+def _opening(
+    snapshot: Snapshot, plan: Plan, findings: DataTable | None, without: Sequence[str]
+) -> list[Block]:
     first = plan.worklist.take(slice(FIRST))
     title = "Needs attention first" if (first.action != ROUTINE).any() else "First on the worklist"
     blocks = (
-        _figures(plan, len(findings or ())),
+        _figures(plan, len(findings or ()), overdue(snapshot, plan)),
         worklist_table(plan, first, title, ("Rank", "Age", "Replace at", "Gas", "Type", *without))
         if plan.worklist.type.any()
         else None,
@@ -150,7 +159,7 @@ def _opening(plan: Plan, findings: DataTable | None, without: Sequence[str]) -> 
 def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None = None) -> Section:
     findings, lacking = _gas_findings(plan), gaps(snapshot, plan)
     stale = {key: title for key, title in study_titles(snapshot).items() if is_stale(snapshot, key)}
-    opening = _opening(plan, findings, ())
+    opening = _opening(snapshot, plan, findings, ())
     blocks = (
         *opening[:1],
         findings_facts(plan.findings),
@@ -188,7 +197,7 @@ def manager_summary(
     findings = _gas_findings(plan)
     opening = [
         replace(b, height=0.85) if isinstance(b, Chart) else b
-        for b in _opening(plan, findings, ("Substation", "Risk"))
+        for b in _opening(snapshot, plan, findings, ("Substation", "Risk"))
     ]
     if findings is not None and not plan.worklist.type.any():
         opening.append(replace(findings, printed_rows=2 * FIRST))

@@ -1,4 +1,4 @@
-"""Protection: a model's parameters on the left, and results that follow them on the right."""
+"""Protection: the test programme, and Markov models whose results follow their parameters."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QStackedWidget, QTabWidget, QWidget
 
 from relapp.choices import PRESETS
 from relapp.errors import InputError
@@ -17,15 +17,18 @@ from relapp.markov.model import MarkovModel, evaluate
 from relapp.progress import Progress
 from relapp.project.state import Edit
 from relapp.report.document import Part, Section
+from relapp.report.protection.due import DUE_LIST
 from relapp.report.protection.model import protection_section
 from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies.protection import study as studies
+from relapp.studies.protection.programme import has_programme
 from relapp.studies.protection.study import Protection, ProtectionResult
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import Panel
 from relapp_ui.panels.protection.editor import DiagramEditor
 from relapp_ui.panels.protection.layers import LayersForm
 from relapp_ui.panels.protection.parameters import ParameterForm
+from relapp_ui.panels.protection.programme import ProgrammeView
 from relapp_ui.session import Session
 from relapp_ui.widgets import dialogs
 from relapp_ui.widgets.basic import Banner, Card, Choice, column, form, holder, label, named, row, scrolling
@@ -77,7 +80,13 @@ class ProtectionPanel(Panel):
         self._pages = QStackedWidget()
         self._pages.addWidget(self._welcome())
         self._pages.addWidget(holder(row(side, results, grow=results)))
-        self.setLayout(column(self._pages))
+        self.programme = ProgrammeView(session)
+        self.programme.model_wanted.connect(self.add)
+        self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=False)
+        self.tabs.addTab(self.programme, "Test programme")
+        self.tabs.addTab(self._pages, "Markov models")
+        self._opened = False
+        self.setLayout(column(self.tabs))
 
     def _welcome(self) -> QWidget:
         grid = QGridLayout()
@@ -125,12 +134,20 @@ class ProtectionPanel(Panel):
         )
 
     def reveal(self, link: str) -> None:
-        self.models.choose(link)
+        self.tabs.setCurrentWidget(self.programme if link == "protection/due" else self._pages)
+        if link == "protection/due":
+            self.programme.view.open_tab(DUE_LIST)
+        else:
+            self.models.choose(link)
 
     def refresh(self) -> None:
         titles = studies.protection_titles(self.session.snapshot)
         fresh = [key for key in titles if key not in self._known]
         self._known = list(titles)
+        if fresh if self._opened else not has_programme(self.session.snapshot):
+            self.tabs.setCurrentWidget(self._pages)
+        self._opened = True
+        self.programme.refresh()
         self.models.offer(titles, fresh[0] if fresh else self.models.value)
         self._pages.setCurrentIndex(int(bool(titles)))
         self._load()
