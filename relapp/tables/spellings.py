@@ -13,6 +13,7 @@ from relapp.wording import listed
 NAMED = {
     "devices": ("type", "substation", "manufacturer", "model", "environment", "group"),
     "events": ("mode",),
+    "tests": ("activity",),
     "lifetimes": ("mode",),
 }
 """The columns that sort rows into groups by name."""

@@ -5,6 +5,7 @@ import numpy as np
 from relapp.arrays import Values, factorize
 from relapp.tables.conversion import age_unit
 from relapp.tables.rules import failed_rows
+from relapp.tables.schema import WORDS
 from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed, number
 
@@ -50,6 +51,13 @@ def _events(table: Table) -> list[str]:
     return [f"{events} on {counted(_distinct(table, 'device_id'), 'device')}", _years(table["date"])]
 
 
+def _tests(table: Table) -> list[str]:
+    counts = {result: int((table["result"] == result).sum()) for result in WORDS["result"]}
+    found = listed(f"{count:,} {result}" for result, count in counts.items() if count or result == "failed")
+    devices = counted(_distinct(table, "device_id"), "device")
+    return [f"{counted(len(table), 'test')} of {devices}", found, _years(table["date"])]
+
+
 def _lifetimes(table: Table) -> list[str]:
     weight = np.where(np.isnan(table["count"]), 1, table["count"])
     failures = counted(float(weight @ failed_rows(table)), "failure")
@@ -66,6 +74,9 @@ def _gas(table: Table) -> list[str]:
     return [samples, _years(table["date"]) or ("days counted" if table.has("day") else "no dates")]
 
 
+_PHRASES = {"devices": _devices, "events": _events, "tests": _tests, "lifetimes": _lifetimes, "gas": _gas}
+
+
 def understood(table: Table) -> str:
     """A phrase such as '85 units, 1,240 samples, 2009 to 2025' or '12 failures among 112 units'."""
     if not len(table):
@@ -80,7 +91,5 @@ def understood(table: Table) -> str:
     elif table.kind == "fault-cases":
         parts = [f"{counted(len(table), 'case')} of {counted(_distinct(table, 'fault'), 'fault type')}"]
     else:
-        parts = {"devices": _devices, "events": _events, "lifetimes": _lifetimes, "gas": _gas}[table.kind](
-            table
-        )
+        parts = _PHRASES[table.kind](table)
     return ", ".join(filter(None, parts))

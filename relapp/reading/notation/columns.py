@@ -64,7 +64,7 @@ def parse_column(
 
 
 def word_value(text: str, type: str) -> str | float | None:
-    """What a word means in a column of events, grades, faults or flags; None if it is not understood."""
+    """What a word means in a column of events, grades, results, faults or flags; None if not understood."""
     figure = re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", text)
     number = float(text.replace(",", ".")) if figure else math.nan
     if type == "health" and figure:

@@ -8,8 +8,8 @@ from functools import cache, lru_cache
 from importlib import resources
 
 from relapp import units
-from relapp.reading.notation.vocabulary import plain, words
-from relapp.tables.schema import CENSORED, GAS, KINDS, LIFETIMES, Field, Kind
+from relapp.reading.notation.vocabulary import RESULTS, plain, words
+from relapp.tables.schema import CENSORED, GAS, KINDS, LIFETIMES, TESTS, Field, Kind
 
 LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]【】]*(?:\([^()]*\)[^()\[\]]*)?)[)\]】]")
@@ -210,13 +210,22 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
 
 
 def meanings(text: str) -> set[str]:
-    """The columns, of any kind of table, that go by this name."""
+    """The columns, of any kind of table, that go by this name.
+
+    Those of tests are left out: 'Outcome' or 'Remarks' says nothing of a column in another table.
+    """
     text = text.strip()
     if not re.search(r"[^\W\d]", text[:LONGEST_HEADER]):
         return set()
-    return {match.field.name for kind in KINDS for match in matches(text, kind, False)}
+    kinds = (kind for kind in KINDS if kind != TESTS.name)
+    return {match.field.name for kind in kinds for match in matches(text, kind, False)}
 
 
 def recognised(text: str) -> bool:
-    """Whether any kind of table has a column of this name."""
-    return bool(meanings(text))
+    """Whether any kind of table has a column of this name. 'Passed' and 'Test' are more often cells."""
+    if meanings(text):
+        return True
+    if not re.search(r"[^\W\d]", text[:LONGEST_HEADER]):
+        return False
+    named = matches(text.strip(), TESTS.name, False)
+    return any(match.field.name in TESTS.required for match in named) and plain(text) not in RESULTS

@@ -96,7 +96,36 @@ FAULTS = _lexicon(
         "Normal": "no fault, nf, healthy, ok, 正常, 无故障",
     }
 )
-CHOICES = {"event": EVENTS, "health": GRADES, "fault": FAULTS}
+RESULTS = _lexicon(
+    {
+        "passed": "pass, ok, okay, good, normal, satisfactory, sat, acceptable, in tolerance, "
+        "within tolerance, within limits, no defect, no defects, no fault found, 合格, 通过, 正常, i.O., "
+        "in ordnung, bestanden, ohne befund, mängelfrei, conforme, réussi, satisfaisant, bon, aprobado, "
+        "aprobada, satisfactorio, correcto, apto, aprovado, aprovada, satisfatório, superato, superata, "
+        "idoneo, годен, годно, исправен, исправно, соответствует, удовлетворительно, норма",
+        "adjusted": "adjust, readjusted, recalibrated, out of tolerance, oot, out of calibration, drift, "
+        "drifted, pass after adjustment, passed after adjustment, ok after adjustment, pass with adjustment, "
+        "passed with adjustment, 调整, 已调整, 调整后合格, 超差, justiert, nachjustiert, nachgestellt, "
+        "außer toleranz, ajusté, réajusté, recalibré, hors tolérance, ajustado, ajustada, reajustado, "
+        "recalibrado, fuera de tolerancia, fora de tolerância, regolato, ritarato, ricalibrato, "
+        "fuori tolleranza, отрегулирован, отрегулировано, подстроен, вне допуска",
+        "failed": "fail, failure, nok, not ok, ko, defective, defect, faulty, fault, inoperative, "
+        "unsatisfactory, unsat, not passed, did not operate, failed to operate, failed to trip, 不合格, "
+        "不通过, 未通过, 故障, 失效, 拒动, n.i.O., nicht in ordnung, nicht bestanden, defekt, ausgefallen, "
+        "non conforme, échec, échoué, défectueux, défaillant, fallo, falla, fallido, defectuoso, "
+        "no conforme, no apto, reprobado, reprovado, reprovada, não conforme, falha, falhou, defeituoso, "
+        "non superato, non superata, non idoneo, guasto, difettoso, не годен, неисправен, неисправно, "
+        "не соответствует, неудовлетворительно, отказ",
+    }
+)
+"""What a test found. Yes, 1, P and 'positive' are not here: each means a pass at some sites only."""
+SCOPES = _lexicon(
+    {
+        "full": "full test, 全部检验, 全检, vollprüfung, complet, completa, completo, полная",
+        "partial": "partial test, 部分检验, 部检, teilprüfung, partiel, parcial, parziale, частичная",
+    }
+)
+CHOICES = {"event": EVENTS, "health": GRADES, "result": RESULTS, "fault": FAULTS}
 
 NOT_MEASURED = frozenset(
     ",-,--,---,–,—,−,/,\\,n/a,n.a.,n.a,#n/a,#nv,null,nan,未测,未检测,k.a.,n/m".split(",")

@@ -9,7 +9,7 @@ from relapp import units
 from relapp.arrays import Flags, Ints
 from relapp.errors import InputError
 from relapp.reading.notation.cell import unguarded
-from relapp.reading.notation.headers import matches, recognised, split_unit
+from relapp.reading.notation.headers import cues, matches, recognised, split_unit
 from relapp.reading.notation.vocabulary import EXCEL_ERROR, NO_NUMBER, NOT_DETECTED, STATES, TOTALS, plain
 from relapp.reading.step1_open.grid import Grid, column_letter
 from relapp.tables.schema import KINDS
@@ -166,10 +166,12 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
         if top <= row <= bottom and left < len(header_texts):
             header_texts[left : right + 1] = [grid.row(top)[left]] * len(header_texts[left : right + 1])
     headers: list[Header] = []
-    block = ""
+    block = state = ""
     for place in used:
         text, under, over = header_texts[place], below[place], above[place]
         block = over or block
+        if text:  # 'As left' may stand over the first of its columns alone
+            state = text if cues(text) & {"as_found", "as_left"} else ""
         bracketed = re.fullmatch(r"[(\[](.*)[)\]]", under)
         unit = bracketed[1] if bracketed else under if _is_unit(under) or "/" in under else ""
         if not unit and units.is_unit(split_unit(block)[1]):
@@ -190,7 +192,8 @@ def _headers(grid: Grid, row: int, below: list[str], used: list[int]) -> tuple[H
         shown = unguarded(" ".join((joined or over).split())) or f"Column {column_letter(place)}"
         if any(header.text == shown for header in headers):
             shown = f"{shown} {column_letter(place)}"
-        headers.append(Header(place, shown, tuple(filter(None, spellings)), text if under else block, unit))
+        label = (text or state) if under else block
+        headers.append(Header(place, shown, tuple(filter(None, spellings)), label, unit))
     return tuple(headers)
 
 
@@ -300,6 +303,8 @@ def _furniture(grid: Grid, header_row: int, body: Ints, counts: Ints) -> Ints:
 
 def file_hint(grid: Grid) -> str | None:
     """The kind that a file's or a sheet's name suggests."""
-    name = grid.name.casefold()
+    name = grid.name.casefold().replace("latest", "")
     hinted = [kind.name for kind in KINDS.values() if any(word in name for word in kind.file_words.split())]
+    # 'Test' is in the names of many other files, such as 'test events' and 'oil tests'.
+    hinted = [kind for kind in hinted if kind != "tests"] or hinted
     return hinted[-1] if hinted else None

@@ -12,7 +12,7 @@ from relapp.reading.notation.vocabulary import EVENTS, FAULTS, GRADES, plain
 from relapp.reading.options import KEEP, Answer, ReadOptions
 from relapp.reading.step3_columns.mapping import CHOSEN, Columns, mapped
 from relapp.reading.step3_columns.profiles import Profile, groups_of, mostly, varies_within
-from relapp.tables.schema import GAS, INSPECTIONS, missing_columns
+from relapp.tables.schema import GAS, INSPECTIONS, TESTS, missing_columns
 from relapp.wording import listed
 
 MOST_OFFERED = 8
@@ -160,19 +160,24 @@ def _find_event(columns: Columns) -> Columns:
         Answer("No, all are preventive jobs", ReadOptions(fill={"event": "preventive"})),
         *(mapped(f"No, {each} says which", {each: "event"}) for each in coded[:MOST_OFFERED]),
         *([Answer("No, these are inspections", ReadOptions(INSPECTIONS.name))] if columns.unused else []),
+        Answer("No, these are tests", ReadOptions(TESTS.name)),
     ]
     return columns.asking("event", "No column says what each record is. Are these all failures?", *answers)
+
+
+def with_device_and_date(columns: Columns, known: KnownNames) -> Columns:
+    """The columns of a log, with the device and the date of each record found or asked for."""
+    if columns.lacks("device_id"):
+        columns = _find_names(columns, known)
+    columns = _doubt_names(columns)
+    return _find_date(columns, "the date of each record") if columns.lacks("date") else columns
 
 
 def complete_log(columns: Columns, known: KnownNames) -> Columns:
     """The columns of events or inspections, with the device, date and event or grade found or asked for."""
     events = columns.kind is not INSPECTIONS
     columns = _find_words(columns, "event", EVENTS) if events else _find_words(columns, "health", GRADES)
-    if columns.lacks("device_id"):
-        columns = _find_names(columns, known)
-    columns = _doubt_names(columns)
-    if columns.lacks("date"):
-        columns = _find_date(columns, "the date of each record")
+    columns = with_device_and_date(columns, known)
     return _find_event(columns) if events and columns.lacks("event") else columns
 
 

@@ -1,16 +1,16 @@
 """Which kind of table a sheet holds, by its headers and by the shape of its rows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relapp.choices import TABLE_KINDS
 from relapp.errors import InputError
 from relapp.reading.notation.headers import fields_of
-from relapp.reading.notation.vocabulary import EVENTS, GRADES, STATES, TRUTH, plain
+from relapp.reading.notation.vocabulary import EVENTS, GRADES, RESULTS, STATES, TRUTH, plain
 from relapp.reading.options import IGNORE, KEEP, Question, ReadOptions
-from relapp.reading.step3_columns import inference
+from relapp.reading.step3_columns import inference, inference_tests
 from relapp.reading.step3_columns.gas_sets import sort_gas_sets
 from relapp.reading.step3_columns.inference import KnownNames
 from relapp.reading.step3_columns.inference_lifetimes import complete_lifetimes, with_counted_states
@@ -25,7 +25,7 @@ _COMPLETE: dict[str, Callable[[Columns, KnownNames], Columns]] = {
     "devices": inference.complete_register,
     "events": inference.complete_log,
     "inspections": inference.complete_log,
-    "tests": inference.complete_log,
+    "tests": inference_tests.complete_tests,
     "lifetimes": complete_lifetimes,
     "rates": inference.complete_rates,
     "gas": inference.complete_samples,
@@ -175,6 +175,49 @@ def _by_shape(best: str | None, tried: Callable[[str], Columns], hint: str | Non
     return Verdict(columns)
 
 
+def _or_tests(
+    verdict: Verdict, headed: Columns, tried: Callable[[str], Columns], hint: str | None
+) -> Verdict:
+    """Tests in place of the verdict, if the sheet shows that.
+
+    They have the shape of any log, and headers such as 'Result' and 'Remarks' are in all of them, so tests
+    take no part in the scores.
+    """
+    if inference_tests.was_called_tests(headed):
+        return Verdict(tried("tests"))
+    other, result = verdict.columns, inference_tests.result_column(headed)
+    kind = other.kind.name if other else None
+    if result is None or kind in ("fault-cases", "rates") or (other and other.profile(*GAS.required)):
+        return verdict
+    if tried("tests").lacks("date") or (other and kind == "lifetimes" and _has_survivors(other)):
+        return verdict
+    why = inference_tests.why_tests(headed, tried("events"), hint)
+    if other and kind == "devices" and hint != "tests" and _is_register(other, headed):
+        why = None
+    if why is not None:
+        return Verdict(tried("tests"), why)
+    if other is None or verdict.question or hint == kind or result is not headed.profile("result"):
+        return verdict
+    if kind == "inspections" and inference_tests.is_yes_or_no(result):
+        text = f"Does '{result.header.text}' say whether a test was passed, or is it an inspection's reading?"
+        return replace(verdict, question=_which_kind(text, "tests", "inspections"))
+    if "failed" in result.all_among(RESULTS):
+        note = (
+            f"This was read as {kind}, though '{result.header.text}' could hold the results of tests. To "
+            "count them as tests, name that kind (--kind)."
+        )
+        return replace(verdict, columns=other.warning(note))
+    return verdict
+
+
+def _is_register(devices: Columns, tests: Columns) -> bool:
+    """Whether each device has one row, with its commissioning or else no more than its last test."""
+    names = devices.profile("device_id")
+    if names and names.repeated:
+        return False
+    return bool(devices.profile("commissioned")) or not tests.profile("date")
+
+
 def _are_age_bands(profile: Profile) -> bool:
     """Whether these could be the ages of a table of rates, which are in order or evenly spaced."""
     steps = np.diff(profile.present)
@@ -212,6 +255,7 @@ def choose_kind(
 
     if options.kind:
         return Verdict(tried(options.kind))
-    scores = {name: _score(columns, hint) for name, columns in headed.items()}
+    scores = {name: _score(columns, hint) for name, columns in headed.items() if name != "tests"}
     best = max(scores, key=lambda name: scores[name])
-    return _by_shape(best if scores[best] >= LEAST_SCORE else None, tried, hint)
+    verdict = _by_shape(best if scores[best] >= LEAST_SCORE else None, tried, hint)
+    return _or_tests(verdict, headed["tests"], tried, hint)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from relapp.reading.notation.headers import Match, fields_of, matches, split_unit
+from relapp.reading.notation.headers import Match, cues, fields_of, matches, split_unit
 from relapp.reading.notation.vocabulary import plain
 from relapp.reading.options import IGNORE, KEEP, Answer, Question, ReadOptions
 from relapp.reading.step2_layout.layout import Header
@@ -98,9 +98,18 @@ def is_clock(samples: tuple[str, ...]) -> bool:
     return mostly(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?", samples)
 
 
+def all_cues(header: Header) -> frozenset[str]:
+    """The cues of a header with those of the heading above it, which may be what says 'as left'."""
+    above = cues(header.above) & {"as_found", "as_left"}  # a title's other words say nothing of one column
+    return above.union(*map(cues, (header.text, header.unit, *header.spellings)))
+
+
 def _suits(field: Field, rank: int, profile: Profile) -> bool:
     """Whether the cells could be this column's. Only vague headers, such as 'time' or 'data', need to ask."""
     samples = profile.samples
+    if field.type == "result":  # what was left after the repair is no finding, and a measurement no verdict
+        measured = profile.form == "number" and not (profile.whole and profile.levels <= 9)
+        return not measured and profile.form != "date" and "as_left" not in all_cues(profile.header)
     if not samples or (rank == 0 and field.name != "time"):
         return True
     if field.type == "date":
@@ -146,6 +155,8 @@ def by_header(profile: Profile, kind: Kind, chosen: Mapping[str, str]) -> Assign
         guess = "its header is nearly that" * match.fuzzy
         # Beside a gas's level, its percentage is its share in Duval's triangle.
         rank = SHARE if match.field.type == "gas" and "%" in header.text + unit else match.rank
+        if match.field.type == "result" and "as_found" in all_cues(header):
+            rank = 0  # a bare 'Result' beside it may be the state as left, and must not simply win
         return Assignment(profile, match.field.name, unit, rank, guess, match.rest)
     if kind.field("date") and plain(header.text) in _CLOCK_HEADERS and is_clock(profile.samples):
         return Assignment(profile, CLOCK, rank=0)

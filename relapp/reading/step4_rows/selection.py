@@ -30,6 +30,7 @@ from relapp.wording import counted, listed
 
 MOST_VALUES = 500
 STATE_MEANINGS = ("failed", "running")
+_DESCRIBING = (KEEP, IGNORE, "mode", "note")
 
 
 @dataclass(frozen=True)
@@ -183,7 +184,7 @@ def _said(code: str, type: str, options: ReadOptions) -> str | None:
 
 def _descriptions(body: Body) -> Cells | None:
     """The column most likely to say in words what each row was."""
-    texts = [(a.profile, cells) for a, cells in body.columns if a.target in (KEEP, IGNORE, "mode")]
+    texts = [(a.profile, cells) for a, cells in body.columns if a.target in _DESCRIBING]
     texts = [(profile, cells) for profile, cells in texts if profile.form == "text" and profile.filled > 0.3]
     ranked = (
         ("description" in profile.cues, "status" not in profile.cues, max(map(len, profile.samples)), -i)
@@ -227,13 +228,13 @@ def _decoded(body: Body, place: int, type: str, options: ReadOptions) -> tuple[B
 def select_rows(body: Body, kind: Kind, options: ReadOptions) -> Selection:
     """The rows that pass the filters and were not cancelled, with the user's codes translated."""
     selection = Selection(_filtered(body, options))
-    if kind.name in ("events", "inspections"):
+    if kind.name in ("events", "inspections", "tests"):
         selection = _without_cancelled(selection.body, options)
-    if kind.name == "events":
+    if kind.name in ("events", "tests"):
         selection = replace(selection, body=_with_statuses_noted(selection.body, options))
     for place, (assignment, _) in enumerate(selection.body.columns):
         field = kind.field(assignment.target)
-        if assignment.target in ("event", "censored", "health", "fault"):
+        if assignment.target in ("event", "censored", "health", "result", "fault"):
             body, coding = _decoded(selection.body, place, field.type if field else "censored", options)
             return replace(selection, body=body, coding=coding)
     return selection

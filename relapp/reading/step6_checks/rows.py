@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import Flags, occurrence, row_codes
+from relapp.arrays import Flags, Ints, occurrence, row_codes
 from relapp.reading.outcome import Reading
 from relapp.tables.rules import Breach, breaches
 from relapp.tables.schema import Kind
@@ -46,6 +46,11 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
     if kind.name == "gas" and (alike := respellings(table["device_id"], {})):
         pairs = listed((f"'{one}' and '{other}'" for one, other in alike.items()), 3)
         warnings.append(f"Names differ only in case or spacing: {pairs}. Spell one unit's name in one way.")
+    if kind.name == "tests" and len(again := _retests(table.take(~repeats), kind)):
+        warnings.append(
+            f"A device has the same test on the same date again in {counted(len(again), 'row')}: "
+            f"{listed(again)}. Each counts as a test: remove a retest, or give each its own activity."
+        )
     broken = []
     for breach in breaches(table.take(~repeats)):
         rows = np.zeros(len(table), dtype=bool)
@@ -66,6 +71,11 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
         problem = "no row below the header holds a record, or all were left out. Choose a file with data."
         return replace(reading, table=None, problem=problem)
     return reading
+
+
+def _retests(tests: Table, kind: Kind) -> Ints:
+    """The numbers of the rows that have the device, date and activity of an earlier one."""
+    return tests.keys[occurrence(row_codes((tests[name] for name in kind.key), len(tests))) > 0]
 
 
 def _repeats(table: Table, kind: Kind) -> Flags:
