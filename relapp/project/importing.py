@@ -198,7 +198,9 @@ def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Ou
     kind = KINDS[reading.table.kind]
     stored, incoming, retyped = _aligned(snapshot.table(kind.name), reading.table)
     paired = np.full(len(incoming), -1)
-    _pair(stored, incoming, list(incoming.data), paired)
+    # A test with no activity is the full one, and no partial test of that day, even if the column is absent.
+    implied = ["activity"] * (kind.name == "tests" and "activity" not in incoming)
+    _pair(stored, incoming, [*incoming.data, *implied], paired)
     progress.check()
     # A row with no time of its own is no later version of anything.
     if kind.key and (kind.name != "gas" or incoming.has("date") or incoming.has("day")):

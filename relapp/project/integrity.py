@@ -12,6 +12,8 @@ from relapp.tables.table import Table
 RECORDS = ("events", "inspections", "tests")
 LINKED = (*RECORDS, "gas")
 """Gas samples may name units that are not in the register: a laboratory sheet is useful by itself."""
+_IN_SERVICE = {"events": ("an event", "the event's"), "tests": ("a test", "the test's")}
+"""The records that cannot precede commissioning, and how a message names one."""
 
 
 def device_places(records: Table, devices: Table) -> Ints:
@@ -36,7 +38,7 @@ def cross_breaches(rows: Table, snapshot: Snapshot) -> Iterator[Breach]:
             else "Import the devices first or with this file, or add those that it names (--add-devices)."
         )
         found.append(Breach(place < 0, "device_id", f"is an unknown device. {remedy}"))
-        if rows.kind == "events" and len(devices):
+        if rows.kind in _IN_SERVICE and len(devices):
             early = (place >= 0) & (_day(rows["date"]) < _day(devices["commissioned"])[place])
             found.append(
                 Breach(
@@ -45,13 +47,13 @@ def cross_breaches(rows: Table, snapshot: Snapshot) -> Iterator[Breach]:
                     "is before the device was commissioned. Correct this date, or the device's.",
                 )
             )
-    elif rows.kind == "devices" and len(events := snapshot.table("events")) and len(rows):
-        place = device_places(events, rows)
-        early = np.zeros(len(rows), dtype=bool)
-        early[place[(place >= 0) & (_day(events["date"]) < _day(rows["commissioned"])[place])]] = True
-        found.append(
-            Breach(
-                early, "commissioned", "is after an event of this device. Correct this date, or the event's."
-            )
-        )
+    elif rows.kind == "devices" and len(rows):
+        for kind, (one, its) in _IN_SERVICE.items():
+            if not len(records := snapshot.table(kind)):
+                continue
+            place = device_places(records, rows)
+            early = np.zeros(len(rows), dtype=bool)
+            early[place[(place >= 0) & (_day(records["date"]) < _day(rows["commissioned"])[place])]] = True
+            reason = f"is after {one} of this device. Correct this date, or {its}."
+            found.append(Breach(early, "commissioned", reason))
     return (breach for breach in found if breach.rows.any())
