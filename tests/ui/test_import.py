@@ -121,3 +121,25 @@ def test_the_registry_merges_two_names_and_undo_parts_them(user, sample):
     user.session.undo()
     user.wait()
     assert set(user.session.snapshot.table("devices")["manufacturer"]) == before
+
+
+def test_test_records_are_imported_and_then_edited_in_the_registry(user, run, write, tmp_path):
+    run("import", tmp_path / "p.relapp", write("devices.csv", "device_id,type\nR1,relay\nR2,relay\n"))
+    panel = user.open(tmp_path / "p.relapp", "devices")
+    assert {"Tests (0)", "Gas samples (0)"} <= {panel.tabs.tabText(i) for i in range(panel.tabs.count())}
+    user.window.import_files(
+        [write("a.csv", "Relay,Test date,As found\nR1,2020-03-14,OK\nR2,2021-03-14,C\n")]
+    )
+    user.click("Next")
+    assert user.dialog.columns.kind.value == "tests"
+    user.click("Next")
+    user.dialog.records.meanings["C"].choose("failed")
+    user.click("Next")
+    assert "2 tests of 2 devices, 1 passed and 1 failed" in shown_text(user.dialog)
+    finish(user)
+    user.panel("devices").reveal("table/tests")
+    panel.model.setData(panel.model.index(0, 2), "recalibrated")
+    user.wait(lambda: user.session.snapshot.table("tests")["result"].tolist() == ["adjusted", "failed"])
+    panel.filter_column.choose("result")
+    panel.filter_value.choose("failed")
+    assert panel.model.rowCount() == 1

@@ -13,7 +13,7 @@ from relapp.project.edits import delete_rows
 from relapp.report.assemble import import_history
 from relapp.studies.checks import Finding, review_records
 from relapp.studies.plan.settings import plan_settings
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Table
 from relapp.wording import counted, listed
 from relapp_ui.jobs import Latest
@@ -26,6 +26,8 @@ from relapp_ui.widgets.table_view import TableView
 
 MOST_FILTER_VALUES = 200
 IMPORTS = "imports"
+ALWAYS_SHOWN = ("devices", "events", "inspections", "tests", "lifetimes", "gas")
+"""The tables that have a tab even while they are empty."""
 
 
 class RegistryPanel(Panel):
@@ -108,9 +110,8 @@ class RegistryPanel(Panel):
         snapshot = self.session.snapshot
         current = self.kind if self._kinds else "devices"
         sizes = {kind: len(snapshot.table(kind)) for kind in TABLE_KINDS}
-        self._kinds = [
-            kind for i, kind in enumerate(TABLE_KINDS) if i < 4 or sizes[kind] or kind == current
-        ] + [IMPORTS]
+        self._kinds = [kind for kind in TABLE_KINDS if kind in (*ALWAYS_SHOWN, current) or sizes[kind]]
+        self._kinds.append(IMPORTS)
         self.tabs.blockSignals(True)
         while self.tabs.count():
             self.tabs.removeTab(0)
@@ -152,7 +153,7 @@ class RegistryPanel(Panel):
                 -1, self.view.horizontalHeader().sortIndicatorOrder()
             )
         self.model.show_table(table)
-        texts = [c.header for c in table.columns if c.type in ("text", "event", "health", "fault")]
+        texts = [c.header for c in table.columns if c.type in ("text", *WORDS)]
         self.filter_column.offer(
             {None: "No filter"} | {name: name for name in texts},
             self.filter_column.value if same_kind else None,

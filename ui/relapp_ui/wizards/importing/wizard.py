@@ -52,7 +52,7 @@ class FilesPage(Page):
     def __init__(self, state: ImportState, session: Session) -> None:
         super().__init__(
             "Files and sheets",
-            "CSV or Excel files of devices, events, inspections, lifetimes, failure rates or gas "
+            "CSV or Excel files of devices, events, inspections, tests, lifetimes, failure rates or gas "
             "samples. Add them all at once.",
         )
         self._state, self._jobs = state, session.jobs
