@@ -70,6 +70,29 @@ def _split(keys: Floats) -> tuple[Ints, Floats]:
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """When each kind of failure could be seen, where tests and events cover different spans."""
+
+    tests: Dated
+    tested: Flags
+    """The devices of the types that have tests."""
+    rated: Flags
+    """Those of the types whose tests are enough to give a rate of their own."""
+    shown: tuple[Floats, Floats]
+    """For each device, the days (first, last] in which a failure that shows itself would be on record."""
+    vouched: tuple[Floats, Floats]
+    """And those in which a hidden failure would have been found by a test on record."""
+    hidden: Flags
+    """Which of the fleet's failures were found by a test."""
+    counted: Flags
+    """Which of them lie in the span of their kind."""
+    also_logged: float
+    """The share of the failed tests that the events hold too."""
+    lag: float
+    """The days for which the events go on after the last test."""
+
+
+@dataclass(frozen=True)
 class Fleet:
     """Devices, each watched over (start, end], and their records."""
 
@@ -85,6 +108,8 @@ class Fleet:
     """Which devices are as new after a failure, because the unit is replaced."""
     unseen_since: Floats | None = None
     """For each failure that only a test found, the day its device was last seen working; else NaN."""
+    coverage: Coverage | None = None
+    """None unless the fleet has test results."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A fleet's records as weighted spells at risk and weighted failures, and a plain Weibull fit to them.
 
 Days count from 1970. A hidden failure is spread over the time since the test before it, and the time for
-which the device then lay failed is taken off its exposure by spells of negative weight.
+which the device then lay failed is taken off its exposure by spells of negative weight. Where tests and
+events cover different spans, a spell weighs the share of its failures that would be on record.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints, totals
-from relapp.life.episodes import YEAR, Fleet, Recipe, clock_origin, stretches
+from relapp.life.episodes import YEAR, Coverage, Fleet, Recipe, clock_origin, stretches
 
 SHAPES = np.geomspace(0.2, 12, 83)
 """The shapes at which the plain fit is tried; 5 % apart."""
@@ -38,6 +39,12 @@ class Spells:
     def joined(self, *others: "Spells") -> "Spells":
         parts = (self, *others)
         return Spells(*(np.concatenate([getattr(p, each.name) for p in parts]) for each in fields(self)))
+
+    def within(self, first: Floats, last: Floats, share: Floats | float = 1.0) -> "Spells":
+        """The part in each device's own (first, last], at this share of its weight."""
+        weight = self.weight * np.broadcast_to(share, first.shape)[self.device]
+        opens, closes = np.maximum(self.first, first[self.device]), np.minimum(self.last, last[self.device])
+        return Spells(self.device, opens, closes, self.origin, weight).take((closes > opens) & (weight != 0))
 
     @property
     def years(self) -> Floats:
@@ -156,7 +163,8 @@ class Testing:
 def watched_failures(fleet: Fleet) -> Flags:
     """Which of the fleet's failures happened while their device was watched."""
     device, day = fleet.failures.device, fleet.failures.day
-    return (day > fleet.start[device]) & (day <= fleet.end[device])
+    watched = (day > fleet.start[device]) & (day <= fleet.end[device])
+    return watched if fleet.coverage is None else watched & fleet.coverage.counted
 
 
 def _spells(fleet: Fleet, device: Ints, first: Floats, last: Floats, weight: float) -> Spells:
@@ -173,6 +181,46 @@ def last_seen_working(fleet: Fleet) -> Floats:
     return np.maximum(np.maximum(tested, repaired), fleet.start)
 
 
+def _events_only(cover: Coverage) -> list[tuple[Floats, Floats]]:
+    """The spans before and after the tests on record, in which only an event can tell what a test found."""
+    (first, last), (opens, closes) = cover.shown, cover.vouched
+    after = np.where(closes > opens, closes, -np.inf)
+    return [(first, np.minimum(opens, last)), (np.maximum(first, after), np.minimum(after + cover.lag, last))]
+
+
+def _shares(fleet: Fleet, whole: Spells, shape: float) -> tuple[float, float]:
+    """The share of the failures that stay hidden, and the share of those that the events alone would tell."""
+    cover = fleet.coverage
+    assert cover is not None
+    whole = whole.take(cover.tested[whole.device])
+    power = 1.0 if np.isnan(whole.origin).any() else shape
+
+    def wear(span: tuple[Floats, Floats]) -> float:
+        part = whole.within(*span)
+        origin = part.first if power == 1 else part.origin
+        return float((((part.last - origin) / YEAR) ** power - ((part.first - origin) / YEAR) ** power).sum())
+
+    device, day = fleet.failures.device, fleet.failures.day
+    counted = watched_failures(fleet) & cover.tested[device]
+    overt, shown, vouched = counted & ~cover.hidden, wear(cover.shown), wear(cover.vouched)
+    if not shown or not vouched or not (counted & cover.hidden).any():
+        return float(not shown), 0.0
+    hidden_rate, spans = (counted & cover.hidden).sum() / vouched, _events_only(cover)
+    unseen = hidden_rate * sum(map(wear, spans))
+    there = sum(int((overt & (day > first[device]) & (day <= last[device])).sum()) for first, last in spans)
+    told = min(cover.also_logged * unseen, there)
+    return float(hidden_rate / (hidden_rate + (overt.sum() - told) / shown)), told / unseen if unseen else 0.0
+
+
+def _in_view(cover: Coverage, spells: Spells, hidden_share: float, told: float) -> Spells:
+    """These spells, each weighted by the share of its failures that would be on record."""
+    share = hidden_share * cover.tested
+    return spells.within(*cover.shown, 1 - share).joined(
+        spells.within(*cover.vouched, share),
+        *(spells.within(*span, share * told) for span in _events_only(cover)),
+    )
+
+
 def testing(fleet: Fleet) -> Testing | None:
     """None unless some of the fleet's failures are marked as hidden."""
     if (
@@ -180,10 +228,12 @@ def testing(fleet: Fleet) -> Testing | None:
         or not (hidden := watched_failures(fleet) & ~np.isnan(fleet.unseen_since)).any()
     ):
         return None
+    interval = float(np.median((fleet.failures.day - fleet.unseen_since)[hidden]))
+    if fleet.coverage is not None:
+        return Testing(interval, _shares(fleet, _spells(fleet, *stretches(fleet, Recipe()), 1.0), 1.0)[0])
     watched = fleet.end > fleet.start
     hidden_rate = hidden.sum() / max((last_seen_working(fleet) - fleet.start)[watched].sum(), 1)
     overt_rate = (watched_failures(fleet).sum() - hidden.sum()) / (fleet.end - fleet.start)[watched].sum()
-    interval = float(np.median((fleet.failures.day - fleet.unseen_since)[hidden]))
     return Testing(interval, float(hidden_rate / (hidden_rate + overt_rate)))
 
 
@@ -209,11 +259,16 @@ def exposure_of(fleet: Fleet) -> Exposure:
     at_risk = _spells(fleet, *stretches(fleet, Recipe()), 1.0)
     device, day = fleet.failures.device, fleet.failures.day
     failures = Spells(device, day, day, clock_origin(fleet, Recipe(), device, day - 0.25), np.ones(len(day)))
+    whole, cover = at_risk, fleet.coverage
+    if cover is not None:
+        at_risk = _in_view(cover, whole, *_shares(fleet, whole, 1.0))
     if (tests := testing(fleet)) is None or fleet.unseen_since is None:
         return Exposure(at_risk, failures.take(counted), size)
-    seen = last_seen_working(fleet)
-    waiting = np.flatnonzero(seen < fleet.end)
-    at_risk = at_risk.joined(_spells(fleet, waiting, seen[waiting], fleet.end[waiting], -tests.hidden_share))
+    if cover is None:
+        seen = last_seen_working(fleet)
+        waiting = np.flatnonzero(seen < fleet.end)
+        unseen = _spells(fleet, waiting, seen[waiting], fleet.end[waiting], -tests.hidden_share)
+        at_risk = at_risk.joined(unseen)
     hidden = counted & ~np.isnan(fleet.unseen_since)
     exposure, shape = Exposure(at_risk, failures.take(counted), size), 1.0
     for _ in range(10):  # expectation and maximisation, from a constant rate
@@ -222,6 +277,9 @@ def exposure_of(fleet: Fleet) -> Exposure:
             dated / exposure.cumulative(shape).sum() if dated else exposure.count / max(exposure.years, 1e-9)
         )
         moments, down = _spread_out(fleet, hidden, shape, rate)
+        if cover is not None:
+            shares = _shares(fleet, whole, shape)
+            at_risk, down = _in_view(cover, whole, *shares), _in_view(cover, down, *shares)
         exposure = Exposure(at_risk.joined(down), failures.take(counted & ~hidden).joined(moments), size)
         shape = exposure.best_shape()
     log_ages = np.log(failure_ages(moments)).reshape(-1, HIDDEN_PARTS)

@@ -23,6 +23,9 @@ CLEAR_BEND = 10.0
 def recent_rate(fleet: Fleet) -> tuple[int, float]:
     """The failures in the last years of complete records, and the device-years in which they fell."""
     since = fleet.end.max(initial=-np.inf) - RECENT_YEARS * YEAR
+    if fleet.coverage is not None:
+        recent = exposure_of(fleet).between(since, math.inf)
+        return round(recent.count), max(recent.years, 0.0)
     failures = int((watched_failures(fleet) & (fleet.failures.day > since)).sum())
     return failures, float(np.maximum(fleet.end - np.maximum(fleet.start, since), 0).sum() / YEAR)
 

@@ -122,8 +122,17 @@ def toggled(snapshot: Snapshot, finding: Finding) -> Edit:
     )
 
 
-def _record_days(snapshot: Snapshot) -> Values:
-    return np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in ("events", "inspections")])
+def _record_days(snapshot: Snapshot, kinds: Iterable[str] = ("events", "inspections", "tests")) -> Values:
+    return np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in kinds])
+
+
+def _before_later_tests(snapshot: Snapshot, last_day: float) -> float:
+    """The last event or inspection, if tests go on after it: they do not show that events are complete."""
+    others, tests = (
+        days[days <= last_day].max(initial=-np.inf)
+        for days in (_record_days(snapshot, ("events", "inspections")), _record_days(snapshot, ("tests",)))
+    )
+    return float(others) if -np.inf < others < tests else math.inf
 
 
 def _believed_until(snapshot: Snapshot, as_of: float) -> float:
@@ -132,7 +141,7 @@ def _believed_until(snapshot: Snapshot, as_of: float) -> float:
 
 
 def latest_record(snapshot: Snapshot) -> float:
-    """The day of the last event or inspection that can be believed; today if there is none."""
+    """The day of the last event, inspection or test that can be believed; today if there is none."""
     if "latest record" not in snapshot.derived:
         days = _record_days(snapshot)
         if not _is_overruled(snapshot, "future-date", ()):
@@ -143,7 +152,8 @@ def latest_record(snapshot: Snapshot) -> float:
 
 def _future_dates(snapshot: Snapshot, believed: float, limit: float) -> list[Finding]:
     findings, devices = [], snapshot.table("devices")
-    for kind, noun in (("events", "event"), ("inspections", "inspection"), ("gas", "gas sample")):
+    nouns = {"events": "event", "inspections": "inspection", "tests": "test", "gas": "gas sample"}
+    for kind, noun in nouns.items():
         table, after = snapshot.table(kind), records.today() + 1 if kind == "gas" else believed
         days = records.days(table["date"])
         if len(rows := table.take((days > after) & (days <= limit))):
@@ -163,10 +173,9 @@ def _future_dates(snapshot: Snapshot, believed: float, limit: float) -> list[Fin
     return findings
 
 
-def _grouped(devices: Table, events: Table) -> list[tuple[str, ...]]:
+def _grouped(snapshot: Snapshot, devices: Table, last_day: float) -> list[tuple[str, ...]]:
     codes, types = factorize(records.device_types(devices))
-    owners = device_places(events.take(events["event"] == "failure"), devices)
-    counts = np.bincount(codes[owners[owners >= 0]], minlength=len(types))
+    counts = np.bincount(codes, records.failure_counts(snapshot, devices, last_day), len(types))
     order = sorted(range(len(types)), key=lambda code: (-counts[code], types[code]))
     small = tuple(types[code] for code in order if counts[code] < OWN_FAILURES)
     return [*((types[code],) for code in order if counts[code] >= OWN_FAILURES), *([small] if small else [])]
@@ -193,16 +202,19 @@ def _review(snapshot: Snapshot, population: Population) -> Review:
         begin=records.day_of(population.records_from) if population.records_from else math.nan,
         end=records.day_of(population.records_to) if population.records_to else math.inf,
     )
+    given = replace(given, stated_begin=given.begin, stated_end=given.end, logged=bool(len(events)))
     # Nothing can be on record for the days that are yet to come.
     days = records.days(events["date"])
     complete = min(as_of, days.max(initial=records.today()))
+    if math.isinf(given.end) and given.logged:
+        complete = min(complete, _before_later_tests(snapshot, last_day))
     if math.isinf(given.end) and (silence := final_silence(days, complete, records.today())):
         sign = silence_sign(silence, complete, "record")
         findings.append(
             Finding(sign.code, (), sign.message, sign.treatment, "events", events.keys[days >= silence.since])
         )
         given = given if _is_overruled(snapshot, sign.code, ()) else replace(given, end=silence.since)
-    groups, types = _grouped(devices, events), records.device_types(devices)
+    groups, types = _grouped(snapshot, devices, last_day), records.device_types(devices)
     treatments: dict[str, Treatment] = {}
     for group in groups:
         raw = records.recorded(
@@ -213,7 +225,9 @@ def _review(snapshot: Snapshot, population: Population) -> Review:
         }
         begins = [each.begin for each in treatments.values()]
         treatment, signs = check_records(
-            RawRecords(raw.fleet, raw.observed_from, raw.retired, columns, complete, records.today()),
+            RawRecords(
+                raw.fleet, raw.observed_from, raw.retired, columns, complete, records.today(), raw.results
+            ),
             given,
             lambda code, group=group: not _is_overruled(snapshot, code, group),  # type: ignore[misc]
             float(np.min(begins)) if begins and len(raw.failures) < OWN_FAILURES else math.nan,

@@ -8,8 +8,10 @@ import numpy as np
 from relapp.arrays import Flags, Floats, factorize
 from relapp.life.episodes import YEAR, Fleet, date_of
 from relapp.life.result import FEW_FAILURES
+from relapp.planning.checks.dates import LEAST_SILENCE
 from relapp.planning.checks.failures import ended_by_failure
 from relapp.planning.checks.signs import Treatment, treated
+from relapp.planning.checks.tested import with_results
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import Finding, Review, review_records
@@ -88,14 +90,49 @@ def _unseen_renewals(raw: records.Recorded, fleet: Fleet) -> str:
     )
 
 
+def _on_tests(raw: records.Recorded, fleet: Fleet) -> list[str]:
+    """Notes on how the failed tests were counted, and on what the records cannot show."""
+    if (cover := fleet.coverage) is None or raw.results is None:
+        return []
+    notes, failed = [], raw.results.failed
+    if len(failed.keys):
+        repeats = int(raw.results.repeated_by(raw.fleet.failures).sum())
+        aside = int((cover.hidden & ~cover.counted).sum())
+        notes.append(
+            f"{counted(len(failed.keys), 'failed test')}, each taken as a failure at some time since the "
+            "test before"
+            + f"; {counted(repeats, 'failure event')} logged for them, not counted again" * bool(repeats)
+            + f"; {aside:,} outside the time watched, left out" * bool(aside)
+            + "."
+        )
+    if (~cover.rated[failed.device]).any():
+        notes.append(
+            "Too few passed tests are on record to tell how often a test fails, so hidden failures may be "
+            "under-counted. Import all the tests, the passed ones too."
+        )
+    events_end, tests_end = cover.shown[1].max(), raw.results.tests.day.max()
+    if np.isinf(cover.shown[0]).all():
+        notes.append("There are no events, so failures that show themselves are not counted or forecast.")
+    elif tests_end - events_end >= LEAST_SILENCE:
+        notes.append(
+            f"Failures that show themselves are counted up to {date_of(events_end)}, though the tests go on. "
+            "If the events are complete beyond that, set the date (--records-to)."
+        )
+    return notes
+
+
 def treated_records(
     snapshot: Snapshot,
     review: Review,
     devices: Table,
     covariates: Sequence[str] = (),
     renews: bool | None = None,
+    tests: bool = True,
 ) -> Records:
-    """The records of these devices, those with no age too. `renews` overrides the checks on that matter."""
+    """The records of these devices, those with no age too. `renews` overrides the checks on that matter.
+
+    Without `tests`, only the events count.
+    """
     raw = records.recorded(snapshot, devices, review.as_of, review.last_day, covariates)
     codes, types = factorize(records.device_types(devices))
     treatments = {type: review.treatments[type] for type in types}
@@ -105,6 +142,8 @@ def treated_records(
     shared, distinct = factorize(np.array([id(review.treatments[type]) for type in types], dtype=np.int64))
     chosen = [treatments[types[list(shared).index(place)]] for place in range(len(distinct))]
     fleet = treated(raw.fleet, raw.observed_from, chosen or [Treatment()], shared[codes])
+    results = raw.results if tests else None
+    whole = with_results(fleet, results, raw.fleet.end, raw.observed_from, chosen, shared[codes])
     owner, day = fleet.failures.device, fleet.failures.day
     born, stated = fleet.commissioned[owner], raw.observed_from[owner]
     notes = (
@@ -124,9 +163,10 @@ def treated_records(
         _too_few_to_tell(raw, fleet),
         _repeated(raw),
         _unseen_renewals(raw, fleet),
+        *_on_tests(raw, whole),
     )
     return Records(
-        fleet,
+        whole,
         devices,
         raw.retired,
         review.as_of,

@@ -10,6 +10,7 @@ from relapp.arrays import Flags, Floats, Ints, Values, factorize
 from relapp.errors import InputError
 from relapp.life.episodes import BUILT_IN, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
+from relapp.planning.checks.tested import Results
 from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
@@ -22,7 +23,7 @@ HEALTH = "health-scores"
 DEFAULT_HEALTH = {"normal": 0.0, "attention": 0.1, "abnormal": 0.3, "serious": 0.6, "fault": 1.0}
 FULL_MODEL = ("preventive_count", "corrective_count", "age", "health", "environment", "manufacturer")
 OVERRULED = "overruled-checks"
-INPUTS = ("devices", "events", "inspections", HEALTH, OVERRULED)
+INPUTS = ("devices", "events", "inspections", "tests", HEALTH, OVERRULED)
 UNTYPED = "(no type)"
 
 
@@ -74,12 +75,24 @@ def device_types(devices: Table) -> Values:
     return np.where(is_empty(devices["type"]), UNTYPED, devices["type"])
 
 
+def failure_counts(snapshot: Snapshot, devices: Table, last_day: float = np.inf) -> Ints:
+    """Each device's failures up to a day: its failed tests, and the events that do not repeat one."""
+    events = snapshot.table("events")
+    events = events.take((events["event"] == "failure") & ~(days(events["date"]) > last_day))
+    owners = device_places(events, devices)
+    results = _results(snapshot, devices, last_day, np.full(len(devices), np.inf))
+    if results is None:
+        return np.bincount(owners[owners >= 0], minlength=len(devices))
+    logged = Dated.of(owners[owners >= 0], days(events["date"])[owners >= 0])
+    owners = np.append(logged.device[~results.repeated_by(logged)], results.failed.device)
+    return np.bincount(owners, minlength=len(devices))
+
+
 def failures_by_type(snapshot: Snapshot) -> dict[str, int]:
     """The type with the most failures first."""
-    devices, events = snapshot.table("devices"), snapshot.table("events")
+    devices = snapshot.table("devices")
     codes, types = factorize(device_types(devices))
-    owners = device_places(events.take(events["event"] == "failure"), devices)
-    counts = np.bincount(codes[owners[owners >= 0]], minlength=len(types))
+    counts = np.bincount(codes, failure_counts(snapshot, devices), len(types))
     return {str(types[i]): int(counts[i]) for i in np.argsort(-counts, kind="stable")}
 
 
@@ -142,6 +155,16 @@ def _dated(table: Table, devices: Table, as_of: float) -> tuple[Table, Ints, Flo
     return (table, owner, day) if kept.all() else (table.take(kept), owner[kept], day[kept])
 
 
+def _results(snapshot: Snapshot, devices: Table, last_day: float, retired: Floats) -> Results | None:
+    if not len(snapshot.table("tests")):
+        return None
+    tests, owner, day = _dated(snapshot.table("tests"), devices, last_day)
+    if not (kept := day <= retired[owner]).any():
+        return None
+    failed = tests["result"][kept] == "failed"
+    return Results.of(owner[kept], day[kept], failed, factorize(device_types(devices))[0])
+
+
 def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[str]) -> dict[str, Dated]:
     inspections, owner, day = _dated(snapshot.table("inspections"), devices, as_of)
     readings = {}
@@ -177,6 +200,8 @@ class Recorded:
     """Each device's day of retirement; infinite if that is not by the as-of date."""
     failures: Table
     """The rows of the events table, in the order of the fleet's failures."""
+    results: Results | None = None
+    """The tests, which are not yet part of the fleet."""
 
 
 def recorded(
@@ -208,7 +233,8 @@ def recorded(
         _readings(snapshot, devices, last_day, read) if read else {},
         {name: as_covariate(devices, name) for name in in_register},
     )
-    return Recorded(fleet, devices, observed_from, retired, events.take(failed))
+    results = _results(snapshot, devices, last_day, retired)
+    return Recorded(fleet, devices, observed_from, retired, events.take(failed), results)
 
 
 def register_column_names(devices: Table) -> list[str]:

@@ -12,6 +12,7 @@ from relapp.life.lifetimes import Covariate
 from relapp.planning.checks import columns as column_checks
 from relapp.planning.checks import dates, failures
 from relapp.planning.checks.signs import Sign, Treatment, treated
+from relapp.planning.checks.tested import Results, with_results, without_repeats
 from relapp.planning.exposure import watched_failures
 from relapp.planning.model.design import why_unusable
 from relapp.progress import checkpoint
@@ -28,8 +29,23 @@ class RawRecords:
     columns: Mapping[str, Covariate]
     as_of: float
     today: float
+    results: Results | None = None
+
+    def with_tests(self, treatment: Treatment) -> Fleet:
+        which = np.zeros(len(self.retired), dtype=np.int64)
+        if self.results is not None:
+            treatment = replace(treatment, end=min(treatment.end, self.as_of))
+        events = self.under(treatment)
+        return with_results(events, self.results, self.fleet.end, self.observed_from, [treatment], which)
+
+    def among_events(self, check: Callable[[Fleet], Sign | None], treatment: Treatment) -> Sign | None:
+        """What a check sees in the failures that no failed test explains."""
+        fleet, places = without_repeats(self.under(treatment), self.results)
+        sign = check(fleet)
+        return sign and replace(sign, failures=places[sign.failures])
 
     def under(self, treatment: Treatment) -> Fleet:
+        """The events alone, by which the span of their own records is judged."""
         return treated(
             self.fleet, self.observed_from, [treatment], np.zeros(len(self.retired), dtype=np.int64)
         )
@@ -61,8 +77,11 @@ def check_records(
             failures=np.flatnonzero(fleet.failures.day >= silence.since),
         )
         treatment = replace(treatment, end=silence.since) if seen(sign) else treatment
-    treatment = replace(treatment, hidden=seen(failures.hidden_failures(raw.under(treatment))))
-    treatment = replace(treatment, renews=seen(failures.failure_ends_unit(raw.under(treatment), raw.retired)))
+    treatment = replace(treatment, hidden=seen(raw.among_events(failures.hidden_failures, treatment)))
+    ends_unit = failures.failure_ends_unit(raw.with_tests(treatment), raw.retired)
+    if raw.results is not None and not (ends_unit and len(ends_unit.devices)):
+        ends_unit = raw.among_events(lambda each: failures.failure_ends_unit(each, raw.retired), treatment)
+    treatment = replace(treatment, renews=seen(ends_unit))
     fleet = raw.under(treatment)
     unstated = np.isnan(raw.observed_from) & ~np.isnan(fleet.commissioned)
     if math.isnan(given.begin) and unstated.any():
@@ -76,6 +95,9 @@ def check_records(
         if start is not None and seen(dates.late_start_sign(fleet, unstated, start)):
             treatment = replace(treatment, begin=start)
             fleet = raw.under(treatment)
+    if raw.results is not None:
+        fleet = raw.with_tests(treatment)
+        failed = fleet.failures.day[watched_failures(fleet)]
     if not treatment.renews:
         seen(failures.survivors_only(fleet, raw.retired, raw.as_of))
     usable = {

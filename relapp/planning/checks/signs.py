@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
-from relapp.life.episodes import Fleet
-from relapp.planning.exposure import last_seen_working, testing
+from relapp.life.episodes import YEAR, Dated, Fleet
+from relapp.planning.exposure import exposure_of, last_seen_working, testing
 
 SAME_VISIT = 3
 """A failure within so many days of a test was found by that test."""
+NEARLY_ALL = 0.95
+"""A life study takes the events' whole span if this share of the failures in it would be on record."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Treatment:
     renews: bool = False
     hidden: bool = False
     left_out: tuple[str, ...] = ()
+    stated_begin: float = math.nan
+    stated_end: float = math.inf
+    """What the user said of the records' span. It binds tests too, which a check's finding does not."""
+    logged: bool = True
+    """Whether the project has any events."""
 
 
 def found_by_tests(fleet: Fleet) -> Floats:
@@ -108,8 +115,37 @@ def treated(fleet: Fleet, observed_from: Floats, treatments: Sequence[Treatment]
     return _with_hidden_failures(fleet, hidden) if hidden.any() else fleet
 
 
+def _fully_seen(fleet: Fleet) -> Fleet:
+    """The fleet over the time in which both kinds of failure were seen, for models with no weights."""
+    cover = fleet.coverage
+    assert cover is not None
+    (first, last), (opens, closes) = cover.shown, cover.vouched
+    if np.isinf(first).all():
+        return fleet
+
+    def over(start: Floats, end: Floats) -> Fleet:
+        since = fleet.unseen_since
+        since = None if since is None else np.maximum(since, start[fleet.failures.device])
+        return replace(fleet, start=start, end=end, unseen_since=since)
+
+    logged = over(np.maximum(fleet.start, first), np.minimum(fleet.end, last))
+    years = np.maximum(logged.end - logged.start, 0).sum() / YEAR
+    if exposure_of(replace(logged, unseen_since=None)).years >= NEARLY_ALL * years:
+        return logged
+    # The watch must open and close at a test, or a failure found in it might have happened outside it.
+    device, day = cover.tests.device, cover.tests.day
+    inside = (day >= first[device]) & (day <= last[device])
+    tests, start = Dated(cover.tests.keys[inside]), np.where(opens >= first, opens, np.inf)
+    np.minimum.at(start, tests.device, tests.day)
+    end = np.where(closes <= last, closes, tests.last_day(np.arange(len(first)), fleet.end, fleet.start))
+    start, end = np.minimum(start, fleet.end), np.minimum(end, fleet.end)
+    return over(np.where(cover.rated, start, logged.start), np.where(cover.rated, end, logged.end))
+
+
 def up_to_last_tests(fleet: Fleet, tested: Flags) -> Fleet:
     """The fleet with a tested device's watch ending at its last test, if most failures stay hidden."""
+    if fleet.coverage is not None:
+        return _fully_seen(fleet)
     tests = testing(fleet)
     if tests is None or fleet.unseen_since is None or tests.hidden_share < 0.5:
         return fleet

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Floats
+from relapp.arrays import Floats, totals
 from relapp.errors import InputError
 from relapp.life.episodes import YEAR, date_of
 from relapp.planning.backtest import Comparison, compare
+from relapp.planning.exposure import exposure_of
 from relapp.planning.forecast import Demand
 from relapp.planning.hazards import Hazards
 from relapp.progress import SILENT, Progress
@@ -62,11 +63,25 @@ def _outcome(
     snapshot: Snapshot, now: Review, model: PlanModel, hazards: Hazards, cut: float, until: float
 ) -> tuple[Demand, Floats]:
     """The forecast for the time that these devices were then watched, and the columns for `compare`."""
-    later = treated_records(snapshot, now, model.records.devices.take(hazards.devices))
+    rows, known = model.records.devices.take(hazards.devices), model.records.fleet.coverage
+    later = treated_records(snapshot, now, rows)
+    cover = later.fleet.coverage
+    # A plan made before the tests gave a rate forecast only what the events show.
+    if cover and (known is None or (cover.rated.any() and not known.rated.any())):
+        later = treated_records(snapshot, now, rows, tests=False)
     fleet, devices = later.fleet, np.arange(len(hazards.devices))
     end = np.clip(fleet.end, cut, until)
     start = np.clip(fleet.start, cut, end)
-    failures = fleet.failures.up_to(devices, end)[0] - fleet.failures.up_to(devices, start)[0]
+    failures: Floats = 1.0 * (fleet.failures.up_to(devices, end)[0] - fleet.failures.up_to(devices, start)[0])
+    in_view = np.ones(len(devices))
+    if fleet.coverage is not None:
+        # A hidden failure counts by its chance of lying in the window, and only if a test has looked.
+        seen = exposure_of(fleet).between(cut, until)
+        years = totals(seen.at_risk.device, seen.at_risk.years, len(devices))
+        failures, in_view = (
+            seen.counts,
+            np.maximum(years, 0) * YEAR / np.maximum(end - start, 1) / hazards.working,
+        )
     if hazards.renews:  # a unit that failed for good would have served on if it had not
         failures, end = np.minimum(failures, 1), np.where(failures > 0, until, end)
     opens, closes = (start - cut) / YEAR, (end - cut) / YEAR
@@ -76,8 +91,8 @@ def _outcome(
         np.nan_to_num(cut - fleet.commissioned),
         fleet.failures.up_to(devices, np.full(len(devices), cut))[0],
     )
-    columns = np.array([risk, age, past, so_far(closes) - so_far(opens), failures])
-    return hazards.demand(opens, closes, first_only=hazards.renews), columns
+    columns = np.array([risk, age, past, (so_far(closes) - so_far(opens)) * in_view, failures])
+    return hazards.demand(opens, closes, in_view, first_only=hazards.renews), columns
 
 
 def _back_test(
@@ -130,7 +145,7 @@ def run_back_tests(
 
     def run() -> TrackRecord:
         now = review_records(snapshot, settings.dates)
-        events = records.days(snapshot.table("events")["date"])
+        events = np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in ("events", "tests")])
         end = max((each.end for each in now.treatments.values()), default=now.as_of)
         tests: list[BackTest] = []
         for step in range(DATES):

@@ -135,7 +135,8 @@ def _own_model(
     )
     fleet = loaded.fleet
     logged = bool((records.days(snapshot.table("events")["date"]) <= review.last_day).any())
-    # A project with no events has no record of failures, which is not a record of none.
+    logged |= fleet.coverage is not None
+    # With neither events nor tests there is no record of failures, which is not a record of none.
     exposure = exposure_of(fleet if logged else replace(fleet, end=np.full(len(fleet.end), -np.inf)))
     reference = reference_for(types[0], settings) if len(types) == 1 else None
     if reference is not None and exposure.count >= (1 if reference.subject else OWN_FAILURES):

@@ -20,9 +20,10 @@ from relapp.studies.protection.study import PREFIX, Protection
 from relapp.studies.records import Population, day_of
 from relapp.studies.sample.fleet import ENVIRONMENTS, MAKERS, Truth, simulate_histories, table_of
 from relapp.studies.sample.gas import transformers
+from relapp.studies.sample.testing import routine_tests
 from relapp.tables.table import Table, in_order
 
-SEED = 2025
+SEED, TEST_SEED = 2025, 2026
 ABOUT = "about"
 SIMULATED = (
     "Simulated data: the substations, makers, devices and their histories were generated for this sample. "
@@ -139,9 +140,15 @@ def sample_tables() -> Edit:
     """Return the edit that fills an empty project with the sample's simulated tables."""
     rng = np.random.default_rng(SEED)
     parts = [_one_type(rng, name, kind) for name, kind in TYPES.items()]
+    testing = np.random.default_rng(TEST_SEED)
+    for part in parts:
+        part["tests"], monitored = routine_tests(
+            testing, part["devices"], part["events"], RECORDS_FROM, UNTIL
+        )
+        part["devices"]["monitored"] = np.where(monitored, "yes", "no")
     parts.append(transformers(rng, SUBSTATIONS, RECORDS_FROM, UNTIL))
     changes = []
-    for kind in ("devices", "events", "inspections", "gas"):
+    for kind in ("devices", "events", "inspections", "tests", "gas"):
         tables = [table_of(kind, part[kind]) for part in parts if kind in part]
         columns = in_order(kind, {column for table in tables for column in table.columns})
         whole = reduce(Table.joined, (table.conformed(columns) for table in tables))
