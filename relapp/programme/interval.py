@@ -8,9 +8,8 @@ import numpy as np
 from relapp.markov.files import preset
 from relapp.markov.model import YEAR_HOURS, MarkovModel
 from relapp.markov.optimise import Goal, optimum
-from relapp.units import HOURS
 
-YEAR = HOURS["years"]
+YEAR = YEAR_HOURS
 SHORTEST, LONGEST = 24.0, 100 * YEAR
 """The intervals that are searched, in hours."""
 INDEX, INTERVAL = "unavailability", "routine_interval"
@@ -35,7 +34,7 @@ def relay_model(hidden: float, revealed: float, duty: Duty) -> MarkovModel:
     assert isinstance(model, MarkovModel)
     return model.with_values(
         {
-            "mtbf_primary": YEAR / YEAR_HOURS / total,
+            "mtbf_primary": 1 / total,
             "self_check_primary": revealed / total / 2,
             "monitoring_primary": revealed / total / 2,
             "check_circuit_failures_primary": 0.0,

@@ -1,6 +1,7 @@
-"""A sweep of the 21-state model, and a large sparse chain, against plain linear solves."""
+"""A sweep of the 21-state model, and a large sparse chain, against plain linear solves; and the due list."""
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
@@ -9,6 +10,11 @@ from measuring import show, timed
 from relapp.markov.files import preset
 from relapp.markov.model import checked_rates
 from relapp.markov.solve import matrices, sweep
+from relapp.project.state import Snapshot
+from relapp.report.protection.due import due_section
+from relapp.studies.protection.due import due_list
+from relapp.studies.protection.programme import ProgrammeSettings
+from relapp.studies.sample.fleet import table_of
 
 
 def by_lu(rates):
@@ -32,3 +38,24 @@ grid = sparse.csr_array(sparse.kronsum(line, line))
 (seconds, own), (peer, theirs) = timed(lambda: relapp.steady_state(grid)), timed(lambda: by_lu(grid))
 assert np.allclose(own, theirs, atol=1e-10)
 show("Markov: 10,000 states in a grid", seconds, "SciPy sparse LU", peer)
+
+size, rng = 100_000, np.random.default_rng(1)
+names = np.array([f"R{i}" for i in range(size)], dtype=object)
+register = {
+    "device_id": names,
+    "type": np.full(size, "relay", dtype=object),
+    "substation": np.array([f"S{i % 2000}" for i in range(size)], dtype=object),
+    "commissioned": np.full(size, 11_000.0),
+}
+log = {
+    "device_id": np.tile(names, 3),
+    "date": rng.integers(14_600, 20_400, 3 * size).astype(float),
+    "result": np.full(3 * size, "passed", dtype=object),
+}
+snapshot = Snapshot({"devices": table_of("devices", register), "tests": table_of("tests", log)})
+show(
+    "The due list: 100,000 devices, 300,000 tests",
+    timed(lambda: due_section(due_list(snapshot, ProgrammeSettings(as_of="2026-01-01"))))[0],
+    "pandas, each device's last test",
+    timed(lambda: pd.DataFrame(log).groupby("device_id")["date"].max())[0],
+)

@@ -121,8 +121,8 @@ def test_last_years_tests_are_judged_or_else_the_last_thirty():
 
 def test_the_model_has_the_hidden_rate_that_was_found():
     values = evaluate(relay_model(0.006, 0.014, Duty())).values
-    assert values["hidden_rate_primary"][0] * 8766 == pytest.approx(0.006)
-    assert values["failure_rate_primary"][0] * 8766 == pytest.approx(0.02)
+    assert values["hidden_rate_primary"][0] * 8760 == pytest.approx(0.006)
+    assert values["failure_rate_primary"][0] * 8760 == pytest.approx(0.02)
 
 
 def simulated_unavailability(years, hidden, revealed, duty):

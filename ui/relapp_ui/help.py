@@ -26,7 +26,7 @@ PAGES = {
     "overview": "plan",
     "devices": "data",
     "life": "life-models",
-    "protection": "protection",
+    "protection": "test-programme",
     "gas": "gas",
     "plan": "plan",
 }
@@ -35,6 +35,7 @@ CONTENTS = (
     "tour",
     "data",
     "life-models",
+    "test-programme",
     "protection",
     "gas",
     "plan",

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from relapp.programme.interval import unavailability
-from relapp.programme.performance import longest_by_performance
+from relapp.programme.performance import LEAST_SEGMENT, Performance, longest_by_performance
 from relapp.report.document import DataTable, Facts, Heading, Part, Text, part
 from relapp.studies.protection.segments import Segment
-from relapp.wording import counted, number, percent
+from relapp.wording import counted, percent
 
 RESULTS = "Results and intervals"
 MOST_SENTENCES = 12
@@ -17,7 +17,7 @@ FEW_FAILED = 5
 def _every(years: float) -> str:
     for size, unit in ((1, "year"), (1 / 12, "month"), (1 / 365.25, "day")):
         if years >= size:
-            count = number(years / size, 2)
+            count = f"{float(f'{years / size:.2g}'):g}"
             return unit if count == "1" else f"{count} {unit}s"
     return "day"
 
@@ -39,7 +39,7 @@ def advice(segment: Segment) -> str:
         return f"{found} {why}"
     noun = "relay" if "relay" in segment.type.casefold() else "device"
     these = f"this {noun}" if segment.devices == 1 else f"these {counted(segment.devices, noun)}"
-    allows = f"your rule allows {number(segment.allowed, 3)} year{'s' * (segment.allowed != 1)}"
+    allows = f"your rule allows {segment.allowed:.3g} year{'s' * (segment.allowed != 1)}"
     sentence = f"Test {these} every {_every(years)}; {allows}. {found}"
     if (model := segment.model) is not None and years < segment.allowed:
         at_best, at_rule = (percent(unavailability(model, each)) for each in (years, segment.allowed))
@@ -86,6 +86,11 @@ def _rates(segments: Sequence[Segment]) -> DataTable:
     return DataTable.of("Hidden failures", headings, rows, printed_rows=30)
 
 
+def _verdict(judged: Performance) -> str:
+    lagging = judged.devices >= LEAST_SEGMENT and judged.tests_last_year < judged.least_tests
+    return judged.result + "; test more a year" * lagging
+
+
 def _performance(segments: Sequence[Segment]) -> DataTable | None:
     headings = (
         Heading("Segment"),
@@ -99,7 +104,7 @@ def _performance(segments: Sequence[Segment]) -> DataTable | None:
     )
     rows = [
         (
-            *(each.name, judged.result, judged.events, judged.tests, judged.bound, judged.tests_last_year),
+            *(each.name, _verdict(judged), judged.events, judged.tests, judged.bound, judged.tests_last_year),
             judged.least_tests,
             longest_by_performance(each.hidden.rate) if each.hidden and each.hidden.rate else math.nan,
         )

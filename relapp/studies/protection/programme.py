@@ -50,6 +50,7 @@ class ProgrammeSettings:
         return _parsed(self.text, "The rules")
 
     def check(self) -> None:
+        _parsed(self.text, "The rules")
         if self.as_of:
             records.day_of(self.as_of)
         if not 0.01 <= self.test_hours <= 1000 or not 0 <= self.line_faults <= 1000:

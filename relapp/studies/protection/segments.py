@@ -49,8 +49,8 @@ class Segment:
 
     @property
     def caught(self) -> float:
-        """The share of the failures that self-checks and monitoring catch."""
-        if self.hidden is None or self.revealed is None or not self.revealed + self.hidden.rate:
+        """The share of the failures that self-checks and monitoring catch; NaN until a test has failed."""
+        if self.hidden is None or self.revealed is None or not self.hidden.rate:
             return math.nan
         return self.revealed / (self.revealed + self.hidden.rate)
 

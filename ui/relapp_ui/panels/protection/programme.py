@@ -48,6 +48,7 @@ class ProgrammeView(QWidget):
         self.search.setMaximumWidth(200)
         self.search.textChanged.connect(lambda _: self._narrow())
         self.states = named(Choice(SHOWN), "Show")
+        self.states.setMinimumContentsLength(len(SHOWN["pressing"]) - 4)
         self.states.on_change(self._narrow)
         self.table = TableView()
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -81,6 +81,7 @@ class RulesDialog(FormDialog):
 
     def _save(self) -> None:
         settings = self._settings()
+        settings.check()
         # Whoever accepts 'No rule' here has seen it, and needs no further reminder.
         waived = {type: NO_RULE for type in self.types if settings.rule_for(type) is None}
         edit = replace(
