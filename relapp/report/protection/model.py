@@ -7,13 +7,15 @@ import numpy as np
 from relapp import units
 from relapp.arrays import Floats
 from relapp.choices import SCHEDULES
-from relapp.markov.model import SHARE, YEAR_HOURS, MarkovModel
+from relapp.markov import intervals
+from relapp.markov.model import SHARE, MarkovModel
 from relapp.markov.optimise import Optimum
 from relapp.report.charts import Axis, Bars, Chart, Line, Points, Rule, Series
 from relapp.report.diagram import index_title, state_diagram
 from relapp.report.document import Block, DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.protection.indices import good_way, indices_part, plain_title, stated
 from relapp.studies.protection.study import IntervalStudy, ProtectionResult
-from relapp.wording import listed, number, percent
+from relapp.wording import listed, number, percent, sentence_case
 
 COLOURS = {"fixed": 0, "random": 1}
 DIRECTIONS = {
@@ -24,43 +26,71 @@ DIRECTIONS = {
 }
 
 
-def amount(model: MarkovModel, name: str, value: float) -> str:
-    """Return a parameter's value as text with its unit, giving long intervals in months too."""
+def brief(model: MarkovModel, name: str, value: float, like: float | None = None) -> str:
+    """Return a parameter's value with its unit. A time is in the unit that fits it, or that fits `like`."""
     unit = model.parameters[name].unit
+    if own := units.time_unit(unit):
+        return intervals.duration(value, own, intervals.fitting_unit(like or value, own))
     if unit == SHARE:
         return f"{100 * value:.4g} %"
-    text = f"{number(value, 3) if value % 1 else f'{value:,.0f}'} {unit}".strip()
-    return (
-        f"{text} ({value / (YEAR_HOURS / 12):.1f} months)"
-        if units.time_unit(unit) == "hours" and value > 1500
-        else text
-    )
+    return f"{number(value, 3) if value % 1 else f'{value:,.0f}'} {unit}".strip()
+
+
+def amount(model: MarkovModel, name: str, value: float) -> str:
+    """Return a parameter's value with its unit, and a time in the parameter's own unit too."""
+    own, text = units.time_unit(model.parameters[name].unit), brief(model, name, value)
+    if own is None or intervals.fitting_unit(value, own) == own:
+        return text
+    return f"{text} ({intervals.duration(value, own, own)})"
 
 
 def _loss_title(model: MarkovModel, index: str) -> str:
     return f"1 - {index_title(index)}" if model.higher_is_better(index) else index_title(index)
 
 
+def _regulated(result: ProtectionResult) -> str | None:
+    return intervals.regulated(result.model, (study.parameter for study in result.intervals))
+
+
+def _studies(result: ProtectionResult) -> list[IntervalStudy]:
+    """The test interval comes first, ahead of any other parameter that is optimised too."""
+    return sorted(result.intervals, key=lambda study: study.parameter != _regulated(result))
+
+
+def _verdict(result: ProtectionResult, name: str, best: Optimum) -> str:
+    model, maximum = result.model, result.settings.maximum
+    if maximum is None:
+        return ""
+    if intervals.suspiciously_short(maximum, model.parameters[name]):
+        verdict = "is very short: check its unit"
+    elif best.value is not None:
+        verdict = "decides: use it" if maximum < best.value else "allows this"
+    elif best.direction == "higher":
+        verdict = "decides: use it"
+    else:
+        return ""
+    return f" Your regulatory maximum of {brief(model, name, maximum)} {verdict}."
+
+
 def _advice(result: ProtectionResult, study: IntervalStudy, index: str) -> str:
-    model, name, maximum = result.model, study.parameter, result.settings.maximum
+    model, name = result.model, study.parameter
     label, schedule = model.label(name).lower(), "fixed" if "fixed" in study.optima else "random"
     best = study.optima[schedule]
     if best.value is None or best.near is None or best.index is None:
         return (
-            f"The {label} has no optimum in its range: {DIRECTIONS[best.direction]} for {index_title(index)}."
+            f"The {label} has no optimum in its range: {DIRECTIONS[best.direction]} for "
+            f"{plain_title(model, index)}.{_verdict(result, name, best)}"
         )
     opening = "On a fixed calendar, the" if schedule == "fixed" else "The"
+    low, high = (brief(model, name, end, best.value) for end in best.near)
     text = (
-        f"{opening} best {label} is {amount(model, name, best.value)}, where {index_title(index)} is "
-        f"{percent(best.index, 5)}. Anything from {number(best.near[0], 3)} to {number(best.near[1], 3)} "
-        "is nearly as good."
+        f"{opening} best {label} is {amount(model, name, best.value)}, where "
+        f"{stated(model, index, best.index, 5)}. Anything from {low} to {high} is nearly as good."
+        f"{_verdict(result, name, best)}"
     )
-    if maximum is not None:
-        verdict = "decides: use it" if maximum < best.value else "allows this"
-        text += f" Your regulatory maximum of {amount(model, name, maximum)} {verdict}."
     random = study.optima["random"].value
     return text + (
-        f" With tests at random times it would be {number(random, 3)}."
+        f" With tests at random times the best would be {brief(model, name, random, best.value)}."
         if schedule == "fixed" and random
         else ""
     )
@@ -73,24 +103,30 @@ def headline(result: ProtectionResult) -> str:
             "for them."
         )
     if result.intervals:
-        return _advice(result, result.intervals[0], result.index)
-    return (
-        f"{index_title(result.index).capitalize()} is "
-        f"{percent(result.indices(result.probabilities['random'])[result.index], 6)}."
-    )
+        return _advice(result, _studies(result)[0], result.index)
+    share = result.indices(result.probabilities["random"])[result.index]
+    return f"{sentence_case(stated(result.model, result.index, share, 6))}."
 
 
 def _curve(result: ProtectionResult, study: IntervalStudy, index: str, main: bool) -> Chart:
     model, name = result.model, study.parameter
+    unit, scale = model.parameters[name].unit, 1.0
+    if own := units.time_unit(unit):
+        unit = intervals.span_unit(float(study.grid[-1]), own)
+        scale = intervals.convert(1.0, own, unit)
     inside = model.members(index)
     curves = {schedule: states[:, inside].sum(axis=1) for schedule, states in study.curves.items()}
     series: list[Series] = []
-    y = Axis(index_title(index).capitalize(), "percent" if np.nanmax(curves["random"]) > 0.01 else "log")
+    title, way = sentence_case(plain_title(model, index)), good_way(model, index)
+    y = Axis(
+        sentence_case(index_title(index)) if main else f"Share ({way})",
+        "percent" if np.nanmax(curves["random"]) > 0.01 else "log",
+    )
     for schedule in sorted(curves):
         series.append(
             Line(
                 SCHEDULES[schedule],
-                study.grid,
+                scale * study.grid,
                 curves[schedule],
                 COLOURS[schedule],
                 dashed=schedule == "random" and len(curves) > 1,
@@ -98,11 +134,11 @@ def _curve(result: ProtectionResult, study: IntervalStudy, index: str, main: boo
         )
         best = study.optima[schedule]
         if main and best.value is not None and best.index is not None and best.near is not None:
-            low, high = np.array(best.near[:1]), np.array(best.near[1:])
+            low, high = scale * np.array(best.near[:1]), scale * np.array(best.near[1:])
             series.append(
                 Points(
                     "Best, and nearly as good",
-                    np.array([best.value]),
+                    np.array([scale * best.value]),
                     np.array([best.index]),
                     "ink",
                     "d",
@@ -122,20 +158,28 @@ def _curve(result: ProtectionResult, study: IntervalStudy, index: str, main: boo
             max(max(tops) - drop, float(np.nanmin(curves["random"]))),
             max(tops) + drop / 12,
         )
-    series.append(Rule("Now", result.values[name], vertical=True))
-    if result.settings.maximum is not None and study is result.intervals[0]:
-        series.append(Rule("Regulatory maximum", result.settings.maximum, vertical=True, colour="bad"))
-    unit = model.parameters[name].unit
+    series.append(Rule("Now", scale * result.values[name], vertical=True))
+    if result.settings.maximum is not None and name == _regulated(result):
+        series.append(
+            Rule("Regulatory maximum", scale * result.settings.maximum, vertical=True, colour="bad")
+        )
     x = Axis(
         model.label(name) + (f" ({unit})" if unit and unit != SHARE else ""),
         "percent" if unit == SHARE else "log" if study.grid[0] > 0 else "linear",
     )
-    return Chart(f"{y.title} against the {model.label(name).lower()}", x, y, tuple(series), wide=main)
+    against = f" against the {model.label(name).lower()}" + (f": {way}" if main else "")
+    return Chart(f"{title}{against}", x, y, tuple(series), wide=main)
 
 
 def _optimum_row(model: MarkovModel, name: str, how: str, schedule: str, best: Optimum) -> tuple[object, ...]:
     where = f"None: {DIRECTIONS[best.direction]}" if best.value is None else amount(model, name, best.value)
-    return (model.label(name), how, SCHEDULES[schedule], where, *(best.near or (None, None)), best.index)
+    near = [brief(model, name, end, best.value) for end in best.near] if best.near else [None, None]
+    return (model.label(name), how, SCHEDULES[schedule], where, *near, best.index)
+
+
+def _index_heading(model: MarkovModel, index: str, form: str) -> Heading:
+    tip = f"{model.indices[index].help} A share of all time: {good_way(model, index)}."
+    return Heading(sentence_case(plain_title(model, index)), form, tip.strip())
 
 
 def _intervals(result: ProtectionResult) -> tuple[Part, ...]:
@@ -144,7 +188,7 @@ def _intervals(result: ProtectionResult) -> tuple[Part, ...]:
         return ()
     rows = [
         _optimum_row(model, s.parameter, "Alone", schedule, s.optima[schedule])
-        for s in result.intervals
+        for s in _studies(result)
         for schedule in sorted(s.optima)
     ]
     rows += [
@@ -158,18 +202,18 @@ def _intervals(result: ProtectionResult) -> tuple[Part, ...]:
         Heading("Optimised"),
         Heading("Tests"),
         Heading("Best"),
-        Heading("Good from", "number", near),
-        Heading("Good to", "number", near),
-        Heading(index_title(index).capitalize(), "share"),
+        Heading("Good from", "text", near),
+        Heading("Good to", "text", near),
+        _index_heading(model, index, "share"),
     ]
-    first, *rest = (_curve(result, study, index, True) for study in result.intervals)
+    first, *rest = (_curve(result, study, index, True) for study in _studies(result))
     text = (
         "Testing more often finds hidden failures sooner, but each test takes the protection out of "
         f"service. Nearly as good: {near[0].lower()}{near[1:]}"
     )
     others = [
         _curve(result, study, name, False)
-        for study in result.intervals
+        for study in _studies(result)
         for name in list(model.indices)[:8]
         if name != index
     ]
@@ -179,65 +223,6 @@ def _intervals(result: ProtectionResult) -> tuple[Part, ...]:
     )
 
 
-def _indices(result: ProtectionResult) -> tuple[Part, ...]:
-    model, schedules = result.model, sorted(result.probabilities)
-    if not model.indices:
-        return ()
-    values = [result.indices(result.probabilities[schedule]) for schedule in schedules]
-    headings = [
-        Heading("Index"),
-        *(Heading(SCHEDULES[schedule], "precise") for schedule in schedules),
-        Heading("Meaning"),
-    ]
-    rows = [
-        (index_title(name), *(each[name] for each in values), index.help)
-        for name, index in model.indices.items()
-    ]
-    blocks: list[Block] = [DataTable.of("Indices at the present values", headings, rows)]
-    if result.visits:
-        headings = [
-            Heading("Index"),
-            Heading("Times a year", "number"),
-            *(
-                Heading(f"{title} (h)", "number")
-                for title in ("Mean stay", "Mean time to enter", "Mean time to leave")
-            ),
-        ]
-        stays = [
-            (
-                index_title(name),
-                v.frequency * YEAR_HOURS,
-                v.duration,
-                v.time_to_enter or None,
-                v.time_to_leave or None,
-            )
-            for name, v in result.visits.items()
-        ]
-        blocks.append(
-            DataTable.of("Frequency and duration, with tests at random and rates per hour", headings, stays)
-        )
-    if result.times is not None and result.transient is not None:
-        lines = []
-        for i, name in enumerate(list(model.indices)[:7]):
-            inside = model.members(name)
-            title = f"1 - {index_title(name)}" if inside[0] else index_title(name)
-            lines.append(
-                Line(
-                    title,
-                    result.times,
-                    result.transient[:, inside != inside[0]].sum(axis=1),
-                    i,
-                    dashed=i % 2 == 1,
-                )
-            )
-        least = min((float(line.y[-1]) for line in lines if line.y[-1] > 0), default=1.0)
-        y = Axis("Probability", "log", least / 1000)
-        blocks.append(
-            Chart("From a start in the first state", Axis("Time (hours)", "log"), y, tuple(lines), wide=True)
-        )
-    return part("Indices", *blocks)
-
-
 def _sensitivity(result: ProtectionResult) -> Chart | None:
     largest = sorted(result.elasticities.items(), key=lambda pair: abs(pair[1]))[-10:]
     if not largest or result.index is None:
@@ -245,7 +230,7 @@ def _sensitivity(result: ProtectionResult) -> Chart | None:
     bars = Bars(
         "", np.arange(len(largest), dtype=np.float64), np.array([value for _, value in largest]), across=True
     )
-    x = Axis(f"Change of {_loss_title(result.model, result.index)}, in %, for 1 % more")
+    x = Axis(f"Change of {_loss_title(result.model, result.index)}, in %, for 1 % more: lower is better")
     return Chart(
         "Elasticities",
         x,
@@ -269,7 +254,7 @@ def _scenarios(result: ProtectionResult) -> list[Block]:
         headings = [
             *(Heading(model.label(key)) for key in varying),
             Heading("Best interval"),
-            *(Heading(index_title(index).capitalize(), "precise") for index in shown),
+            *(_index_heading(model, index, "precise") for index in shown),
         ]
         rows = [
             (
@@ -297,7 +282,14 @@ def _definition(result: ProtectionResult) -> tuple[Part, ...]:
     model, schedules = result.model, sorted(result.probabilities)
     given = [(name, p) for name, p in model.parameters.items() if p.group != "derived"]
     parameters = [
-        (p.label, name, result.values[name], "" if p.unit == SHARE else p.unit) for name, p in given
+        (
+            p.label,
+            name,
+            result.values[name],
+            "" if p.unit == SHARE else p.unit,
+            brief(model, name, result.values[name]) if p.unit == SHARE or units.time_unit(p.unit) else "",
+        )
+        for name, p in given
     ]
     states: tuple[Any, ...] = (
         tuple(model.states),
@@ -309,7 +301,13 @@ def _definition(result: ProtectionResult) -> tuple[Part, ...]:
         Facts("", (("Model", model.about),)) if model.about else None,
         DataTable.of(
             "Parameters",
-            [Heading("Parameter"), Heading("Name"), Heading("Value", "precise"), Heading("Unit")],
+            [
+                Heading("Parameter"),
+                Heading("Name"),
+                Heading("Value", "precise"),
+                Heading("Unit"),
+                Heading("That is"),
+            ],
             parameters,
         )
         if given
@@ -335,7 +333,7 @@ def protection_section(result: ProtectionResult, drawn: bool = True) -> Section:
     parts = (
         *_intervals(result),
         *part("Diagram", diagram if diagram and diagram.nodes else None),
-        *_indices(result),
+        *indices_part(result),
         *part("Sensitivity", _sensitivity(result), *_scenarios(result)),
         *_definition(result),
     )

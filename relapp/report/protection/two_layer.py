@@ -41,7 +41,7 @@ def two_layer_section(model: TwoLayerModel) -> Section:
         Rule("Target", model.target, colour="bad"),
     )
     charts = (
-        Chart("Forecast", x, Axis("Availability", "percent"), lines),
+        Chart("Forecast", x, Axis("Availability (higher is better)", "percent"), lines),
         Chart(
             "Change from the year before", x, Axis("Percentage points"), (Bars("", years, 100 * change, 1),)
         ),
