@@ -1,22 +1,25 @@
 """The command `markov`, which solves a protection model and optimises its test intervals."""
 
+import math
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from relapp import units
 from relapp.choices import PRESETS
 from relapp.cli.common import put_out, warn
+from relapp.cli.protection.flags import Quantity
 from relapp.errors import InputError
 from relapp.files import write_text
-from relapp.markov import optimise
+from relapp.markov import intervals, optimise
 from relapp.markov.files import Model, preset, read_model, to_toml
 from relapp.markov.layers import RETRACTED, TwoLayerModel
 from relapp.markov.model import MarkovModel, require_known
 from relapp.markov.solve import visits
 from relapp.project.project import Project, read_project
 from relapp.report.document import Section
-from relapp.report.protection.model import DIRECTIONS, amount, protection_section
+from relapp.report.protection.model import DIRECTIONS, amount, brief, protection_section
 from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies.protection import study
 from relapp.studies.protection.study import Protection, ProtectionSettings
@@ -30,8 +33,8 @@ def run_markov(args: Namespace) -> int:
         model = _with_fitted_rate(model, args.rate_from, args.type)
     elif args.type:
         raise InputError("--type chooses whose failure rate is used. Name its project with --rate-from.")
-    model = model.with_values(dict(args.set))
-    settings = ProtectionSettings(args.index, None, args.margin, args.maximum)
+    model = model.with_values({name: _in_own_unit(model, name, value, "--set") for name, value in args.set})
+    settings = ProtectionSettings(args.index, None, args.margin, _maximum(model, args))
     if args.range and len(args.optimise) != 1:
         raise InputError("--range is the range of one parameter. Name it with --optimise.")
     model, section, data = (
@@ -45,6 +48,45 @@ def run_markov(args: Namespace) -> int:
             project.apply(Protection(model, settings).saved(key, f"Add '{model.title}'"))
     put_out(args, Path(args.model).name, [section] if section else [], data if args.json else None)
     return int(data["status"] != "ok")
+
+
+def _in_own_unit(model: Model, name: str, given: Quantity, flag: str) -> float:
+    """Return a flag's value in the unit of the parameter `name`. A bare number is in that unit already."""
+    require_known("parameter", name, model.values if isinstance(model, TwoLayerModel) else model.parameters)
+    parameter = None if isinstance(model, TwoLayerModel) else model.parameters[name]
+    own = units.time_unit(parameter.unit) if parameter else None
+    if not isinstance(given, str):
+        ranged = flag == "--maximum" or (flag == "--set" and parameter and parameter.range)
+        if own and parameter and ranged and intervals.suspiciously_short(given, parameter):
+            warn(
+                [
+                    f"{flag} reads {given:g} as {intervals.duration(given, own, own)}, which is very short "
+                    f"for '{name}'. For years write {given:g}y, and for months {given:g}mo."
+                ]
+            )
+        return given
+    if own is None:
+        raise InputError(f"{flag}: '{name}' has no unit of time, so give a plain number, not '{given}'.")
+    figure, unit = intervals.split_unit(given) or ("", own)
+    try:
+        value = intervals.convert(float(figure), unit, own)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{flag}: '{given}' is not a length of time. Write it like 6y, 1.5years or 18mo.")
+    return value
+
+
+def _maximum(model: Model, args: Namespace) -> float | None:
+    given: Quantity | None = args.maximum
+    if given is None:
+        return None
+    name = None if isinstance(model, TwoLayerModel) else intervals.regulated(model, args.optimise)
+    if name is not None:
+        return _in_own_unit(model, name, given, "--maximum")
+    if isinstance(given, str):
+        raise InputError("--maximum limits a test interval, and this model has none to optimise.")
+    return given
 
 
 def _with_fitted_rate(model: Model, project: Path, type: str | None) -> Model:
@@ -94,11 +136,15 @@ def _two_layer(model: TwoLayerModel, args: Namespace) -> Outcome:
     return model, replace(section, notes=(*monotone, *section.notes)), data
 
 
+def _span(model: MarkovModel, name: str, given: tuple[Quantity, Quantity] | None) -> optimise.Span:
+    if given is None:
+        return optimise.default_span(model, name)
+    return _in_own_unit(model, name, given[0], "--range"), _in_own_unit(model, name, given[1], "--range")
+
+
 def _chain(model: MarkovModel, settings: ProtectionSettings, args: Namespace) -> Outcome:
     index = study.solve_model(model, settings, args.schedule).index
-    spans = {
-        name: optimise.default_span(model, name) if not args.range else args.range for name in args.optimise
-    }
+    spans = {name: _span(model, name, args.range) for name in args.optimise}
     notes, optima = [], {}
     if spans:
         for name in spans:
@@ -112,8 +158,8 @@ def _chain(model: MarkovModel, settings: ProtectionSettings, args: Namespace) ->
         for name, best in optima.items():
             if best.value is None:
                 notes.append(
-                    f"'{name}' has no optimum from {spans[name][0]:g} to {spans[name][1]:g}: "
-                    f"{DIRECTIONS[best.direction]}. It keeps its value."
+                    f"'{name}' has no optimum from {brief(model, name, spans[name][0])} to "
+                    f"{brief(model, name, spans[name][1])}: {DIRECTIONS[best.direction]}. It keeps its value."
                 )
                 continue
             notes.append(
