@@ -2,7 +2,8 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QLineEdit
 
-from relapp.studies.protection.study import load_protection
+from relapp.markov.files import preset
+from relapp.studies.protection.study import Protection, ProtectionSettings, load_protection
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def test_an_mtbf_and_a_coverage_give_a_test_interval(user, panel):
         stored(user).parameters["self_check_primary"].value,
     ) == (20, 0.3)
     assert panel.view.headline.text() != before
-    enter(user, panel.form.maximum, "1000")
+    enter(user, panel.form.maximum, "1000 h")
     assert "decides" in panel.view.headline.text()
     enter(user, panel.form.rows["self_check_primary"].field, "130")
     assert "0 to 100 %" in panel.problem.text
@@ -42,6 +43,83 @@ def test_an_mtbf_and_a_coverage_give_a_test_interval(user, panel):
     for _ in range(3):
         user.window.undo.trigger()
     user.wait(lambda: panel.view.headline.text() == before)
+
+
+def saved(user):
+    return load_protection(user.session.snapshot, "protection/1")
+
+
+def shown(interval):
+    return f"{interval.field.text()} {interval.unit.currentText()}"
+
+
+def test_the_regulatory_maximum_is_in_years_unless_told_otherwise(user, panel):
+    user.click("Single relay")
+    enter(user, panel.form.maximum, "6")
+    assert (saved(user).settings.maximum, shown(panel.form.limit)) == (52560, "6 years")
+    assert "maximum of 6 years allows this" in panel.view.headline.text()
+    enter(user, panel.form.maximum, "4 months")
+    assert (saved(user).settings.maximum, shown(panel.form.limit)) == (2920, "4 months")
+    for bad in ("6 m", "mtbf_primary", "1/0", "1,500 h"):
+        enter(user, panel.form.maximum, bad)
+        assert panel.problem.text
+        assert saved(user).settings.maximum == 2920
+    panel.form.maximum.clear()
+    user.qtbot.keyClick(panel.form.maximum, Qt.Key.Key_Return)
+    user.wait()
+    assert saved(user).settings.maximum is None
+
+
+def test_looking_at_an_interval_in_other_units_changes_nothing(user, panel):
+    user.click("Single relay")
+    before, interval = user.session.snapshot, panel.form.rows["routine_interval"].interval
+    assert shown(interval) == "1.77 years"
+    assert shown(panel.form.rows["self_check_interval"].interval) == "25 hours"
+    for unit, text in (("months", "21.24"), ("hours", "15505"), ("years", "1.77")):
+        interval.unit.choose(unit)
+        user.qtbot.keyClick(interval.field, Qt.Key.Key_Return)
+        user.wait()
+        assert shown(interval) == f"{text} {unit}"
+    assert user.session.snapshot is before
+    enter(user, panel.form.rows["mtbf_primary"].field, "20")
+    assert stored(user).parameters["routine_interval"].value == 15505
+
+
+@pytest.mark.parametrize(
+    ("typed", "value", "text"),
+    [
+        ("4", 35040, "4 years"),
+        ("0.5", 4380, "0.5 years"),
+        ("18 months", 13140, "18 months"),
+        ("1,5y", 13140, "1.5 years"),
+        ("90 days", 2160, "90 days"),
+        ("3/2", 13140, "1.5 years"),
+        ("400 * self_check_interval", "400 * self_check_interval", "400 * self_check_interval hours"),
+    ],
+)
+def test_an_interval_is_typed_in_any_unit_and_stored_in_its_own(user, panel, typed, value, text):
+    user.click("Single relay")
+    interval = panel.form.rows["routine_interval"].interval
+    enter(user, interval.field, typed)
+    assert (stored(user).parameters["routine_interval"].value, shown(interval)) == (value, text)
+    user.window.undo.trigger()
+    user.wait(lambda: interval.value == 15505)
+
+
+def test_an_intervals_slider_moves_in_the_unit_shown(user, panel):
+    user.click("Single relay")
+    row = panel.form.rows["routine_interval"]
+    row.slider.setValue(100)
+    user.wait()
+    assert shown(row.interval) == "22.8 years"
+    assert stored(user).parameters["routine_interval"].value == pytest.approx(22.8 * 8760)
+
+
+def test_a_stored_maximum_of_six_hours_is_shown_as_such_and_questioned(user, panel):
+    panel.add(Protection(preset("single-relay"), ProtectionSettings(maximum=6)))
+    user.wait(lambda: "6 hours is very short: check its unit" in panel.view.headline.text())
+    assert shown(panel.form.limit) == "6 hours"
+    assert saved(user).settings.maximum == 6
 
 
 def test_curves_follow_a_slider_before_it_is_released(user, panel):

@@ -8,11 +8,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
 
+from relapp import units
 from relapp.errors import InputError
-from relapp.markov import editing
+from relapp.markov import editing, intervals
 from relapp.markov.model import SHARE, MarkovModel, Parameter, check_names
-from relapp.report.diagram import index_title
+from relapp.report.protection.indices import good_way, plain_title
 from relapp.studies.protection.study import Protection, ProtectionSettings
+from relapp_ui.panels.protection.interval_field import IntervalField, is_arithmetic
 from relapp_ui.widgets.basic import (
     Choice,
     NumberField,
@@ -29,6 +31,7 @@ from relapp_ui.widgets.basic import (
 from relapp_ui.widgets.dialogs import FormDialog
 
 TICKS = 100
+ENTRY_WIDTH = 160
 
 
 class _Slider(QSlider):
@@ -41,8 +44,13 @@ class _Row:
 
     def __init__(self, name: str, parameter: Parameter) -> None:
         self.factor = 100 if parameter.unit == SHARE else 1
-        self.field = named(NumberField(), parameter.label or name)
-        self.field.setFixedWidth(92)
+        self.interval: IntervalField | None = None
+        if own := units.time_unit(parameter.unit):
+            self.interval = IntervalField(parameter.label or name)
+            self.interval.measure_in(own)
+        self.field = self.interval.field if self.interval else named(NumberField(), parameter.label or name)
+        self.entry: QWidget = self.interval or self.field
+        self.entry.setFixedWidth(ENTRY_WIDTH if self.interval else 92)
         self.field.setToolTip(tip(f"{parameter.help} ({name})".strip()))
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, TICKS)
@@ -55,7 +63,9 @@ class _Row:
 
     def show(self, value: float | str) -> None:
         self.shown, self._text = value, value if isinstance(value, str) else f"{value * self.factor:.8g}"
-        if self.field.text() != self._text:
+        if self.interval:
+            self.interval.show_value(value)
+        elif self.field.text() != self._text:
             self.field.setText(self._text)
             self.field.setCursorPosition(0)
         if self.slides and not isinstance(value, str) and not self.slider.isSliderDown():
@@ -70,16 +80,20 @@ class _Row:
 
     def slide(self, tick: int) -> None:
         value = tick if self.span is None else self.span[0] * (self.span[1] / self.span[0]) ** (tick / TICKS)
-        self.field.setText(f"{float(f'{value:.3g}'):g}")
+        if self.interval:
+            self.interval.propose(value)
+        else:
+            self.field.setText(f"{float(f'{value:.3g}'):g}")
 
     @property
     def value(self) -> float | str:
+        if self.interval:
+            value = self.interval.value
+            return self.field.required() if value is None else value
         text = self.field.text().strip()
         if text == self._text:
             return self.shown
-        if any(letter.isalpha() for letter in text.lower().replace("e", "")) or any(
-            sign in text for sign in "*/("
-        ):
+        if is_arithmetic(text):
             return text
         return self.field.required() / self.factor
 
@@ -102,12 +116,14 @@ class ParameterForm(QWidget):
         self.show_more = check_box("More parameters")
         self.show_more.toggled.connect(self._extra.setVisible)
         self.index, self.vary = Choice(), Choice()
-        self.maximum, self.margin = NumberField(empty="none"), NumberField()
+        self.limit, self.margin = IntervalField("Regulatory maximum", "none"), NumberField()
+        self.maximum = self.limit.field
+        self.limit.switched.connect(self.committed)
         question = form(
             (
                 "Regulatory maximum",
-                self.maximum,
-                "The longest routine interval that you may use, in that interval's unit.",
+                self.limit,
+                "The longest routine interval that you may use, such as 6 years.",
             ),
             (
                 "Nearly as good, %",
@@ -138,14 +154,26 @@ class ParameterForm(QWidget):
         for name, parameter in shown.items():
             self.rows[name].show(parameter.value)
         self.index.offer(
-            {None: "default"} | {name: index_title(name) for name in model.indices}, settings.index
+            {None: "default"}
+            | {name: f"{plain_title(model, name)}: {good_way(model, name)}" for name in model.indices},
+            settings.index,
         )
         self.vary.offer(
             {None: "nothing"} | {name: model.label(name) for name, p in shown.items() if not p.range},
             settings.vary,
         )
-        self.maximum.set_value(settings.maximum)
+        self._show_maximum(model, settings)
         self.margin.set_value(100 * settings.margin)
+
+    def _show_maximum(self, model: MarkovModel, settings: ProtectionSettings) -> None:
+        name = intervals.regulated(model, [settings.vary])
+        limited = model.parameters[name] if name else Parameter(0)
+        own = units.time_unit(limited.unit)
+        self.limit.measure_in(
+            own, intervals.span_unit(limited.range[1], own) if own and limited.range else own
+        )
+        self.limit.show_value(settings.maximum)
+        self.limit.setEnabled(name is not None or settings.maximum is not None)
 
     def _build(self, parameters: dict[str, Parameter]) -> None:
         self.rows = {}
@@ -161,21 +189,28 @@ class ParameterForm(QWidget):
             self.rows[name] = row = _Row(name, parameter)
             grid = grids[parameter.group == "more"]
             line = grid.rowCount()
-            unit = "%" if parameter.unit == SHARE else parameter.unit
+            unit = "%" if parameter.unit == SHARE else "" if row.interval else parameter.unit
             caption = label((parameter.label or name) + (f", {unit}" if unit else ""))
             caption.setToolTip(row.field.toolTip())
-            grid.addWidget(caption, line, 0)
-            grid.addWidget(row.field, line, 1, 1 + row.slides, 1)
+            # A field with a unit beside it is wider, and takes the middle column from its caption.
+            span = 1 if row.interval else 2
+            grid.addWidget(caption, line, 0, 1, span)
+            grid.addWidget(row.entry, line, span, 1 + row.slides, 3 - span, Qt.AlignmentFlag.AlignRight)
+            if row.interval:
+                row.interval.switched.connect(self.committed)
             row.field.textEdited.connect(lambda _: self.previewed.emit())
             row.field.editingFinished.connect(self.committed)
             if row.slides:
-                grid.addWidget(row.slider, line + 1, 0)
+                grid.addWidget(row.slider, line + 1, 0, 1, span)
                 row.slider.valueChanged.connect(partial(self._slid, row))
                 row.slider.sliderReleased.connect(self.committed)
             if parameter.group != "more":
                 if last is not None:
                     self.setTabOrder(last, row.field)
                 last = row.field
+                if row.interval:
+                    last = row.interval.unit
+                    self.setTabOrder(row.field, last)
         self.show_more.setVisible(any(parameter.group == "more" for parameter in parameters.values()))
 
     def _slid(self, row: _Row, tick: int) -> None:
@@ -188,14 +223,15 @@ class ParameterForm(QWidget):
         return Protection(
             model,
             ProtectionSettings(
-                self.index.value, self.vary.value, self.margin.required() / 100, self.maximum.optional()
+                self.index.value, self.vary.value, self.margin.required() / 100, self.limit.number()
             ),
         )
 
     def _add(self) -> None:
         name, value = QLineEdit(placeholderText="such as repair_hours"), NumberField()
         unit = Choice(
-            {unit: unit for unit in ("hours", "per hour", "years", "per year")} | {SHARE: "%", "": "none"}
+            {unit: unit for unit in ("hours", "per hour", "months", "years", "per year")}
+            | {SHARE: "%", "": "none"}
         )
 
         def add() -> None:
