@@ -4,12 +4,13 @@ A repair, an inspection and a replacement are all written as a health grade, and
 would raise the fitted rate, and a preventive event would pass for a routine test.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
-from relapp.arrays import Floats, Values, places
+from relapp.arrays import Floats, Values, factorize, places
 from relapp.choices import require_choice
 from relapp.errors import InputError
 from relapp.life.episodes import date_of
@@ -26,6 +27,8 @@ DEFERRED = "deferred"
 WORKLIST, TESTS = LISTS = ("worklist", "tests")
 DAY = 86_400
 NO_RECORD = -1e12
+FORMER = re.compile(r"(.+) \(until (\d{4}-\d\d-\d\d)\)")
+"""The identifier of a unit that was replaced."""
 
 
 @dataclass(frozen=True)
@@ -205,7 +208,8 @@ def record_replacement(snapshot: Snapshot, names: Sequence[str], date: str, note
         "retired already. Add its successor to the devices.",
     )
     never = np.full(len(ids), np.datetime64("NaT", "s"))
-    old = _with_dates(devices, retired=when)
+    born = devices["commissioned"]  # one that lies ahead stands for an unknown date
+    old = _with_dates(devices, commissioned=np.where(born > when, never, born), retired=when)
     old = old.with_column(old.column("device_id"), former)
     new = _with_dates(replace(devices, keys=new_keys(register, len(ids))), commissioned=when, retired=never)
     if "observed_from" in new:
@@ -231,6 +235,16 @@ def record_replacement(snapshot: Snapshot, names: Sequence[str], date: str, note
     )
 
 
+def overwritten_replacements(snapshot: Snapshot) -> list[str]:
+    """The devices that are older than their own replacement, as after importing an old register again."""
+    devices = snapshot.table("devices")
+    found = list(filter(None, map(FORMER.fullmatch, devices["device_id"][~is_empty(devices["retired"])])))
+    rows = places(np.array([each[1] for each in found], dtype=object), devices["device_id"])
+    born = np.datetime_as_string(devices["commissioned"][rows], "D")
+    early = (each[1] for each, row, day in zip(found, rows, born, strict=True) if row >= 0 and day < each[2])
+    return list(dict.fromkeys(early))
+
+
 def _latest(table: Table, names: Values) -> list[float]:
     """The time of each device's latest record in this table, apart from any in the future."""
     owner, when = places(table["device_id"], names), seconds(table["date"])
@@ -247,7 +261,7 @@ def defer(snapshot: Snapshot, names: Sequence[str], list_name: str, until: str, 
     wanted, day = _distinct(names), day_of(until)
     known = places(wanted, snapshot.table("devices")["device_id"]) >= 0
     if list_name == WORKLIST:
-        known |= np.isin(wanted, list(set(snapshot.table("gas")["device_id"]) - {None}))
+        known |= places(wanted, factorize(snapshot.table("gas")["device_id"])[1]) >= 0
     _refuse(wanted[~known], "not in the register. Add it to the devices, or correct the identifier.")
     if day <= today():
         raise InputError(f"{date_of(day)} is not in the future. Defer to a day after today.")

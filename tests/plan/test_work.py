@@ -3,6 +3,7 @@ import pytest
 
 from relapp.errors import InputError
 from relapp.life.episodes import date_of
+from relapp.project.edits import write_cells
 from relapp.project.project import Project, read_project
 from relapp.project.state import Edit
 from relapp.report.export import sections_text
@@ -77,6 +78,13 @@ def test_a_replacement_starts_a_new_life_and_keeps_the_old(snapshot_of):
     for date in ("2020-06-01", "2019-01-01"):
         with pytest.raises(InputError, match="commissioned"):
             work.record_replacement(after, ["A"], date)
+
+
+def test_a_commissioning_date_put_back_over_a_replacement_is_warned_of(small):
+    after = small.after(work.record_replacement(small, ["A"], "2020-06-01"))
+    assert not run_plan(after, PlanSettings()).warnings
+    edit = write_cells(after, "devices", after.table("devices").keys[-1:], {"commissioned": ["2001-03-01"]})
+    assert "count twice" in run_plan(after.after(edit), PlanSettings()).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, places
+from relapp.arrays import Flags, places
 from relapp.planning.worklist import Listing
 from relapp.project.state import Snapshot
 from relapp.studies.gas.analysis import GasAnalysis
@@ -32,7 +32,7 @@ def _graded_worse(snapshot: Snapshot, made: dict[str, Deferral], last_day: float
 def _gassing_since(gas: GasAnalysis, unit: int, deferral: Deferral) -> bool:
     """Whether a unit has come to status 3 since the last sample on record when it was deferred."""
     rows = gas.data.rows(unit)
-    status: Floats = gas.verdict.status[rows]
+    status = gas.verdict.status[rows]
     table = gas.data.table.take(rows)
     when = seconds(table["date"]) if gas.data.dated[unit] else table["day"] * DAY
     known = status[~(when > deferral.last_sample)]

@@ -29,6 +29,7 @@ from relapp.studies.plan.deferred import standing_deferrals, with_deferrals
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.records import Population
+from relapp.studies.work import overwritten_replacements
 from relapp.tables.table import Table
 from relapp.wording import counted, listed, sentence_case
 
@@ -225,6 +226,15 @@ def _warnings(plan: Plan) -> list[str]:
     return warnings
 
 
+def _counted_twice(snapshot: Snapshot) -> list[str]:
+    if not (names := overwritten_replacements(snapshot)):
+        return []
+    return [
+        f"{listed(names, 3)}: commissioned before the replacement on record, so the age is too high and the "
+        "old unit's years count twice. Set 'commissioned' to the day of the replacement."
+    ]
+
+
 def _require_known_names(snapshot: Snapshot, settings: PlanSettings) -> None:
     if settings.covariates:
         records.recorded(snapshot, snapshot.table("devices").take(slice(0)), 0, 0, settings.covariates)
@@ -297,4 +307,6 @@ def run_plan(
     plan = Plan(
         settings, scope, review.as_of, worklist.take(worklist.ranking(urgency)), tuple(types), gas, findings
     )
-    return replace(plan, warnings=tuple(_warnings(plan)), remarks=tuple(_remarks(snapshot, plan)))
+    return replace(
+        plan, warnings=(*_warnings(plan), *_counted_twice(snapshot)), remarks=tuple(_remarks(snapshot, plan))
+    )

@@ -100,25 +100,32 @@ class RecordDialog(_WorkDialog):
 
 class DeferDialog(_WorkDialog):
     def __init__(self, parent: QWidget, session: Session, names: Sequence[str], list_name: str) -> None:
-        self.session, self.names, self._list = session, names, list_name
-        standing = work.deferrals_in_force(session.snapshot, list_name)
-        earlier = next((standing[name] for name in names if name in standing), None)
+        self.session, self.names = session, names
+        self.which = Choice(
+            {work.WORKLIST: "The item on the worklist", work.TESTS: "The test that is due"}, list_name
+        )
         self.until, self.reason = DateField(), QLineEdit(placeholderText="Such as: waits for the outage")
         self.until.setDate(QDate.currentDate().addMonths(3))
-        if earlier:
-            self.until.set_value(earlier.until)
-            self.reason.setText(earlier.reason)
         self.end = check_box("&End the deferral now")
         for field in (self.until, self.reason):
             self.end.toggled.connect(field.setDisabled)
-        body = column(form(("Until", self.until), ("Reason", self.reason)), self.end, None)
-        title = "Defer a test" if list_name == work.TESTS else "Defer on the worklist"
-        super().__init__(parent, title, self._whom(), body, self._defer)
-        self.end.setVisible(earlier is not None)
+        fields = form(("Defer", self.which), ("Until", self.until), ("Reason", self.reason))
+        super().__init__(parent, "Defer work", self._whom(), column(fields, self.end, None), self._defer)
+        self.which.on_change(self._show_earlier)
+        self._show_earlier()
         self.reason.setFocus()
 
+    def _show_earlier(self) -> None:
+        standing = work.deferrals_in_force(self.session.snapshot, self.which.value)
+        earlier = next((standing[name] for name in self.names if name in standing), None)
+        self.end.setChecked(False)
+        self.end.setVisible(earlier is not None)
+        if earlier:
+            self.until.set_value(earlier.until)
+            self.reason.setText(earlier.reason)
+
     def _defer(self) -> bool:
-        names, which, until, reason = self.names, self._list, self.until.value, self.reason.text()
+        names, which, until, reason = self.names, self.which.value, self.until.value, self.reason.text()
         if self.end.isChecked():
             said = f"Ended the deferral of {listed(names, 3)}."
             return self._save(lambda now: work.end_deferral(now, names, which), said, None)
