@@ -88,8 +88,8 @@ class Coverage:
     """Which of them lie in the span of their kind."""
     also_logged: float
     """The share of the failed tests that the events hold too."""
-    lag: float
-    """The days for which the events go on after the last test."""
+    span: tuple[Floats, Floats]
+    """For each device, the days (first, last] in which its type's findings are among the tests."""
 
 
 @dataclass(frozen=True)

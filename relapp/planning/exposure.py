@@ -183,9 +183,8 @@ def last_seen_working(fleet: Fleet) -> Floats:
 
 def _events_only(cover: Coverage) -> list[tuple[Floats, Floats]]:
     """The spans before and after the tests on record, in which only an event can tell what a test found."""
-    (first, last), (opens, closes) = cover.shown, cover.vouched
-    after = np.where(closes > opens, closes, -np.inf)
-    return [(first, np.minimum(opens, last)), (np.maximum(first, after), np.minimum(after + cover.lag, last))]
+    (first, last), (begun, ended) = cover.shown, cover.span
+    return [(first, np.minimum(begun, last)), (np.maximum(first, ended), last)]
 
 
 def _shares(fleet: Fleet, whole: Spells, shape: float) -> tuple[float, float]:
@@ -214,7 +213,7 @@ def _shares(fleet: Fleet, whole: Spells, shape: float) -> tuple[float, float]:
 
 def _in_view(cover: Coverage, spells: Spells, hidden_share: float, told: float) -> Spells:
     """These spells, each weighted by the share of its failures that would be on record."""
-    share = hidden_share * cover.tested
+    share = np.where(cover.tested, hidden_share, 0.0)
     return spells.within(*cover.shown, 1 - share).joined(
         spells.within(*cover.vouched, share),
         *(spells.within(*span, share * told) for span in _events_only(cover)),

@@ -74,7 +74,7 @@ def _vouched_from(fleet: Fleet, tests: Dated, members: Flags) -> Floats:
     usual = max(usual, RETEST)
     interval = np.where(np.isfinite(own) & (own > 1.5 * usual), own, usual)
     since = np.fmax(np.minimum(first - interval, begun), fleet.commissioned)
-    return np.round(np.where(first - since > 3 * interval, first - interval, since))
+    return np.asarray(np.where(first - since > 3 * interval, first - interval, since).round())
 
 
 def _failures(fleet: Fleet, results: Results) -> tuple[Dated, Flags, Flags]:
@@ -124,6 +124,7 @@ def with_results(
     last = tests.last_day(everyone, served_to, np.full(size, -np.inf))
     opens, closes = np.full(size, np.inf), last.copy()
     tested, rated = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
+    span = np.full(size, -np.inf), np.full(size, np.inf)
     for code in np.unique(types[tests.device]).tolist():
         members = types == code
         days = tests.day[members[tests.device]]
@@ -137,6 +138,7 @@ def with_results(
             closes[members] = np.minimum(served_to, days.max())[members]
         else:
             rated |= members
+            span[0][members], span[1][members] = days.min() - 1, days.max() + SAME_VISIT
             opens[members] = _vouched_from(replace(fleet, end=served_to), tests, members)[members]
     # Tests from before the stated beginning only tell since when the next one speaks.
     earlier = tests.last_day(everyone, np.clip(begin, -1e5, served_to), np.full(size, np.nan))
@@ -161,7 +163,6 @@ def with_results(
     both = hidden & counted & (day > shown_from[device]) & (day <= fleet.end[device])
     ended = (served_to - closes <= RETIRED_WITHIN) & (served_to < served_to.max()) & (last > -np.inf)
     ended &= failures.last_day(everyone, served_to, np.full(size, -np.inf)) >= closes
-    lag = max(float(np.max(fleet.end) - tests.day.max(initial=-np.inf)), 0.0)
     return replace(
         fleet,
         start=start,
@@ -177,6 +178,6 @@ def with_results(
             hidden,
             counted,
             float(in_events[both].mean()) if both.any() else 0.0,
-            lag if math.isfinite(lag) else 0.0,
+            span,
         ),
     )
