@@ -103,7 +103,7 @@ def covariate_choices(snapshot: Snapshot) -> list[str]:
         usable = (
             c.name for c in table.columns if c.type in ("text", "number", "trace") and table.has(c.name)
         )
-        names += [name for name in usable if name not in names]
+        names += [name for name in usable if name not in (*names, "note")]
     return names
 
 

@@ -12,7 +12,7 @@ from relapp.progress import checkpoint
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.protection.programme import NO_RULE, Programme, ProgrammeSettings, load_programme
-from relapp.studies.work import Deferral, deferrals
+from relapp.studies.work import TESTS, Deferral, deferrals_in_force
 from relapp.tables.spellings import folded
 from relapp.wording import counted, listed
 
@@ -133,8 +133,7 @@ def due_list(snapshot: Snapshot, settings: ProgrammeSettings) -> DueList:
     site = np.append(np.argsort(np.argsort(sites)), len(sites))[codes][items.device]
     urgency = places(state, np.array([dates.OVERDUE, dates.DUE, dates.UNKNOWN, dates.LATER], dtype=object))
     order = np.lexsort((items.device, items.due, site, urgency))
-    today = str(np.datetime64(int(programme.as_of), "D"))
-    deferred = {name: each for name, each in deferrals(snapshot, "tests").items() if each.until >= today}
+    deferred = deferrals_in_force(snapshot, TESTS, settings.as_of)
     if unknown := len(np.unique(items.device[state == dates.UNKNOWN])):
         notes.append(
             f"Unknown: {counted(unknown, 'device')} with no test on record, and older than the records or of "

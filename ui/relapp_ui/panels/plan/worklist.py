@@ -1,28 +1,22 @@
 """The worklist as a table that fills its tab, with search, export and the recording of work."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
 from relapp.planning.worklist import URGENT
-from relapp.report.assemble import ReportOptions, make_report
 from relapp.report.document import DataTable, Section, part
 from relapp.report.plan.worklist import MOST_PRINTED, worklist_rows
 from relapp.studies.plan.study import Plan
-from relapp.studies.sample.project import ABOUT
 from relapp.studies.work import WORKLIST
 from relapp.tables.writer import write_rows
 from relapp.wording import counted
 from relapp_ui.panels.recording import work_buttons
-from relapp_ui.pdf.layout import lay_out
+from relapp_ui.pdf.lists import printing
 from relapp_ui.pdf.preview import Stepper
-from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps
 from relapp_ui.session import Session
-from relapp_ui.theme import preferences
 from relapp_ui.widgets import dialogs
 from relapp_ui.widgets.basic import button, check_box, column, named, row
 from relapp_ui.widgets.table_view import TableView
@@ -94,7 +88,7 @@ class WorklistView(QWidget):
             chosen = replace(
                 section, parts=part("", table, *section.blocks[1:]), notes=(*cut, *section.notes)
             )
-            self._stepper.start(self._printing(chosen.printing(MOST_PRINTED), path))
+            self._stepper.start(printing(self._session, "Worklist", chosen.printing(MOST_PRINTED), path))
         else:
             self._session.jobs.start(
                 "Exporting the worklist",
@@ -102,17 +96,3 @@ class WorklistView(QWidget):
                 self,
                 lambda _: self._session.told.emit("good", saved),
             )
-
-    def _printing(self, section: Section, path: Path) -> Iterator[object]:
-        assert self._session.project is not None
-        options = ReportOptions(
-            "Worklist", str(preferences().value("author", "")), str(preferences().value("paper", "A4"))
-        )
-        about = self._session.snapshot.documents.get(ABOUT, "")
-        report = make_report(self._session.project.path.name, [section], options, about=about)
-        self._session.told.emit("accent", f"Writing {path.name}…")
-        pages = blank_pages(report)
-        yield from lay_out(report, pages)
-        yield from pdf_steps(report, pages, path)
-        warnings = font_warnings(pages)
-        self._session.told.emit("warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings]))
