@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def relay_model(hidden: float, revealed: float, duty: Duty) -> MarkovModel:
     )
 
 
+@lru_cache(maxsize=4096)
 def best_years(hidden: float, revealed: float, duty: Duty) -> float:
     """The interval on a fixed calendar with the least unavailability; infinite if no test pays."""
     if not hidden:

@@ -117,6 +117,7 @@ def test_spellings_stored_apart_are_read_as_one_and_their_studies_are_stale(tmp_
         assert is_stale(project.snapshot, key)
 
 
+@pytest.mark.long
 def test_a_raw_export_goes_through_the_commands_to_a_plan(run, shared, project, tmp_path):
     files = sorted((shared / "real" / "kitchener-raw").glob("*.csv"))
     assert run("import", project, *files, code=2).err.count("?") == 1

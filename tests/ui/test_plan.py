@@ -32,7 +32,7 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     blocks = user.open(sample, "overview").view.section.blocks
     links = [f.link for b in blocks if isinstance(b, Figures) for f in b.figures]
     links += [b.links[-1] for b in blocks if isinstance(b, Chart | DataTable)]
-    assert len(links) == 9
+    assert len(links) == 10
     workspace = user.window.workspace
     for link in links:
         user.panel("overview")

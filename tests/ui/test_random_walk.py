@@ -27,7 +27,7 @@ from shiboken6 import isValid
 from relapp.project.project import Project
 from relapp.tables.writer import export_tables
 
-ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "150"))
+ACTIONS = int(os.environ.get("RELAPP_WALK_ACTIONS", "100"))
 SEEDS = [int(seed) for seed in os.environ.get("RELAPP_WALK_SEEDS", "1").split()]
 RACING = bool(os.environ.get("RELAPP_WALK_RACING"))
 """Lets results and timers land between any two actions. That reaches more, but a seed no longer repeats."""

@@ -116,6 +116,8 @@ def load_study(snapshot: Snapshot, key: str) -> Study:
 def is_stale(snapshot: Snapshot, key: str) -> bool:
     """Return whether any input of the study has changed since it was computed."""
     inputs = _stored(snapshot, key)["inputs"]
+    if "events" in inputs:  # a study of format 1 knew no tests, which it would now use
+        inputs = {"tests": 0, **inputs}
     return any(snapshot.revisions.get(name, 0) != revision for name, revision in inputs.items())
 
 

@@ -45,9 +45,12 @@ def _of_devices(snapshot: Snapshot, plan: Plan) -> Iterator[Gap]:
         if rows.any() and not priced.get(name):
             yield Gap(f"No {name} for {counted(int(rows.sum()), 'device')}", gain, "table/devices")
     if not len(snapshot.table("events")):
-        yield Gap(
-            "No events", "Failures and work orders give probabilities, a forecast and spares.", "table/events"
+        gain = (
+            "add the failures that showed themselves"
+            if len(snapshot.table("tests"))
+            else "give probabilities, a forecast and spares"
         )
+        yield Gap("No events", f"Failures and work orders {gain}.", "table/events")
     inspections = snapshot.table("inspections")
     if not inspections.has("health"):
         yield Gap(

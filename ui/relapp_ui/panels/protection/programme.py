@@ -12,8 +12,10 @@ from relapp.report.document import DataTable, Section, Text, part
 from relapp.report.protection.due import DUE_LIST, MOST_PRINTED, due_rows, due_section
 from relapp.report.protection.segments import RESULTS, results_part
 from relapp.studies.protection.due import DueList, due_list
-from relapp.studies.protection.programme import programme_settings
+from relapp.studies.protection.programme import KEY, programme_settings
 from relapp.studies.protection.segments import Segment, segments
+from relapp.studies.records import OVERRULED, today
+from relapp.studies.work import DEFERRED
 from relapp.tables.writer import write_rows
 from relapp.wording import counted
 from relapp_ui.jobs import Latest
@@ -27,6 +29,7 @@ from relapp_ui.widgets.basic import Choice, button, column, holder, named, row
 from relapp_ui.widgets.section_view import SectionView
 from relapp_ui.widgets.table_view import TableView
 
+INPUTS = ("devices", "events", "inspections", "tests", KEY, DEFERRED, OVERRULED)
 SHOWN = {"pressing": "Overdue, due or unknown", "overdue": "Overdue", "all": "All"}
 STATES = {"pressing": (OVERDUE, DUE, UNKNOWN), "overdue": (OVERDUE,), "all": (OVERDUE, DUE, UNKNOWN, LATER)}
 Outcome = tuple[DueList, list[Segment], Section]
@@ -42,6 +45,8 @@ class ProgrammeView(QWidget):
         self._stepper = Stepper(self, session.complain)
         self._shown: Outcome | None = None
         self._table = DataTable("", (), ())
+        self._sources: list[object] = []
+        self._today, self._complete = today(), False
         self.search = named(
             QLineEdit(placeholderText="Search", clearButtonEnabled=True), "Search the due list"
         )
@@ -76,7 +81,13 @@ class ProgrammeView(QWidget):
         self.setLayout(column(self.view))
 
     def refresh(self) -> None:
+        """A change to a Markov model, or to anything else that the list does not use, leaves it alone."""
         snapshot = self._session.snapshot
+        sources = [snapshot.tables.get(name, snapshot.documents.get(name)) for name in INPUTS]
+        same = list(map(id, sources)) == list(map(id, self._sources))
+        if same and self._complete and self._today == today():
+            return
+        self._sources, self._today, self._complete = sources, today(), False
 
         def work(progress: Progress) -> Outcome:
             due = due_list(snapshot, programme_settings(snapshot))
@@ -85,7 +96,11 @@ class ProgrammeView(QWidget):
             found = segments(snapshot, due.programme, progress)
             return due, found, due_section(due, results_part(found))
 
-        self._job.start("Listing the tests", work, self._show, self._refuse, self._show)
+        def finish(outcome: Outcome) -> None:
+            self._complete = True
+            self._show(outcome)
+
+        self._job.start("Listing the tests", work, finish, self._refuse, self._show)
 
     def _show(self, outcome: Outcome) -> None:
         fresh = self._shown is None or self._shown[0] is not outcome[0]
