@@ -19,10 +19,11 @@ _ACTIVITY_KEYS = (
     *("name", "mark", "monitored_mark", "reset_by"),
 )
 _WORD = re.compile(r"[^\W_]+")
-_LESSER_TESTS = ("partial", "visual", "inspect", "部分", "部检")
+_PARTIAL = ("part", "partial", "partiel", "parcial", "parzial", "teilpr", "部分", "部检", "частич")
+_LESSER_TESTS = (*_PARTIAL, "visual", "inspect", "sichtpr", "осмотр")
 _OTHER_NAMES = {
-    "full": ("complete", "routine", "periodic", "全部", "全检"),
-    "partial": ("part", "部分", "部检"),
+    "full": ("complet", "routine", "periodic", "vollpr", "全部", "全检", "полн"),
+    "partial": _PARTIAL,
     "capacity": ("discharge", "load"),
 }
 

@@ -1,8 +1,14 @@
 """The command `tests`, from files to the due list and the segments."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
+
+from relapp.project.project import read_project
+from relapp.studies.life.saved import is_stale
 
 DEVICES = """device_id,type,commissioned,substation,monitored,retired
 late,relay,2001-05-01,North,no,
@@ -113,3 +119,16 @@ def test_the_list_exports_and_stands_in_the_report(run, project, tmp_path):
     run("report", path, "--sections", "tests", "--pdf", tmp_path / "report.pdf")
     for name in ("due.pdf", "report.pdf"):
         assert "missed" in " ".join(page.extract_text() for page in PdfReader(tmp_path / name).pages)
+
+
+def test_a_study_of_the_released_format_goes_stale_when_a_test_arrives(run, tmp_path):
+    (fixture,) = (Path(__file__).parents[1] / "fixtures").glob("*1*.relapp")
+    path = shutil.copy(fixture, tmp_path)
+    before = read_project(Path(path))
+    fresh = [
+        key
+        for key, each in before.under("study").items()
+        if "events" in each["inputs"] and not is_stale(before, key)
+    ]
+    run("record", path, "test", before.table("devices")["device_id"][-1], "--result", "failed")
+    assert fresh and all(is_stale(read_project(Path(path)), key) for key in fresh)

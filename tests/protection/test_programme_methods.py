@@ -174,3 +174,11 @@ def test_a_rule_is_proposed_from_the_name_of_a_type(type, rule):
 def test_a_slip_in_the_rules_is_named(activity, message):
     with pytest.raises(InputError, match=message):
         rules_from(f'[[component]]\nname = "R"\nactivity = [{{ {activity} }}]', "mine.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "places"),
+    [("", [0]), ("Full test", [0]), ("全部检验", [0]), ("Teilprüfung", [1]), ("visual", [])],
+)
+def test_an_activity_is_known_in_other_words(text, places):
+    assert rules_from(built_in_text("dlt995"), "").components[0].activities_named(text) == places

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text, abreast
-from relapp.wording import noted
+from relapp.wording import noted, without_flags
 from relapp_ui.charts.diagram import LEGEND, fitted, paint_diagram, paint_legend
 from relapp_ui.charts.view import ChartPrinter
 from relapp_ui.theme import LIGHT, pixel_font
@@ -283,7 +283,7 @@ class Flow:
         self.starts.append(len(self.pages.marks))
         self.boxed(section.headline, self.body, "accent")
         for note in section.notes:
-            self.boxed(noted(note), self.small, "warn")
+            self.boxed(noted(without_flags(note)), self.small, "warn")
         for part in section.parts:
             self.y += 4
             if part.title and len(section.parts) > 1:
