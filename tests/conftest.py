@@ -18,6 +18,11 @@ if sys.platform != "win32":
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+def pytest_collection_modifyitems(items):
+    """The random walks are the longest tests, so they start first while the other cores take the rest."""
+    items.sort(key=lambda item: "random_walk_leaves" not in item.name)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The reference data, which may not be copied into the project."""

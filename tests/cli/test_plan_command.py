@@ -42,6 +42,7 @@ def test_no_estimate_is_exit_code_1(run, sample):
     assert (found["forecast"]["expected"], found["devices"][0]["probability"]) == (None, None)
 
 
+@pytest.mark.long
 def test_the_worklist_goes_out_in_three_forms(run, sample, tmp_path):
     scope = ("plan", sample, "--substation", "Dunmore")
     names = [each["device_id"] for each in run(*scope, "--json").json["devices"]]

@@ -173,6 +173,7 @@ def test_weighted_moments_recover_a_large_sample():
     assert (fit.shape, fit.scale, fit.location) == approx((1.8, 10, 5), rel=0.02)
 
 
+@pytest.mark.long
 def test_ninety_percent_bounds_cover():
     """300 fleets of 60 units with about 13 failures each. Three standard errors of a coverage are 0.05."""
     rng, true_b10, hits = np.random.default_rng(7), 10 * (-np.log(0.9)) ** 0.5, []

@@ -42,12 +42,14 @@ def outcomes():
     return np.array(rows).T
 
 
+@pytest.mark.long
 def test_the_forecast_interval_covers_and_its_mean_is_right(outcomes):
     expected, lower, upper, seen, _, _ = outcomes
     assert 0.85 <= np.mean((lower <= seen) & (seen <= upper)) <= 0.95
     assert expected.sum() == pytest.approx(seen.sum(), rel=0.05)
 
 
+@pytest.mark.long
 def test_the_top_tenth_catches_more_than_the_oldest_tenth(outcomes):
     assert outcomes[4].sum() >= 1.25 * outcomes[5].sum()
 

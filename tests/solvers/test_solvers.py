@@ -59,6 +59,7 @@ def test_cancel_stops_a_solver():
     ("loss", "best"),
     [("absolute", (6.20154, 13.79024)), ("log", (5.99726, 13.84955))],
 )
+@pytest.mark.long
 def test_map_of_starts_on_zhengs_wear_out_stage(papers, loss, best):
     table = rate_table(*np.loadtxt(papers / "zheng-table7-wear-out-rates.csv", delimiter=",", skiprows=1).T)
     found = compare_solvers(

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -29,6 +30,7 @@ def finish(user):
     user.wait(lambda: user.dialog is None)
 
 
+@pytest.mark.long
 def test_a_raw_export_reaches_the_overview_and_a_pdf(user, shared):
     user.files = sorted((shared / "real" / "kitchener-raw").glob("*.csv"))
     for text in ("Import spreadsheets", "Add files", "Next"):

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import pytest
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QTabWidget
 
@@ -14,6 +15,7 @@ def clashes(window, menus=()):
     return {text for text in texts if (key := QKeySequence.mnemonic(text).toString()) and keys[key] > 1}
 
 
+@pytest.mark.long
 def test_no_two_controls_in_view_share_an_alt_key(user, sample):
     user.open(sample)
     user.session.edit(lambda snapshot: delete_rows(snapshot, "events", snapshot.table("events").keys[:1]))

@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QLabel
@@ -71,6 +72,7 @@ def test_questions_mapping_and_rejected_rows_in_the_import_wizard(user, sample, 
     assert (user.folder / "rejected.xlsx").exists()
 
 
+@pytest.mark.long
 def test_every_tab_of_every_sample_study_draws_in_both_themes(user, sample):
     panel = user.open(sample, "life")
     for row in range(panel.list.count()):
@@ -95,6 +97,7 @@ def test_charts_read_out_and_save(user, sample):
         assert mark in (user.folder / name).read_bytes()
 
 
+@pytest.mark.long
 def test_rates_and_solver_comparison_in_the_wizard(user, sample):
     user.open(sample, "life")
     user.click("New fit")
