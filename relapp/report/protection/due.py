@@ -18,6 +18,7 @@ from relapp.wording import counted
 
 DUE_LIST = "Due list"
 YEARS, MOST_PRINTED = 6, 2000
+MARK_KEY = "; ".join(f"[{mark}] {meaning}" for mark, meaning in MARKS.items() if mark)
 STATE_RULES = (
     "Overdue: past its last day. Due: within the next 12 months. Later: after that. Unknown: no test on "
     "record, and older than the records."
@@ -39,7 +40,6 @@ def due_table(due: DueList) -> DataTable:
         pair: _marked(*pair, calendar) for pair in set(zip(items.months.tolist(), items.mark, strict=True))
     }
     deferred = {name: f"To {each.until}: {each.reason}" for name, each in due.deferred.items()}
-    marks = "; ".join(f"[{mark}] {meaning}" for mark, meaning in MARKS.items() if mark)
     columns: dict[Heading, Values] = {
         Heading("State", tip=STATE_RULES): due.state,
         Heading("Substation"): due.column("substation"),
@@ -48,7 +48,7 @@ def due_table(due: DueList) -> DataTable:
         Heading("Activity"): items.activity,
         Heading("Last done", "date"): _dates(items.last),
         Heading("Due", "date", "The last day on which the test is in time."): _dates(items.due),
-        Heading("Interval", tip=f"{marks}; no mark: your own."): np.array(
+        Heading("Interval", tip=f"{MARK_KEY}; no mark: your own."): np.array(
             [spans[pair] for pair in zip(items.months.tolist(), items.mark, strict=True)], dtype=object
         ),
         Heading("Deferred"): np.array([deferred.get(name) for name in names], dtype=object),
@@ -129,11 +129,10 @@ def _rules(programme: Programme) -> tuple[Part, ...]:
             longest = _marked(each.months, each.mark, rules.calendar) + first
             rows.append((rule.name, each.name, longest, monitored or "", types))
     titles = ("Rule", "Activity", "Longest interval", "If monitored", "Your types")
-    marks = "; ".join(f"[{mark}] {meaning}" for mark, meaning in MARKS.items() if mark)
     return part(
         "Rules",
         DataTable.of(rules.title, [Heading(title) for title in titles], rows),
-        Text(f"{marks}. Check the intervals against your copy of the standard. {STATE_RULES}"),
+        Text(f"{MARK_KEY}. Check the intervals against your copy of the standard. {STATE_RULES}"),
     )
 
 

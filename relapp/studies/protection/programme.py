@@ -20,8 +20,6 @@ from relapp.wording import counted, listed
 
 KEY = "test-programme"
 NO_RULE = "none"
-SAME_VISIT = 3
-"""Records of a device within so many days are of one visit."""
 _YES = "yes y true 1 1.0 x monitored ja oui si sí sim 是 有 да".split()
 _NO = "no n false 0 0.0 unmonitored nein non não 否 无 нет".split()
 

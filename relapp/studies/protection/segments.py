@@ -8,6 +8,7 @@ import numpy as np
 from relapp.arrays import Flags, Floats, Ints, row_codes
 from relapp.life.episodes import YEAR
 from relapp.markov.model import MarkovModel
+from relapp.planning.checks.signs import SAME_VISIT
 from relapp.programme import interval
 from relapp.programme.hidden import HiddenRate, gaps_before, hidden_rate
 from relapp.programme.performance import Performance
@@ -17,7 +18,7 @@ from relapp.project.integrity import device_places
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import review_records
-from relapp.studies.protection.programme import SAME_VISIT, Programme
+from relapp.studies.protection.programme import Programme
 from relapp.studies.protection.study import Protection, ProtectionSettings
 from relapp.tables.spellings import respellings, respelt
 
