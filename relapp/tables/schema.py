@@ -13,6 +13,8 @@ WORDS = {
     "fault": ("PD", "D1", "D2", "T1", "T2", "T3", "T1/T2", "Normal"),
 }
 """The types of column that hold one of a few words."""
+COMPARTMENTS = ("main-tank", "tap-changer", "bushing", "instrument")
+FLUIDS = ("mineral", "natural-ester", "synthetic-ester", "sunflower-ester", "silicone")
 NUMBER_TYPES = ("number", "flag", *LIMITED_TYPES)
 
 
@@ -46,6 +48,8 @@ class Kind:
 
 DEVICE_ID = Field("device_id", "id", "The device's identifier, kept as text")
 MODE = Field("mode", "text", "How it failed")
+FLUID = Field("fluid", "text", f"{', '.join(FLUIDS)}; empty for mineral oil")
+COMPARTMENT = Field("compartment", "text", f"{', '.join(COMPARTMENTS)}; empty for the main tank")
 
 
 def _gases(**names: str) -> tuple[Field, ...]:
@@ -74,6 +78,8 @@ DEVICES = Kind(
         Field("group", "text", "Devices that depend on each other share a group"),
         Field("failure_cost", "number", "What one failure costs"),
         Field("replacement_cost", "number", "What a planned replacement costs"),
+        FLUID,
+        Field("load_percent", "number", "A transformer's peak load, in % of its rating"),
     ),
     ("device_id",),
     ("device_id",),
@@ -156,10 +162,27 @@ GAS = Kind(
         *FIVE_GASES,
         *OTHER_GASES,
         Field("oil_treated", "flag", "1 if the oil was degassed or replaced before this sample"),
+        FLUID,
+        COMPARTMENT,
     ),
     _FIVE,
-    ("device_id", "date", "day"),
+    ("device_id", "date", "day", "compartment"),
     "gas dga oil 色谱 öl huile aceite óleo харг",
+)
+OIL_TESTS = (
+    Field("breakdown_kv", "number", "Breakdown voltage by the IEC test, in kV"),
+    Field("water", "trace", "Water, in mg/kg (ppm)"),
+    Field("acidity", "trace", "Acidity, in mg KOH/g"),
+    Field("tan_delta", "trace", "Dissipation factor at 90 °C, as a fraction"),
+    Field("interfacial_tension", "number", "Interfacial tension, in mN/m"),
+    Field("furfural", "trace", "2-furfural, in mg/kg (ppm)"),
+)
+OIL = Kind(
+    "oil",
+    (DEVICE_ID, Field("date", "date", "When the sample was taken"), *OIL_TESTS, FLUID, COMPARTMENT),
+    ("device_id", "date"),
+    ("device_id", "date", "compartment"),
+    "quality furan physic",
 )
 FAULT_CASES = Kind(
     "fault-cases",
@@ -169,7 +192,7 @@ FAULT_CASES = Kind(
     "case 案例",
 )
 KINDS = {
-    kind.name: kind for kind in (DEVICES, EVENTS, INSPECTIONS, TESTS, LIFETIMES, RATES, GAS, FAULT_CASES)
+    kind.name: kind for kind in (DEVICES, EVENTS, INSPECTIONS, TESTS, LIFETIMES, RATES, GAS, OIL, FAULT_CASES)
 }
 
 
