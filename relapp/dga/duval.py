@@ -1,4 +1,4 @@
-"""Duval's triangles 1, 4 and 5 and pentagons 1 and 2: the point of a sample, and its zone."""
+"""Duval's triangles 1 to 5 and pentagons 1 and 2: the point of a sample, and its zone."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ Span = tuple[float, float]
 ANY: Span = (0, math.inf)
 Outline = tuple[str, Floats, Floats]
 ON_EDGE = 1e-9
+LEAST_SWITCHING = 10.0
+"""µL/L of ethylene or acetylene below which a tap changer gets no diagnosis."""
 
 ZONES = {
     "DT": "discharge and overheating together",
@@ -21,6 +23,9 @@ ZONES = {
     "O": "overheating below 250 °C",
     "C": "possible carbonisation of paper",
     "ND": "not determined",
+    "N": "normal switching",
+    "X1": "abnormal arcing, or overheating that is beginning",
+    "X3": "overheating that is developing, or severe arcing",
 }
 """The zones that are not one of the six fault types."""
 
@@ -131,31 +136,74 @@ def _first(memberships: Sequence[tuple[str, Flags]]) -> Labels:
     return found
 
 
-TRIANGLE_1 = Triangle(
-    "Duval triangle 1",
+def _main_triangle(title: str, d: int, b: int, c: int) -> Triangle:
+    """Triangle 1, or triangle 3 for a fluid, by the percentages of ethylene that part D1 from D2 (`d`),
+    T1 from T2 (`b`), and T2 from T3 (`c`).
+    """
+
+    def polygon(*corners: tuple[int, int]) -> str:
+        return " ".join(
+            f"{100 - ethylene - acetylene},{ethylene},{acetylene}" for ethylene, acetylene in corners
+        )
+
+    return Triangle(
+        title,
+        ("CH4", "C2H4", "C2H2"),
+        (
+            ("PD", _from(98), ANY, ANY),
+            ("T1", (0, 98), (0, b), (0, 4)),
+            ("T2", ANY, (b, c), (0, 4)),
+            ("T3", ANY, _from(c), (0, 15)),
+            ("DT", ANY, (0, c), (4, 13)),
+            ("DT", ANY, (40, c), (13, 29)),
+            ("DT", ANY, _from(c), (15, 29)),
+            ("D1", ANY, (0, d), _from(13)),
+            ("D2", ANY, _from(d), _from(29)),
+            ("D2", ANY, (d, 40), (13, 29)),
+        ),
+        (
+            ("PD", polygon((0, 0), (2, 0), (0, 2))),
+            ("T1", polygon((0, 2), (2, 0), (b, 0), (b, 4), (0, 4))),
+            ("T2", polygon((b, 0), (c, 0), (c, 4), (b, 4))),
+            ("T3", polygon((c, 0), (100, 0), (85, 15), (c, 15))),
+            ("DT", polygon((0, 4), (c, 4), (c, 15), (85, 15), (71, 29), (40, 29), (40, 13), (0, 13))),
+            ("D1", polygon((0, 13), (d, 13), (d, 100 - d), (0, 100))),
+            ("D2", polygon((d, 13), (40, 13), (40, 29), (71, 29), (d, 100 - d))),
+        ),
+    )
+
+
+TRIANGLE_1 = _main_triangle("Duval triangle 1", 23, 20, 50)
+TRIANGLE_2 = Triangle(
+    "Duval triangle 2",
     ("CH4", "C2H4", "C2H2"),
     (
-        ("PD", _from(98), ANY, ANY),
-        ("T1", (0, 98), (0, 20), (0, 4)),
-        ("T2", ANY, (20, 50), (0, 4)),
+        ("X3", ANY, _from(23), _from(15)),
         ("T3", ANY, _from(50), (0, 15)),
-        ("DT", ANY, (0, 50), (4, 13)),
-        ("DT", ANY, (40, 50), (13, 29)),
-        ("DT", ANY, _from(50), (15, 29)),
-        ("D1", ANY, (0, 23), _from(13)),
-        ("D2", ANY, _from(23), _from(29)),
-        ("D2", ANY, (23, 40), (13, 29)),
+        ("T2", ANY, (23, 50), (0, 15)),
+        ("X1", _from(19), (0, 23), ANY),
+        ("N", (2, 19), (6, 23), ANY),
+        ("D1", (0, 2), (0, 23), ANY),
+        ("D1", (2, 19), (0, 6), ANY),
     ),
     (
-        ("PD", "100,0,0 98,2,0 98,0,2"),
-        ("T1", "98,0,2 98,2,0 80,20,0 76,20,4 96,0,4"),
-        ("T2", "80,20,0 50,50,0 46,50,4 76,20,4"),
+        ("X3", "62,23,15 0,85,15 0,23,77"),
         ("T3", "50,50,0 0,100,0 0,85,15 35,50,15"),
-        ("DT", "96,0,4 46,50,4 35,50,15 0,85,15 0,71,29 31,40,29 47,40,13 87,0,13"),
-        ("D1", "87,0,13 64,23,13 0,23,77 0,0,100"),
-        ("D2", "64,23,13 47,40,13 31,40,29 0,71,29 0,23,77"),
+        ("T2", "77,23,0 50,50,0 35,50,15 62,23,15"),
+        ("X1", "100,0,0 77,23,0 19,23,58 19,0,81"),
+        ("N", "19,6,75 19,23,58 2,23,75 2,6,92"),
+        ("D1", "19,0,81 19,6,75 2,6,92 2,23,75 0,23,77 0,0,100"),
     ),
 )
+TRIANGLE_3 = {
+    fluid: _main_triangle("Duval triangle 3", *lines)
+    for fluid, lines in {
+        "natural-ester": (25, 43, 63),
+        "synthetic-ester": (26, 39, 68),
+        "sunflower-ester": (20, 52, 82),
+        "silicone": (9, 16, 46),
+    }.items()
+}
 TRIANGLE_4 = Triangle(
     "Duval triangle 4",
     ("H2", "CH4", "C2H6"),
@@ -250,3 +298,11 @@ FIGURES: dict[str, Triangle | Pentagon] = {
     "pentagon1": PENTAGON_1,
     "pentagon2": PENTAGON_2,
 }
+"""The figures for the mineral-oil main tank."""
+
+
+def switching_zones(gases: Gases) -> Labels:
+    """The zones of triangle 2, for a tap changer that breaks its arcs in oil."""
+    found = TRIANGLE_2.zones(gases)
+    found[np.maximum(gases["C2H4"], gases["C2H2"]) < LEAST_SWITCHING] = None
+    return found

@@ -1,12 +1,13 @@
 """Status 1 to 3 by IEEE C57.104-2019 or DL/T 722, with every limit that was tested."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
 from relapp.choices import STANDARDS, require_choice
+from relapp.dga.equipment import Equipment, typical_levels
 from relapp.dga.gases import CARBON_OXIDES, HYDROCARBONS, JUDGED, TOTAL, at_most, exact
 from relapp.dga.history import Histories
 from relapp.dga.limits import Limits
@@ -47,7 +48,7 @@ class Check:
     values: Floats
     limits: Floats
     column: Ints
-    """Which of the limits holds for each sample."""
+    """Which of the limits holds for each sample. It is infinite where the check does not apply."""
     passed: Flags
 
     def limit(self, rows: Ints | slice) -> Floats:
@@ -56,6 +57,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
+    standard: str
     status: Ints
     checks: tuple[Check, ...]
     levels: Mapping[str, Floats]
@@ -83,8 +85,16 @@ def _check(
     return Check(gas, measure, unit, status, values, limits, column, (values > limits[column]) & only)
 
 
-def _oxygen_sections(histories: Histories) -> tuple[Flags, Flags]:
-    """Where the ratio is unknown, or swings about 0.2, the stricter section above 0.2 is used."""
+def _only(check: Check, rows: Flags) -> Check:
+    column = np.where(rows, check.column, len(check.limits))
+    return replace(check, limits=np.append(check.limits, np.inf), column=column, passed=check.passed & rows)
+
+
+def _oxygen_sections(histories: Histories, sealed: Flags) -> tuple[Flags, Flags]:
+    """Where the ratio swings about 0.2, the stricter section above 0.2 is used.
+
+    So it is where the ratio is unknown, unless the unit is declared sealed.
+    """
     oxygen = np.where(histories.levels["N2"] > 0, ratio(histories.levels, "O2", "N2"), np.nan)
     unit, high = histories.samples.unit, oxygen > SEALED_RATIO
     near_high = np.zeros(len(unit), dtype=bool)
@@ -93,7 +103,7 @@ def _oxygen_sections(histories: Histories) -> tuple[Flags, Flags]:
         near_high[step:] |= same & high[:-step]
         near_high[:-step] |= same & high[step:]
     swinging = (oxygen <= SEALED_RATIO) & (oxygen >= SEALED_RATIO / 2) & near_high
-    return (oxygen <= SEALED_RATIO) & ~swinging, swinging
+    return np.where(np.isnan(oxygen), sealed, (oxygen <= SEALED_RATIO) & ~swinging), swinging
 
 
 def _ieee(
@@ -161,9 +171,17 @@ def _dlt722(
 
 
 def judge(
-    histories: Histories, plates: Nameplates, standard: str, limits: Limits, progress: Progress = SILENT
+    histories: Histories,
+    plates: Nameplates,
+    equipment: Equipment,
+    standard: str,
+    limits: Limits,
+    progress: Progress = SILENT,
 ) -> Verdict:
-    """A value equal to its limit has not passed it, and a test that cannot be computed is skipped."""
+    """A value equal to its limit has not passed it, and a test that cannot be computed is skipped.
+
+    The standards hold for the mineral-oil main tank. Any other sample is at status 2 above its own levels.
+    """
     require_choice("standard", standard, STANDARDS)
     levels, trends = {gas: histories.levels[gas] for gas in JUDGED}, {}
     most = {gas: at_most(histories.stored[gas], gas) for gas in JUDGED}
@@ -177,10 +195,19 @@ def judge(
         progress.check()
         trends[gas] = gas_trend(histories, levels[gas], most[gas])
     progress.check()
-    low, swinging = _oxygen_sections(histories)
+    low, swinging = _oxygen_sections(histories, plates.sealed)
     ieee = standard == "ieee"
     checks = _ieee(levels, trends, plates, low, limits) if ieee else _dlt722(levels, trends, plates, limits)
+    if not equipment.standard.all():
+        others = ~(equipment.standard | equipment.arcing)
+        checks = [_only(check, equipment.standard) for check in checks] + [
+            _only(
+                _check(gas, "level", "µL/L", 2, levels[gas], typical_levels(limits, gas), equipment.table),
+                others,
+            )
+            for gas in JUDGED
+        ]
     status = np.ones(len(low), dtype=np.int64)
     for check in sorted(checks, key=lambda check: check.status):
         status[check.passed] = check.status
-    return Verdict(status, tuple(checks), levels, trends, swinging & ieee)
+    return Verdict(standard, status, tuple(checks), levels, trends, swinging & ieee & equipment.standard)

@@ -20,6 +20,8 @@ RECENT = 7
 FITTED = (3, 6)
 SHORTEST, LONG, LONGEST = 120.0, 303.0, 731.0
 """4, 10 and 24 calendar months, in days."""
+MOST_USUAL = 24
+"""The usual level is the median of no more than this many samples, the latest."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,12 @@ class Trend:
     """Per year: the least-squares slope of the latest 3 to 6 samples that span 4 to 24 months."""
     span: Floats
     """Of those samples, in days."""
+    now: Floats
+    """The level, which for a monitor is the median of its recent readings."""
+    usual: Floats
+    """The median of the earlier samples of the last 24 months, or else the sample before."""
+    count: Floats
+    """How many samples that is the median of."""
 
     @property
     def step_rate(self) -> Floats:
@@ -75,9 +83,27 @@ def _slopes(run: Ints, day: Floats, most: Floats, below: Flags) -> tuple[Floats,
     return np.where(fits, exact(slope), np.nan), np.where(fits, span, np.nan)
 
 
+def _usual(run: Ints, day: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """The median of each point's earlier ones within 24 months, or else the one before; and their number."""
+    count = np.zeros(len(run), dtype=np.int64)
+    for back in range(1, MOST_USUAL + 1):
+        within = (run[back:] == run[:-back]) & ((day[back:] - day[:-back] <= LONGEST) | (back == 1))
+        if not within.any():
+            break
+        count[back:] += within
+    usual = np.full(len(run), np.nan)
+    for size in np.unique(count[count > 0]).tolist():
+        checkpoint()
+        rows = np.flatnonzero(count == size)
+        earlier = np.sort(np.lib.stride_tricks.sliding_window_view(most, size)[rows - size], axis=1)
+        usual[rows] = (earlier[:, (size - 1) // 2] + earlier[:, size // 2]) / 2
+    return usual, count.astype(float)
+
+
 def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
     """`level` has 0 for a value below detection, and `most` has its limit."""
-    found = np.full((5, len(level)), np.nan)
+    found = np.full((8, len(level)), np.nan)
+    found[5] = level
     rows = np.flatnonzero(~np.isnan(level + histories.samples.day))
     if not len(rows):
         return Trend(*found)
@@ -95,6 +121,7 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
     rate, span = _slopes(run[starts], point_day, point_most, 2 * np.bincount(point, below) > sizes)
     follows = point > point[first]
     before, since = (np.where(follows, each[point - 1], np.nan) for each in (point_most, point_day))
+    usual, count = (each[point] for each in _usual(run[starts], point_day, point_most))
     now, days = level, day - since
     checkpoint()
     if monitored.any():
@@ -104,6 +131,8 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
         opening = np.unique(first[early])
         baselines = np.median(most[opening[:, None] + np.arange(RECENT)], axis=1)
         before[early] = baselines[np.searchsorted(opening, first[early])]
+        opened = ~follows & (np.arange(len(run)) > first)
+        usual[opened], count[opened] = np.where(np.isnan(before), most[first], before)[opened], 1
         days[early] = day[early] - day[first[early]]
         days = np.where(monitored, np.maximum(days, MONTH / 2), days)
     change = exact(np.where(below, np.minimum(most - before, 0), now - before))
@@ -115,5 +144,8 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
         np.where(days > 0, days, np.nan),
         np.where(known, rate[latest], np.nan),
         np.where(known, span[latest], np.nan),
+        now,
+        usual,
+        count,
     )
     return Trend(*found)

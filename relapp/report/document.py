@@ -9,19 +9,20 @@ import numpy as np
 
 from relapp import wording
 from relapp.arrays import Ints
+from relapp.dga.priority import PRIORITIES
 from relapp.report.charts import Chart
 from relapp.report.diagram import Diagram
 from relapp.tables.text import as_text
 
-STATUS = {1: "normal", 2: "watch", 3: "act"}
+STATUS = {1: "normal", 2: "raised", 3: "high"}
 
 
 @dataclass(frozen=True)
 class Heading:
     """A column of a table.
 
-    `form` is "text", "count", "number", "precise", "fixed", "percent", "share", "date", "status" (1 to 3)
-    or "gas" (as a table stores one).
+    `form` is "text", "count", "number", "precise", "fixed", "percent", "share", "date", "status" (1 to 3),
+    "priority" (0 to 3) or "gas" (as a table stores one).
     """
 
     title: str
@@ -32,7 +33,7 @@ class Heading:
 
     @property
     def on_left(self) -> bool:
-        return self.form in ("text", "date", "status")
+        return self.form in ("text", "date", "status", "priority")
 
     def show(self, value: Any) -> str:
         if value is None or self.form == "text":
@@ -47,6 +48,8 @@ class Heading:
             return as_text(np.array([value], dtype=float), "gas")[0]
         if not math.isfinite(value):
             return "" if math.isnan(value) else wording.number(value)
+        if self.form == "priority":
+            return PRIORITIES[int(value)]
         if self.form == "status":
             return f"{value:.0f} {STATUS[int(value)]}"
         if self.form in ("count", "fixed", "share"):

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from relapp.files import safe_name
 from relapp.report.charts import Area, Bars, Chart, Line, Points
-from relapp.report.document import Block, DataTable, Facts, Figures, Report, Section, Text
+from relapp.report.document import Block, DataTable, Facts, Figures, Heading, Report, Section, Text
 from relapp.tables.text import as_text
 from relapp.tables.writer import Cell, Rows, write_csv
 from relapp.wording import noted
@@ -16,14 +17,21 @@ from relapp.wording import noted
 WIDTH = 110
 
 
+def _cells(heading: Heading, column: Any) -> Sequence[Cell]:
+    if heading.form == "priority":
+        return [heading.show(value) for value in column]
+    types = {"date": "datetime64[s]", "gas": "f8"}
+    return (
+        as_text(np.asarray(column, dtype=types[heading.form]), heading.form)
+        if heading.form in types
+        else column
+    )
+
+
 def data_rows(table: DataTable) -> Iterator[Sequence[Cell]]:
     """Yield a table's header and rows for CSV. Percentages are written as shares, from 0 to 1."""
     yield [heading.title for heading in table.headings]
-    pairs, types = zip(table.headings, table.columns, strict=True), {"date": "datetime64[s]", "gas": "f8"}
-    yield from zip(
-        *(as_text(np.asarray(c, dtype=types[h.form]), h.form) if h.form in types else c for h, c in pairs),
-        strict=True,
-    )
+    yield from zip(*map(_cells, table.headings, table.columns), strict=True)
 
 
 def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:

@@ -29,7 +29,8 @@ TIPS = {
     "age reduction": "The share of the age gained since the last maintenance that stays after it: 0 "
     "is as good as new, 1 is no help.",
     "hazard increase": "The factor, 1 or more, by which each maintenance raises the failure rate for good.",
-    "status": "1: normal. 2: a limit is passed, so watch it. 3: a higher limit or a rate is passed, so act.",
+    "priority": "Act: gas is being made now. Watch: a gas is high or may be rising. Paper: only CO or CO2.",
+    "status": "The standard's measure of how unusual the gas is, from 1 to 3. Priority says whether to act.",
     "severity": "How far the gases stand out from the fleet's, from 0 to 1. It is not a probability.",
     "support": "The share of all fault cases that have this mode, and this gas in this class.",
     "confidence": "The share of this mode's cases that have this gas in this class.",

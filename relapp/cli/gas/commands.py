@@ -10,6 +10,7 @@ from relapp.cli.common import load_source, names_project, put_out, read_one
 from relapp.dga.classifier import Classifier
 from relapp.dga.gases import FAULTS
 from relapp.dga.limits import changed_limits, limits_from_toml, limits_to_toml
+from relapp.dga.priority import PRIORITIES
 from relapp.errors import InputError
 from relapp.files import parse_toml, read_text, write_text
 from relapp.project.project import Project, read_project
@@ -64,6 +65,7 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
     data, verdict = analysis.data, analysis.verdict
     rows = np.argsort(data.table.keys) if np.isnan(data.samples.day).all() else np.arange(len(data.samples))
     diagnosis, ahead = analysis.diagnose(rows), analysis.outlook(rows)
+    reasons = words.reasons(analysis, rows)
     passed: dict[int, list[dict[str, Any]]] = {}
     for check in verdict.checks:
         for row in np.flatnonzero(check.passed).tolist():
@@ -77,6 +79,10 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
             "device_id": devices[row],
             "date": dates[row].replace(" ", "T") or None,
             "day": days[row],
+            "priority": PRIORITIES[analysis.priority[row]],
+            "reason": reasons[i] or None,
+            "fluid": data.fluids[row],
+            "compartment": data.compartments[data.samples.unit[row]],
             "status": verdict.status[row],
             "index": analysis.index[row],
             "mode_index": {mode: values[row] for mode, values in analysis.modes.items()},
@@ -87,6 +93,7 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
             "methods": {name: faults[i] for name, faults in diagnosis.methods.items()},
             "limits_passed": passed.get(row, []),
             "days_to_next_limit": ahead.days_to_next[i],
+            "projection_days": ahead.window[i],
             "resample_days": ahead.resample_days[i],
             "spike": analysis.histories.spike[row],
             "oil_treated": treated[row],

@@ -12,7 +12,7 @@ from relapp.cli.flags import (
 
 
 def add_commands(command: NewCommand) -> None:
-    dga = command("dga", "judge dissolved gas: status, fault type and severity index")
+    dga = command("dga", "judge gas and oil samples: priority, fault type and health")
     dga.add_argument("source", type=Path, help="a project, or a file of gas samples")
     dga.add_argument("--standard", choices=choices.STANDARDS, help="default: ieee, or the project's own")
     dga.add_argument("--cases", type=Path, metavar="FILE", help="train the classifier on these fault cases")
@@ -23,7 +23,7 @@ def add_commands(command: NewCommand) -> None:
     dga.add_argument("--device", metavar="ID", help="only this unit")
     dga.add_argument("--as-of", metavar="DATE", help="ignore the samples after this date")
     dga.add_argument("--oil-mass", type=number, metavar="TONNES", help="for DL/T 722's absolute rates")
-    dga.add_argument("--sealed", action="store_true", help="use DL/T 722's rates for sealed units")
+    dga.add_argument("--sealed", action="store_true", help="take units as sealed where O2 and N2 are missing")
     dga.add_argument("--limits", type=Path, metavar="FILE", help="your own limits, as TOML")
     dga.add_argument("--export-limits", type=Path, metavar="FILE", help="write the limits in use as TOML")
     dga.add_argument(

@@ -6,6 +6,7 @@ import numpy as np
 
 from relapp.arrays import Ints
 from relapp.choices import STANDARDS
+from relapp.dga.priority import ACT, PAPER, WATCH
 from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.gas import words
@@ -19,31 +20,37 @@ from relapp.report.gas.models import (
 from relapp.report.gas.unit import samples_table, unit_page
 from relapp.report.glossary import TIPS
 from relapp.studies.gas.analysis import GasAnalysis
+from relapp.studies.records import today
 from relapp.wording import counted, listed
 
 MOST_PAGES, MOST_LONE_PAGES = 200, 10
 TITLE = "Gas analysis"
 
 
-def units_table(analysis: GasAnalysis, units: Ints, progress: Progress = SILENT) -> DataTable:
+def units_table(
+    analysis: GasAnalysis, units: Ints, progress: Progress = SILENT, as_of: float | None = None
+) -> DataTable:
+    """Tabulate these units by their latest sample, with those marked that are overdue today or `as_of`."""
     rows, data = analysis.data.latest[units], analysis.data
-    due = analysis.outlook(rows).resample_days.tolist()
-    reasons = words.reasons(analysis, rows)
-    for place in np.flatnonzero(np.isin(units, data.samples.unit[analysis.histories.treated])).tolist():
-        if (earlier := analysis.earlier_finding(int(rows[place]))) is not None:
-            was = f"status {analysis.verdict.status[earlier]} before its oil was treated"
-            reasons[place] = "; ".join(filter(None, [reasons[place], was]))
+    due, late = (
+        analysis.outlook(rows).resample_days.tolist(),
+        analysis.overdue(as_of or today())[units].tolist(),
+    )
     columns = {
         Heading("Unit"): data.names[units],
-        Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
+        Heading("Priority", "priority", TIPS["priority"]): analysis.priority[rows],
         Heading("Fault"): analysis.diagnose(rows, progress).fault,
-        Heading(words.SEVERITY, "fixed", TIPS["severity"]): analysis.index[rows],
+        Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
+        Heading(words.SEVERITY, "fixed", TIPS["severity"], printed=False): analysis.index[rows],
         Heading("Sampled"): np.array([words.when(analysis, row) for row in rows.tolist()], dtype=object),
         Heading("Sample by"): np.array(
-            [words.when(analysis, row, days) for row, days in zip(rows.tolist(), due, strict=True)],
+            [
+                words.when(analysis, row, days) + " overdue" * overdue
+                for row, days, overdue in zip(rows.tolist(), due, late, strict=True)
+            ],
             dtype=object,
         ),
-        Heading("Why"): np.array(reasons, dtype=object),
+        Heading("Why"): np.array(words.reasons(analysis, rows), dtype=object),
     }
     columns = {h: values for h, values in columns.items() if not h.title.startswith("Sample") or any(values)}
     links = np.array([f"gas/{name}" for name in data.names[units]], dtype=object)
@@ -54,29 +61,30 @@ def fleet_headline(analysis: GasAnalysis) -> str:
     data, order = analysis.data, analysis.by_urgency
     if len(order) == 1:
         return words.finding(analysis, int(data.latest[0]))
-    status = analysis.verdict.status[data.latest[order]]
+    priority = analysis.unit_priority[order]
     whole = counted(len(order), "unit" if data.named.any() else "sample")
-    if status[0] == 1:
-        return f"All {whole} are at status 1: no gas level, change or rate is above its limit."
-    raised = [
-        f"{count:,} at status {words.status_name(each)}"
-        for each in (3, 2)
-        if (count := (status == each).sum())
-    ]
-    return (
-        f"Of {whole}: {listed(raised)}. Look first at {listed(data.names[order[status == status[0]][:3]])}."
-    )
+    counts = {ACT: "to act on", WATCH: "to watch", PAPER: "with signs of paper ageing only"}
+    raised = [f"{count:,} {what}" for each, what in counts.items() if (count := (priority == each).sum())]
+    if priority[0] < WATCH:
+        return f"None of the {whole} shows a fault in its gas{f': {raised[0]}' if raised else ''}."
+    first = listed(data.names[order[priority == priority[0]][:3]])
+    return f"Of {whole}: {listed(raised)}. Look first at {first}."
 
 
-def fleet_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
+def fleet_section(analysis: GasAnalysis, progress: Progress = SILENT, as_of: float | None = None) -> Section:
     basis = (
-        f"Status is by {STANDARDS[analysis.settings.standard]}, for the main tank of mineral-oil "
-        "transformers; "
-        f"its limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
+        f"Priority goes by the levels of CIGRE TB 771, and by whether the gas is rising. Status, by "
+        f"{STANDARDS[analysis.settings.standard]}, says only how unusual it is. Other fluids and "
+        "compartments "
+        f"have levels of their own. All limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
     )
-    blocks = part("Units", units_table(analysis, analysis.by_urgency, progress), Text(basis))
+    late = int(analysis.overdue(as_of or today()).sum())
+    headline = fleet_headline(analysis) + f" {counted(late, 'sample is', 'samples are')} overdue." * bool(
+        late
+    )
+    blocks = part("Units", units_table(analysis, analysis.by_urgency, progress, as_of), Text(basis))
     notes = (*analysis.notes, *analysis.models.calibration.notes, *analysis.models.classifier.notes)
-    return Section(TITLE, fleet_headline(analysis), blocks, notes)
+    return Section(TITLE, headline, blocks, notes)
 
 
 def methods_section(analysis: GasAnalysis) -> Section:

@@ -24,7 +24,7 @@ MOST_DIAGNOSED = 20_000
 def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Progress = SILENT) -> DataTable:
     """Tabulate the gases as they were read, and the verdict. `whole` adds the unit and every method."""
     data, table = analysis.data, analysis.data.table
-    asked = np.flatnonzero(analysis.gassing[rows] | analysis.settings.ungated)
+    asked = np.flatnonzero(analysis.typed[rows])
     asked = asked if whole else asked[-MOST_DIAGNOSED:]
     diagnosis = analysis.diagnose(rows[asked], progress)
 
@@ -39,9 +39,11 @@ def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Prog
     for name, form in (("date", "date"), ("day", "count")):
         if not np.isnan(table[name][rows]).all():
             columns[Heading(name.capitalize(), form)] = table[name][rows]
+    columns[Heading("Priority", "priority", TIPS["priority"])] = analysis.priority[rows]
     columns[Heading("Status", "status", TIPS["status"])] = analysis.verdict.status[rows]
     columns[Heading("Fault")] = spread(diagnosis.fault)
-    columns[Heading(words.SEVERITY, "fixed", TIPS["severity"])] = analysis.index[rows]
+    if whole or data.equipment.standard[rows].any():
+        columns[Heading(words.SEVERITY, "fixed", TIPS["severity"])] = analysis.index[rows]
     columns |= {
         Heading(gas, "gas", "µL/L"): table[gas][rows]
         for gas in JUDGED
@@ -53,8 +55,10 @@ def samples_table(analysis: GasAnalysis, rows: Ints, whole: bool, progress: Prog
             Heading(f"P({fault})", "percent"): spread(diagnosis.probabilities[:, i], np.nan)
             for i, fault in enumerate(FAULTS)
         }
+        columns |= {Heading(methods.TITLES[m]): spread(answers) for m, answers in diagnosis.methods.items()}
         columns |= {
-            Heading(methods.METHODS[m][0]): spread(answers) for m, answers in diagnosis.methods.items()
+            Heading("Fluid"): data.fluids[rows],
+            Heading("Compartment"): data.compartments[data.samples.unit[rows]],
         }
     marks = np.array([None, "spike", "oil treated", "oil treated?"], dtype=object)
     histories = analysis.histories
@@ -77,12 +81,26 @@ def _limits_passed(analysis: GasAnalysis, row: int) -> DataTable | None:
         for c in sorted(passed.values(), key=lambda check: -check.status)
     ]
     headings = (*map(Heading, ("Gas", "Test", "Value", "Limit")), Heading("Status", "count"))
-    return DataTable.of("Limits passed", headings, rows) if rows else None
+    return DataTable.of("Limits exceeded", headings, rows) if rows else None
 
 
 def _agreement(answer: str | None, fault: str | None) -> str:
     covered = methods.covered(answer)
     return "" if fault is None or not covered else "agrees" if fault in covered else "differs"
+
+
+def _auxiliary(analysis: GasAnalysis, row: int) -> list[tuple[str, float, str]]:
+    return (
+        auxiliary(picked(analysis.histories.levels, [row])) if analysis.data.equipment.standard[row] else []
+    )
+
+
+def _own_figures(analysis: GasAnalysis, row: int) -> dict[str, duval.Triangle | duval.Pentagon]:
+    """The Duval figures that hold for a sample, the chief ones first."""
+    equipment = analysis.data.equipment
+    if equipment.standard[row]:
+        return dict(sorted(duval.FIGURES.items(), key=lambda named: named[0][-1] != "1"))
+    return dict([methods.own_triangle(int(equipment.fluid[row]), bool(equipment.arcing[row]))])
 
 
 def _methods_table(analysis: GasAnalysis, row: int, diagnosis: Diagnosis) -> DataTable:
@@ -95,11 +113,12 @@ def _methods_table(analysis: GasAnalysis, row: int, diagnosis: Diagnosis) -> Dat
     if not np.isnan(chances[0]):
         ranked = sorted(zip(chances.tolist(), FAULTS, strict=True), reverse=True)
         rows.append(("Classifier", fault, "", ", ".join(f"{name} {chance:.0%}" for chance, name in ranked)))
-    for name, (title, _) in methods.METHODS.items():
+    standard = analysis.data.equipment.standard[row]
+    for name in methods.METHODS if standard else _own_figures(analysis, row):
         answer = diagnosis.methods[name][0]
         said = methods.why_silent(name, gases) if answer is None else methods.meaning(answer)
-        rows.append((title, answer, _agreement(answer, fault), said))
-    rows += [(name, words.amount(value), "", meaning) for name, value, meaning in auxiliary(gases)]
+        rows.append((methods.TITLES[name], answer, _agreement(answer, fault) if standard else "", said))
+    rows += [(name, words.amount(value), "", meaning) for name, value, meaning in _auxiliary(analysis, row)]
     headings = tuple(map(Heading, ("Method", "Answer", "Compared", "Meaning")))
     return DataTable.of("Fault type by each method", headings, rows)
 
@@ -107,24 +126,20 @@ def _methods_table(analysis: GasAnalysis, row: int, diagnosis: Diagnosis) -> Dat
 def _disagreement(diagnosis: Diagnosis) -> str:
     verdicts = {name: _agreement(faults[0], diagnosis.fault[0]) for name, faults in diagnosis.methods.items()}
     other = [
-        f"{methods.METHODS[m][0]} ({diagnosis.methods[m][0]})" for m, v in verdicts.items() if v == "differs"
+        f"{methods.TITLES[m]} ({diagnosis.methods[m][0]})" for m, v in verdicts.items() if v == "differs"
     ]
     answered = sum(map(bool, verdicts.values()))
     agree = f"{answered - len(other)} of the {answered} standard methods that name a fault agree."
     return f"{agree} These differ: {listed(other, 10)}." if other else agree
 
 
-def _is_typed(analysis: GasAnalysis, row: int) -> bool:
-    return bool(analysis.gassing[row] or analysis.settings.ungated)
-
-
 def sample_summary(analysis: GasAnalysis, row: int) -> tuple[Block, ...]:
     """Return one sample's diagnosis and gases, in blocks narrow enough to stand beside the trend."""
     diagnosis = analysis.diagnose(np.array([row]))
-    chances = diagnosis.probabilities[0]
+    chances, index = diagnosis.probabilities[0], analysis.index[row]
     texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
     answers = tuple(
-        (methods.METHODS[name][0], f"{faults[0]} ({verdict})" if verdict == "differs" else faults[0])
+        (methods.TITLES[name], f"{faults[0]} ({verdict})" if verdict == "differs" else faults[0])
         for name, faults in diagnosis.methods.items()
         if faults[0] is not None
         for verdict in [_agreement(faults[0], diagnosis.fault[0])]
@@ -138,15 +153,17 @@ def sample_summary(analysis: GasAnalysis, row: int) -> tuple[Block, ...]:
         *([] if np.isnan(chances[0]) else [replace(probability_chart(chances), wide=True)]),
         *(Text(text) for text in texts if text),
         *([Facts("Standard methods", answers)] if answers else []),
-        Facts("Gases (µL/L)", (*levels, (words.SEVERITY, f"{analysis.index[row]:.2f}"))),
+        Facts("Gases (µL/L)", levels if np.isnan(index) else (*levels, (words.SEVERITY, f"{index:.2f}"))),
     )
 
 
-def _figures(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, names: tuple[str, ...]) -> list[Chart]:
+def _figures(analysis: GasAnalysis, row: int, diagnosis: Diagnosis, most: int | None = None) -> list[Chart]:
     charts = UnitCharts(analysis, int(analysis.data.samples.unit[row]))
     return [
-        charts.figure(name, row, f": {zone}" if (zone := diagnosis.methods[name][0]) else " (does not apply)")
-        for name in names
+        charts.figure(
+            figure, row, f": {zone}" if (zone := diagnosis.methods[name][0]) else " (does not apply)"
+        )
+        for name, figure in list(_own_figures(analysis, row).items())[:most]
     ]
 
 
@@ -155,13 +172,12 @@ def sample_parts(analysis: GasAnalysis, row: int) -> tuple[Part, ...]:
     diagnosis = analysis.diagnose(np.array([row]))
     texts = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
     remarks = [Text(text) for text in texts if text]
-    if not _is_typed(analysis, row):
+    if not analysis.typed[row]:
         quiet = Text(
-            "No fault type is named, as no fault gas is above a limit: the methods would name one anyway."
+            "No fault type is named, as no fault gas gives cause: at such levels the methods would name one "
+            "at random."
         )
-        extra = tuple(
-            (n, f"{words.amount(v)}  {m}") for n, v, m in auxiliary(picked(analysis.histories.levels, [row]))
-        )
+        extra = tuple((n, f"{words.amount(v)}  {m}") for n, v, m in _auxiliary(analysis, row))
         return (
             *part(
                 "Diagnosis",
@@ -172,16 +188,15 @@ def sample_parts(analysis: GasAnalysis, row: int) -> tuple[Part, ...]:
             ),
             *part("Duval figures", quiet),
         )
-    order = ("triangle1", "pentagon1", *(name for name in duval.FIGURES if name[-1] != "1"))
     return (
         *part(
             "Diagnosis",
-            Text(_disagreement(diagnosis)),
+            Text(_disagreement(diagnosis)) if analysis.data.equipment.standard[row] else None,
             _methods_table(analysis, row, diagnosis),
             *remarks,
             _limits_passed(analysis, row),
         ),
-        *part("Duval figures", *_figures(analysis, row, diagnosis, order)),
+        *part("Duval figures", *_figures(analysis, row, diagnosis)),
     )
 
 
@@ -193,7 +208,7 @@ def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
     ]
     notes = [
         "Caution: these gases jump back and forth, so they may be those of several units under one name."
-        * bool(analysis.histories.merged[rows.start]),
+        * bool(analysis.histories.merged[rows.start] and not analysis.data.equipment.arcing[rows.start]),
         words.earlier_words(analysis, rows.stop - 1),
         f"Was the oil treated before {listed(proposed, 3)}? The gases fell as if it was, and it is taken so."
         * bool(proposed),
@@ -204,8 +219,8 @@ def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
 def trend_charts(analysis: GasAnalysis, unit: int) -> list[Chart]:
     """Chart a unit's gases, rates and severity index. A unit with one sample has no charts."""
     charts = UnitCharts(analysis, unit)
-    trends = [charts.gases(log=True), charts.rates(), charts.severity()]
-    return [replace(chart, height=0.78) for chart in trends] if len(charts.time) > 1 else []
+    trends = [charts.gases(charts.raising, log=True), charts.rates(charts.raising), charts.severity()]
+    return [replace(chart, height=0.78) for chart in trends if chart] if len(charts.time) > 1 else []
 
 
 def unit_page(analysis: GasAnalysis, unit: int) -> Section:
@@ -218,15 +233,13 @@ def unit_page(analysis: GasAnalysis, unit: int) -> Section:
         words.breach(c, row)
         for c in {(c.gas, c.measure): c for c in analysis.verdict.checks if c.passed[row]}.values()
     ]
-    facts = [("Limits passed", "; ".join(passed) * (len(passed) > 1))]
-    if _is_typed(analysis, row):
+    facts = [("Limits exceeded", "; ".join(passed) * (len(passed) > 1))]
+    if analysis.typed[row]:
         chances = zip(FAULTS, diagnosis.probabilities[0], strict=True)
         answers = [
-            f"{methods.METHODS[m][0]}: {faults[0]}" for m, faults in diagnosis.methods.items() if faults[0]
+            f"{methods.TITLES[m]}: {faults[0]}" for m, faults in diagnosis.methods.items() if faults[0]
         ]
-        blocks += [
-            replace(c, height=0.8) for c in _figures(analysis, row, diagnosis, ("triangle1", "pentagon1"))
-        ]
+        blocks += [replace(c, height=0.8) for c in _figures(analysis, row, diagnosis, 2)]
         facts += [
             (
                 "Classifier",
@@ -234,13 +247,14 @@ def unit_page(analysis: GasAnalysis, unit: int) -> Section:
             ),
             ("Standard methods", "; ".join(answers)),
         ]
-    gases = picked(analysis.histories.levels, [row])
     remarks = [words.next_steps(analysis, row)[0], *words.remarks(analysis, row, diagnosis)]
-    remarks += [f"{name} is {words.amount(value)}: {said}." for name, value, said in auxiliary(gases) if said]
+    remarks += [
+        f"{name} is {words.amount(value)}: {said}." for name, value, said in _auxiliary(analysis, row) if said
+    ]
     facts.append(("Remarks", " ".join(filter(None, remarks))))
     if said := tuple(pair for pair in facts if pair[1]):
         blocks.append(Facts("", said))
-    latest = np.arange(rows.start, rows.stop)[-(3 if _is_typed(analysis, row) else 12) :]
+    latest = np.arange(rows.start, rows.stop)[-(3 if analysis.typed[row] else 12) :]
     blocks.append(replace(samples_table(analysis, latest, whole=False), title="Latest samples"))
     name = analysis.data.names[unit]
     return Section(

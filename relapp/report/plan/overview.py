@@ -133,10 +133,7 @@ def _gas_findings(plan: Plan) -> DataTable | None:
         return None
     gas, units = plan.gas, plan.gas.by_urgency
     latest = gas.data.latest[units]
-    units = units[
-        ((gas.verdict.status[latest] > 1) | gas.after_treatment(latest))
-        & np.isin(units, plan.worklist.gas_unit)
-    ]
+    units = units[(gas.priority[latest] > 0) & np.isin(units, plan.worklist.gas_unit)]
     return replace(units_table(gas, units), title="Units with gas findings") if len(units) else None
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import resources
@@ -35,6 +36,9 @@ class GasSettings:
     oil_mass: float | None = None
     """The oil mass in tonnes, for units that state none. DL/T 722's absolute rates need it."""
     sealed: bool = False
+    """Whether units that do not say are sealed."""
+    declared_sealed: Mapping[str, bool] = field(default_factory=dict)
+    """The devices that the user has declared sealed, or not."""
 
     def __post_init__(self) -> None:
         require_choice("standard", self.standard, STANDARDS)
@@ -99,7 +103,13 @@ def calibrate(
     calibration = built_in().calibration
     spreads, modes, notes = dict(calibration.model.fleet), dict(calibration.model.modes), []
     if fleet:
-        data, kept = gas_data(snapshot.table("gas")), []
+        data, kept = gas_data(snapshot.table("gas"), snapshot.table("devices")), []
+        if not data.equipment.standard.any():
+            raise InputError(
+                "The index is for mineral-oil main tanks, and no sample is from one. Import some first."
+            )
+        if not data.equipment.standard.all():
+            data = gas_data(data.table.take(data.equipment.standard))
         for gas in FIVE:
             progress.report(f"Fitting the fleet's {gas}")
             stored = data.samples.stored[gas]

@@ -158,7 +158,7 @@ class ColumnsModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _ALIGN:
             return self._alignment(index.column())
-        if role == _FILL and self.headings[index.column()].form == "status":
+        if role == _FILL and self.headings[index.column()].form == "priority":
             tone = {2: "warn", 3: "bad"}.get(self.columns[index.column()][self.order[index.row()]])
             return current_theme().tint(tone, 0.25) if tone else None
         if role not in (_DISPLAY, _EDIT, _TIP):

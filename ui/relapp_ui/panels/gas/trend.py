@@ -62,9 +62,10 @@ class TrendView(QWidget):
             widget.setVisible(self.width() > 2 * self.summary.maximumWidth())
 
     def show_unit(self, charts: UnitCharts) -> None:
+        same = self._charts is not None and self._charts.name == charts.name
         self._charts = charts
         offered = {gases: name for name, gases in VIEWS.items() if charts.measured(gases)}
-        self.gases.offer(offered, self.gases.value)
+        self.gases.offer(offered, self.gases.value if same else charts.raising)
         self._draw()
 
     def show_pick(self, sample: int) -> None:
@@ -87,7 +88,9 @@ class TrendView(QWidget):
         for view, chart in reversed(
             list(zip(self.views, (*(replace(c, x=x) for c in drawn), charts.severity()), strict=True))
         ):
-            view.show_chart(chart, keep_x)
+            view.setVisible(chart is not None)
+            if chart is not None:
+                view.show_chart(chart, keep_x)
 
     def _pick_near(self, time: float) -> None:
         if self._charts is not None:
