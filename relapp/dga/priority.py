@@ -113,7 +113,10 @@ def _stands_out(trend: Trend, rising: Flags, scatter: Floats, run: Ints) -> Flag
     rows = np.flatnonzero(rising)
     measured = np.cumsum(~np.isnan(trend.now))[rows]
     streak = np.cumsum((np.diff(measured, prepend=-1) != 1) | (np.diff(run[rows], prepend=-1) != 0))
-    size = np.log(trend.now[rows] / np.maximum(trend.usual[rows], 0.1)) / np.sqrt(1 + 1 / trend.count[rows])
+    # A median of three or more values varies more than their mean: by about 1.35 times, for a few.
+    count = trend.count[rows]
+    error = np.sqrt(1 + np.where(count > 2, 1.35, 1) / count)
+    size = np.log(trend.now[rows] / np.maximum(trend.usual[rows], 0.1)) / error
     needed = CLEAR * scatter[rows]
     found = np.zeros(len(rising), dtype=bool)
     found[rows] = (size >= needed) | (

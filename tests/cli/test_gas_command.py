@@ -49,7 +49,7 @@ def test_training_on_own_cases_changes_the_answer(run, write):
 
 
 def test_a_fleet_from_the_literature_and_a_lab_sheet(run, shared):
-    assert "status 3" in run("dga", shared / "dga" / "histories_literature.csv", "--calibrate").out
+    assert "to act on" in run("dga", shared / "dga" / "histories_literature.csv", "--calibrate").out
     sheet = shared / "field" / "lab_sheet_blocks_mixed_dates.xlsx"
     assert len(run("dga", sheet, "--standard", "dlt722", "--json").json["samples"]) == 89
 

@@ -33,9 +33,13 @@ def test_worked_values(five, centroid, answers):
     assert np.ravel(duval.PENTAGON_1.points(sample(*five))) == pytest.approx(centroid, abs=0.005)
 
 
-@pytest.mark.parametrize("name", ["triangle1", "triangle4", "triangle5"])
+TRIANGLES = {name: duval.FIGURES[name] for name in ("triangle1", "triangle4", "triangle5")}
+TRIANGLES |= {"triangle2": duval.TRIANGLE_2, **duval.TRIANGLE_3}
+
+
+@pytest.mark.parametrize("name", TRIANGLES)
 def test_every_point_of_a_triangle_has_one_zone_and_is_drawn_in_it(name):
-    figure = duval.FIGURES[name]
+    figure = TRIANGLES[name]
     top, right = (each.ravel() for each in np.mgrid[0:401, 0:401])
     grid = np.array([top, right, 400 - top - right])[:, top + right <= 400] / 4
     points = np.hstack([grid, np.random.default_rng(1).lognormal(2, 2, (3, 20_000))])

@@ -65,7 +65,7 @@ def test_acetylene_must_rise_past_the_dead_band(analysed):
 
 
 def test_the_rate_is_the_least_squares_slope_and_gives_the_next_limit(analysed):
-    days, levels = [0, 120, 250, 365], [5, 12, 14, 25]
+    days, levels = [0, 120, 250, 365], [5, 12, 19, 25]
     found = analysed(
         f"day,{FIVE}\n" + "".join(f"{d},{h},2,1,2,0\n" for d, h in zip(days, levels, strict=True))
     )
@@ -80,7 +80,7 @@ def test_oil_treatment_is_proposed_and_the_earlier_finding_stays(analysed):
     found = analysed(f"day,{FIVE},CO2\n" + rows.format("", ""))
     assert found.histories.proposed.tolist() == [False, True]
     assert np.isnan(found.verdict.trends["CH4"].change[1])
-    assert "was at status 3" in words.earlier_words(found, 1)
+    assert "its priority was act" in words.earlier_words(found, 1)
     denied = analysed(f"day,{FIVE},CO2,oil_treated\n" + rows.format(",", ",0"))
     assert denied.verdict.trends["CH4"].change[1] == -192
 
