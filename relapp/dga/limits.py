@@ -37,7 +37,8 @@ Limits = Mapping[str, LimitTable]
 
 @cache
 def standard_limits() -> dict[str, LimitTable]:
-    text = resources.files("relapp_resources").joinpath("gas", "limits.toml").read_text(encoding="utf-8")
+    folder = resources.files("relapp_resources").joinpath("gas")
+    text = "".join(folder.joinpath(name).read_text(encoding="utf-8") for name in ("limits.toml", "oil.toml"))
     return {
         name: LimitTable(
             table["title"],
