@@ -4,15 +4,17 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from relapp import __version__
 from relapp.choices import TABLE_KINDS, require_choice
 from relapp.errors import InputError
 from relapp.markov.layers import TwoLayerModel
 from relapp.progress import SILENT, Progress
-from relapp.project.integrity import device_places
 from relapp.project.state import Snapshot
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
-from relapp.report.gas.fleet import gas_section, methods_section, unit_pages
+from relapp.report.gas.fleet import methods_section
+from relapp.report.gas.sections import gas_section, unit_pages
 from relapp.report.life.calculation import calculation_section
 from relapp.report.life.fit import life_section
 from relapp.report.life.rates import rate_section
@@ -24,7 +26,7 @@ from relapp.report.protection.model import protection_section
 from relapp.report.protection.segments import results_part
 from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies import records
-from relapp.studies.gas.analysis import analyse_gas, with_samples
+from relapp.studies.gas.review import has_samples, of_devices, review_oil
 from relapp.studies.life.calculator import Calculation, CalculatorSettings
 from relapp.studies.life.data import LifeSettings, plural
 from relapp.studies.life.fit import LifeResult
@@ -41,7 +43,6 @@ from relapp.studies.protection.programme import has_programme, programme_setting
 from relapp.studies.protection.segments import segments
 from relapp.studies.protection.study import load_protection, protection_titles, run_protection
 from relapp.studies.sample.project import ABOUT
-from relapp.tables.table import Table
 from relapp.wording import counted, listed, without_flags
 
 GAS_SECTIONS = {
@@ -87,20 +88,19 @@ def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
     return studies
 
 
-def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Table:
-    """Return the gas samples that a report is about."""
-    samples = snapshot.table("gas")
+def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Snapshot:
+    """Return the project with only the gas samples and oil tests that a report is about."""
     if options.device is not None:
-        return samples.take(samples["device_id"] == options.device)
+        return of_devices(snapshot, np.array([options.device], dtype=object))
     if options.substation is None:
-        return samples
+        return snapshot
     devices = records.chosen_devices(snapshot, records.Population(substation=options.substation))
-    return samples.take(device_places(samples, devices) >= 0)
+    return of_devices(snapshot, devices["device_id"])
 
 
 def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str]:
     """Return the title, by its key, of each section that a report of this scope can have."""
-    gas = GAS_SECTIONS if len(_in_scope(snapshot, options)) else {}
+    gas = GAS_SECTIONS if has_samples(_in_scope(snapshot, options)) else {}
     if options.device is not None:
         return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
     types, settings = set(records.device_types(snapshot.table("devices"))), plan_settings(snapshot)
@@ -287,10 +287,10 @@ def project_report(
     sections += study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
     pages = []
     if set(keys) & set(GAS_SECTIONS):
-        analysis = analyse_gas(with_samples(snapshot, _in_scope(snapshot, options)), progress=progress)
-        sections += [gas_section(analysis, progress)] if "gas" in keys else []
-        sections += [methods_section(analysis)] if "gas-methods" in keys else []
-        pages = unit_pages(analysis, progress) if "gas-units" in keys else []
+        review = review_oil(_in_scope(snapshot, options), progress=progress)
+        sections += [gas_section(review, progress)] if "gas" in keys else []
+        sections += [methods_section(review.gas)] if "gas-methods" in keys and review.gas else []
+        pages = unit_pages(review, progress) if "gas-units" in keys else []
     sections += [data_section(snapshot)] if "data" in keys else []
     source = ", ".join(filter(None, [name, options.device or options.substation]))
     return make_report(source, sections + pages, options, summary, snapshot.documents.get(ABOUT, ""))

@@ -31,6 +31,8 @@ TIPS = {
     "hazard increase": "The factor, 1 or more, by which each maintenance raises the failure rate for good.",
     "priority": "Act: gas is being made now. Watch: a gas is high or may be rising. Paper: only CO or CO2.",
     "status": "The standard's measure of how unusual the gas is, from 1 to 3. Priority says whether to act.",
+    "oil": "Good, fair or poor by IEC 60422. The worst test decides.",
+    "health score": "By Ofgem's CNAIM, from age, load, gas, oil and paper: 0.5 is new, and 10 is worn out.",
     "severity": "How far the gases stand out from the fleet's, from 0 to 1. It is not a probability.",
     "support": "The share of all fault cases that have this mode, and this gas in this class.",
     "confidence": "The share of this mode's cases that have this gas in this class.",

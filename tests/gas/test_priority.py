@@ -6,8 +6,8 @@ from relapp.dga.gases import FIVE
 from relapp.dga.priority import ACT, PRIORITIES, WATCH
 from relapp.report.gas import words
 from relapp.report.gas.charts import UnitCharts
-from relapp.report.gas.fleet import fleet_section
-from relapp.studies.records import day_of
+from relapp.report.gas.sections import fleet_section
+from relapp.studies.gas.review import review_oil
 
 GASES = ",".join(FIVE)
 HEALTHY = np.array([20, 10, 8, 6, 0])
@@ -174,9 +174,9 @@ def test_the_projection_follows_a_rate_that_has_sped_up_and_states_its_window(an
     assert "over the last 30 days, C2H6 exceeds 15" in words.next_steps(found, 3)[0]
 
 
-def test_overdue_samples_are_marked(analysed):
-    found = analysed(f"device_id,date,{GASES}\nA,2024-01-01,10,5,3,3,0\nB,2024-01-01,150,5,3,3,0\n")
-    section = fleet_section(found, as_of=day_of("2024-06-01"))
+def test_overdue_samples_are_marked(snapshot_of):
+    found = snapshot_of(f"device_id,date,{GASES}\nA,2024-01-01,10,5,3,3,0\nB,2024-01-01,150,5,3,3,0\n")
+    section = fleet_section(review_oil(found, as_of="2024-06-01"))
     assert section.headline.endswith("1 sample is overdue.")
     assert [cell for row in section.blocks[0].printed() for cell in row if "overdue" in cell] == [
         "2024-03-31 overdue"

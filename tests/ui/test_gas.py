@@ -1,15 +1,18 @@
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+
 from relapp.studies.gas.models import gas_models, gas_settings
 
 
 def test_the_most_urgent_unit_opens_and_a_sample_can_be_picked(user, sample):
     panel = user.open(sample, "gas")
-    assert "status 3" in panel.view.headline.text()
+    assert ": act." in panel.view.headline.text()
     user.session.followed.emit("gas/Liu 2017 T2")
     user.wait(lambda: "day 196" in panel.view.headline.text())
     assert "T3" in panel.view.headline.text()
     for _ in range(8):
         user.click("‹ Earlier")
-    assert "day 1: status 1" in panel.view.headline.text()
+    assert "day 1: nothing to do" in panel.view.headline.text()
 
 
 def test_limits_are_edited_checked_and_undone(user, sample):
@@ -44,3 +47,35 @@ def test_the_classifier_is_trained_and_compared(user, run, shared, tmp_path):
         "Random forest",
         "Support vector machine",
     ]
+
+
+def test_a_pasted_sample_is_diagnosed_at_once_in_an_empty_project_and_kept(user, qtbot, tmp_path):
+    user.session.create(tmp_path / "p.relapp")
+    user.wait()
+    panel = user.panel("gas")
+    user.click("Add sample")
+    dialog = user.dialog
+    QGuiApplication.clipboard().setText("73\t110\t41\t290\t<0.5\n")
+    qtbot.keyClick(dialog.gases["H2"], Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    user.wait(lambda: "(T3" in dialog.view.headline.text())
+    dialog.compartment.setCurrentText("tap changer")
+    user.wait(lambda: "triangle 2" in dialog.view.headline.text())
+    user.click("Keep")
+    assert "Name the transformer" in dialog.problem.text
+    dialog.device.setText("T7")
+    user.click("Keep")
+    user.wait(lambda: panel.view.headline.text().startswith("T7 tap changer"))
+    assert (
+        panel.view.titles[panel.view.tabs.currentIndex()] == "Diagnosis" and "Trend" not in panel.view.titles
+    )
+    assert user.session.snapshot.table("gas")["C2H2"].tolist() == [-0.5]
+
+
+def test_a_unit_opens_on_the_gas_that_raised_it_and_can_be_declared_sealed(user, sample):
+    panel = user.open(sample, "gas")
+    user.session.followed.emit("gas/EGT-TX3")
+    user.wait(lambda: "paper ageing only" in panel.view.headline.text())
+    assert panel.trend.gases.currentText() == "CO and CO2"
+    user.click("Sealed")
+    assert gas_settings(user.session.snapshot).declared_sealed == {"EGT-TX3": True}
+    assert "CO is" not in panel.view.headline.text()

@@ -15,14 +15,16 @@ from relapp.errors import InputError
 from relapp.files import parse_toml, read_text, write_text
 from relapp.project.project import Project, read_project
 from relapp.project.state import Snapshot
-from relapp.report.document import Part, Section
+from relapp.report.document import Part, Section, part
 from relapp.report.gas import words
-from relapp.report.gas.fleet import gas_section, methods_section, unit_pages
+from relapp.report.gas.fleet import methods_section
 from relapp.report.gas.models import calibration_blocks, classifier_blocks
+from relapp.report.gas.sections import gas_section, unit_condition, unit_pages
 from relapp.report.gas.unit import sample_parts, samples_table
 from relapp.studies.gas import models
-from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, samples_up_to, with_samples
+from relapp.studies.gas.analysis import GasAnalysis, samples_up_to
 from relapp.studies.gas.models import Calibration, GasModels, GasSettings
+from relapp.studies.gas.review import OilReview, has_samples, of_devices, review_oil
 from relapp.tables.text import as_text
 
 
@@ -103,12 +105,37 @@ def _samples(analysis: GasAnalysis) -> list[dict[str, Any]]:
     ]
 
 
-def _for_terminal(analysis: GasAnalysis, section: Section, args: Namespace) -> Section:
+def _units(review: OilReview) -> list[dict[str, Any]]:
+    units = review.units
+    return [
+        {
+            "device_id": units.devices[place],
+            "name": name,
+            "compartment": units.compartments[place],
+            "priority": PRIORITIES[int(np.nan_to_num(units.priority[place]))],
+            "health_score": units.health_score[place],
+            "oil": units.oil[place],
+            "overdue": units.overdue[place],
+        }
+        for place, name in enumerate(units.names.tolist())
+    ]
+
+
+def _for_terminal(review: OilReview, section: Section, args: Namespace) -> Section:
     """Return the section to print, which shows a single unit in full and a fleet as its list."""
-    parts, rows = list(section.parts), np.arange(len(analysis.data.samples))
-    if len(analysis.data.names) == 1:
+    parts, analysis, alone = list(section.parts), review.gas, len(review.units.names) == 1
+    condition = part("", *unit_condition(review, 0)) if alone else ()
+    if analysis is None:
+        return replace(section, parts=condition or section.parts)
+    if alone:
+        rows = np.arange(len(analysis.data.samples))
         history = Part("", (samples_table(analysis, rows[-60:], whole=False),))
-        parts = [history, *sample_parts(analysis, int(rows[-1]))[:1], Part("", tuple(section.blocks[1:]))]
+        parts = [
+            history,
+            *sample_parts(analysis, int(rows[-1]))[:1],
+            *condition,
+            Part("", tuple(section.blocks[1:])),
+        ]
         section = replace(
             section, notes=(*filter(None, [words.earlier_words(analysis, int(rows[-1]))]), *section.notes)
         )
@@ -117,17 +144,20 @@ def _for_terminal(analysis: GasAnalysis, section: Section, args: Namespace) -> S
     return replace(section, parts=tuple(parts))
 
 
+def _reviewed(snapshot: Snapshot, settings: GasSettings, fitted: GasModels, args: Namespace) -> OilReview:
+    chosen = snapshot if args.device is None else of_devices(snapshot, np.array([args.device], dtype=object))
+    left = [samples_up_to(chosen.table(kind), args.as_of) for kind in ("gas", "oil")]
+    if has_samples(snapshot) and not any(map(len, left)):
+        raise InputError("No gas sample is left by --device and --as-of. Check the identifier and the date.")
+    return review_oil(chosen.after(models.keeping("", settings)), fitted, args.as_of)
+
+
 def run_dga(args: Namespace) -> int:
     if args.save and not names_project(args.source):
         raise InputError("--save keeps the settings and models in a project. Import the file into one first.")
     snapshot = load_source(args.source, args, "gas")
     settings, fitted = _settings(snapshot, args), _models(snapshot, args)
-    samples = samples_up_to(snapshot.table("gas"), args.as_of)
-    if args.device is not None:
-        samples = samples.take(samples["device_id"] == args.device)
-    if len(snapshot.table("gas")) and not len(samples):
-        raise InputError("No gas sample is left by --device and --as-of. Check the identifier and the date.")
-    analysis = analyse_gas(with_samples(snapshot, samples), settings, fitted)
+    review = _reviewed(snapshot, settings, fitted, args)
     if args.export_limits:
         write_text(args.export_limits, limits_to_toml(changed_limits(settings.limits)))
     if args.save:
@@ -137,13 +167,15 @@ def run_dga(args: Namespace) -> int:
             project.apply(
                 models.keeping("Change the gas analysis", replace(settings, ungated=False), *trained)
             )
-    sections = [gas_section(analysis)] if args.pdf or args.csv or not args.json else []
+    sections, gas = [gas_section(review)] if args.pdf or args.csv or not args.json else [], review.gas
     if args.pdf or args.csv:
-        sections += [methods_section(analysis), *unit_pages(analysis)]
-    notes = [*analysis.notes, *fitted.calibration.notes, *fitted.classifier.notes]
-    data = (
-        {"standard": settings.standard, "notes": notes, "samples": _samples(analysis)} if args.json else None
-    )
-    shown = [] if args.json else [_for_terminal(analysis, sections[0], args)]
+        sections += [*([methods_section(gas)] if gas else []), *unit_pages(review)]
+    data, shown = None, []
+    if args.json:
+        notes = [*(gas.notes if gas else ()), *fitted.calibration.notes, *fitted.classifier.notes]
+        samples = _samples(gas) if gas else []
+        data = {"standard": settings.standard, "notes": notes, "units": _units(review), "samples": samples}
+    else:
+        shown = [_for_terminal(review, sections[0], args)]
     put_out(args, args.source.name, sections, data, snapshot.documents.get("about", ""), shown)
     return 0

@@ -1,30 +1,21 @@
-"""The fleet's gas findings, and the sections of a gas report."""
-
-from dataclasses import replace
+"""The fleet's gas findings as a list and a sentence, and the methods and limits behind them."""
 
 import numpy as np
 
 from relapp.arrays import Ints
-from relapp.choices import STANDARDS
 from relapp.dga.priority import ACT, PAPER, WATCH
 from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.gas import words
-from relapp.report.gas.charts import MODE_KEY
 from relapp.report.gas.models import (
-    NOT_A_PROBABILITY,
     calibration_blocks,
     classifier_blocks,
     classifier_headline,
 )
-from relapp.report.gas.unit import samples_table, unit_page
 from relapp.report.glossary import TIPS
 from relapp.studies.gas.analysis import GasAnalysis
 from relapp.studies.records import today
 from relapp.wording import counted, listed
-
-MOST_PAGES, MOST_LONE_PAGES = 200, 10
-TITLE = "Gas analysis"
 
 
 def units_table(
@@ -71,22 +62,6 @@ def fleet_headline(analysis: GasAnalysis) -> str:
     return f"Of {whole}: {listed(raised)}. Look first at {first}."
 
 
-def fleet_section(analysis: GasAnalysis, progress: Progress = SILENT, as_of: float | None = None) -> Section:
-    basis = (
-        f"Priority goes by the levels of CIGRE TB 771, and by whether the gas is rising. Status, by "
-        f"{STANDARDS[analysis.settings.standard]}, says only how unusual it is. Other fluids and "
-        "compartments "
-        f"have levels of their own. All limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
-    )
-    late = int(analysis.overdue(as_of or today()).sum())
-    headline = fleet_headline(analysis) + f" {counted(late, 'sample is', 'samples are')} overdue." * bool(
-        late
-    )
-    blocks = part("Units", units_table(analysis, analysis.by_urgency, progress, as_of), Text(basis))
-    notes = (*analysis.notes, *analysis.models.calibration.notes, *analysis.models.classifier.notes)
-    return Section(TITLE, headline, blocks, notes)
-
-
 def methods_section(analysis: GasAnalysis) -> Section:
     models = analysis.models
     limits = [
@@ -105,31 +80,3 @@ def methods_section(analysis: GasAnalysis) -> Section:
         *part("Limits", Text(words.LIMIT_MARKS), *limits),
     )
     return Section("Gas analysis: methods and limits", classifier_headline(models.classifier), parts)
-
-
-def gas_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
-    """Return the fleet's section, with every sample's numbers attached for the CSV files."""
-    section = fleet_section(analysis, progress)
-    rows = np.arange(len(analysis.data.samples))
-    return replace(section, exported=(lambda: samples_table(analysis, rows, whole=True),))
-
-
-def unit_pages(analysis: GasAnalysis, progress: Progress = SILENT) -> list[Section]:
-    """Return a page for each unit, the most urgent first, up to `MOST_PAGES`.
-
-    Samples that belong to no unit get pages only if they are few.
-    """
-    data, order = analysis.data, analysis.by_urgency
-    if len(order) > MOST_LONE_PAGES:
-        order = order[(data.named | (np.diff(data.bounds) > 1))[order]]
-    pages = []
-    for unit in order[:MOST_PAGES].tolist():
-        progress.report(f"Reporting: {data.names[unit]}")
-        pages.append(unit_page(analysis, unit))
-    if len(order) > MOST_PAGES:
-        cut = (
-            f"Only the {MOST_PAGES} most urgent of {len(order):,} units have a page. Report by substation "
-            "for the rest."
-        )
-        pages[0] = replace(pages[0], notes=(cut, *pages[0].notes))
-    return pages

@@ -200,6 +200,14 @@ def sample_parts(analysis: GasAnalysis, row: int) -> tuple[Part, ...]:
     )
 
 
+def sample_section(analysis: GasAnalysis, row: int) -> Section:
+    """Return one sample's finding and diagnosis on a single page, with its chief Duval figures."""
+    diagnosis = analysis.diagnose(np.array([row]))
+    figures = _figures(analysis, row, diagnosis, 2) if analysis.typed[row] else []
+    blocks = part("", *figures, *sample_parts(analysis, row)[0].blocks)
+    return Section(analysis.data.names[analysis.data.samples.unit[row]], words.finding(analysis, row), blocks)
+
+
 def unit_notes(analysis: GasAnalysis, unit: int) -> tuple[str, ...]:
     rows = analysis.data.rows(unit)
     proposed = [

@@ -231,8 +231,8 @@ def analyse_gas(
 
 
 def with_samples(snapshot: Snapshot, samples: Table) -> Snapshot:
-    """Return the snapshot with `samples` in place of its gas table."""
-    return replace(snapshot, tables={**snapshot.tables, "gas": samples})
+    """Return the snapshot with `samples` in place of its table of their kind."""
+    return replace(snapshot, tables={**snapshot.tables, samples.kind: samples})
 
 
 def mark_treatment(snapshot: Snapshot, key: int, treated: bool) -> Edit:

@@ -130,15 +130,17 @@ class SectionView(QWidget):
         self.tabs.currentChanged.connect(lambda _: self._fill())
         self.titles: list[str] = []
         self._own: dict[str, QWidget] = {}
+        self._always: list[str] = []
         self._parts: dict[str, Part] = {}
         self._pages: dict[str, BlocksView] = {}
         layout = column(self.headline, self.notes, self.tabs, grow=self.tabs)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
-    def provide(self, title: str, widget: QWidget) -> None:
-        """Show this widget as the tab of that title, in place of the part's blocks, or after the parts."""
+    def provide(self, title: str, widget: QWidget, always: bool = True) -> None:
+        """Show this widget in place of the part of that title; if `always`, even with no such part."""
         self._own[title] = widget
+        self._always += [title] * always
 
     def compute(
         self,
@@ -172,7 +174,7 @@ class SectionView(QWidget):
         self._parts = {part.title: part for part in section.parts}
         if hidden > 0:
             self._parts["Notes"] = Part("Notes", tuple(map(Text, section.notes)))
-        titles = list(dict.fromkeys([*self._parts, *self._own])) or [""]
+        titles = list(dict.fromkeys([*self._parts, *self._always])) or [""]
         if titles != self.titles:
             current, self.titles = self._current, titles
             self.tabs.blockSignals(True)

@@ -29,11 +29,12 @@ class LimitsDialog(FormDialog):
         self._session, self._settings = session, gas_settings(session.snapshot)
         self.fields: dict[tuple[str, str], list[NumberField]] = {}
         self.oil_mass = NumberField(self._settings.oil_mass, "not given")
-        self.sealed = check_box("The units are sealed", self._settings.sealed)
-        page = column()
+        self.sealed = check_box("Take all units as sealed", self._settings.sealed)
+        self.sealed.setToolTip("For the units that do not say so themselves, where O2 and N2 are missing.")
+        page = column(self.sealed)
         if self._settings.standard == "dlt722":
             help = "For absolute rates. A device's own 'oil_mass' and 'preservation' columns come first."
-            page.addLayout(row(form(("Oil mass (t)", self.oil_mass, help)), self.sealed, None))
+            page.addLayout(row(form(("Oil mass (t)", self.oil_mass, help)), None))
         for name, table in changed_limits(self._settings.limits).items():
             if table.standard in ("", self._settings.standard):
                 page.addWidget(label(table.title, "heading"))

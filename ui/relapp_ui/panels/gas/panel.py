@@ -9,16 +9,19 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStackedWidget
 from relapp.choices import STANDARDS
 from relapp.progress import Progress
 from relapp.project.state import Snapshot
-from relapp.report.document import Block, DataTable, Part, Section, part
-from relapp.report.gas import words
+from relapp.report.document import Block, DataTable, Heading, Part, Section, part
 from relapp.report.gas.charts import UnitCharts
-from relapp.report.gas.fleet import fleet_section, methods_section
-from relapp.report.gas.unit import sample_parts, sample_summary, samples_table, unit_notes
+from relapp.report.gas.fleet import methods_section
+from relapp.report.gas.sections import fleet_section, unit_condition, unit_headline
+from relapp.report.gas.unit import sample_parts, sample_section, sample_summary, samples_table, unit_notes
+from relapp.studies.gas import condition
 from relapp.studies.gas import models as gas_models
-from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, mark_treatment
+from relapp.studies.gas.analysis import GasAnalysis, declare_sealed, mark_treatment
+from relapp.studies.gas.review import OilReview, has_samples, review_oil
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.gas.limits import LimitsDialog
+from relapp_ui.panels.gas.sample import SampleDialog
 from relapp_ui.panels.gas.trend import TrendView
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import Choice, button, column, holder, named, row
@@ -26,21 +29,29 @@ from relapp_ui.widgets.section_view import SectionView
 from relapp_ui.widgets.table_view import TableView
 from relapp_ui.wizards.gas import CalibrationWizard, TrainingWizard
 
+CONDITION = "Oil and health"
+
 
 @dataclass(frozen=True)
 class _Fleet:
-    analysis: GasAnalysis
+    review: OilReview
     section: Section
     units: DataTable
 
 
 def _fleet(snapshot: Snapshot, progress: Progress) -> _Fleet:
-    analysis = analyse_gas(snapshot, progress=progress)
-    section = fleet_section(analysis, progress)
+    review = review_oil(snapshot, progress=progress)
+    section, units = fleet_section(review, progress), review.units
     table = section.blocks[0]
     assert isinstance(table, DataTable)
-    short = DataTable("Units", table.headings[:3], table.columns[:3])
-    return _Fleet(analysis, replace(section, parts=section.parts + methods_section(analysis).parts), short)
+    columns = {
+        h: c for h, c in zip(table.headings, table.columns, strict=True) if h.title in ("Unit", "Priority")
+    }
+    marks = np.where(units.overdue, "overdue", np.where(units.oil == "poor", "poor oil", ""))
+    columns[Heading("Note", tip="An overdue sample, or else poor oil.")] = marks.astype(object)
+    methods = methods_section(review.gas).parts if review.gas else ()
+    short = DataTable("Units", tuple(columns), tuple(columns.values()))
+    return _Fleet(review, replace(section, parts=section.parts + methods), short)
 
 
 class GasPanel(Panel):
@@ -49,8 +60,11 @@ class GasPanel(Panel):
         self.fleet: _Fleet | None = None
         self.name: str | None = None
         """Of the unit shown; None for the whole fleet, once there is one."""
+        self._wanted: str | None = None
+        """The unit to show once the analysis in hand is done."""
         self.row = 0
-        self._unit, self._picked_key = 0, -1
+        self._place, self._picked_key = 0, -1
+        """The unit's place in the list, and the key of the sample picked, or -1 for the latest."""
         self._inputs: list[object] | None = None
         self._samples: tuple[Part, ...] = ()
         self._analysing, self._diagnosing = Latest(session.jobs, self), Latest(session.jobs, self)
@@ -64,15 +78,15 @@ class GasPanel(Panel):
         self.units.activated.connect(lambda _: self._open_device())
         self.search.textChanged.connect(self.units.source.narrow)
         self.overview, self.view = SectionView(), SectionView()
-        self.trend = TrendView(self.pick, self._mark)
-        self.view.provide("Trend", self.trend)
+        self.trend = TrendView(self.pick, self._mark, self._seal)
+        self.view.provide("Trend", self.trend, always=False)
         self._results = QStackedWidget()
         for view in (self.overview, self.view):
             view.followed.connect(session.followed)
             self._results.addWidget(view)
         side = holder(
             column(
-                self.standard,
+                row(button("Add &sample…", self._add, "primary"), self.standard, grow=self.standard),
                 row(
                     button("Li&mits…", lambda: LimitsDialog(self, session).open()),
                     button("&Whole fleet", self.show_fleet),
@@ -90,10 +104,10 @@ class GasPanel(Panel):
                 grow=self.units,
             )
         )
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 34)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 38)
         text = (
             "Import a laboratory sheet or a monitor's export with H2, CH4, C2H6, C2H4 and C2H2. A unit and "
-            "a date on each row add trends."
+            "a date on each row add trends, and oil tests add the oil's quality. Or type in a single sample."
         )
         self._stack = QStackedWidget()
         self._stack.addWidget(
@@ -101,7 +115,8 @@ class GasPanel(Panel):
                 session,
                 "No gas samples yet",
                 text,
-                ["gas", "fault-cases"],
+                ["gas", "oil", "fault-cases"],
+                ("Add sample…", self._add),
                 ("Train the classifier…", self._train),
             )
         )
@@ -110,12 +125,15 @@ class GasPanel(Panel):
 
     def refresh(self) -> None:
         snapshot = self.session.snapshot
-        inputs = [snapshot.tables.get(name, snapshot.documents.get(name)) for name in gas_models.INPUTS]
+        inputs = [
+            snapshot.tables.get(name, snapshot.documents.get(name))
+            for name in (*gas_models.INPUTS, *condition.INPUTS)
+        ]
         if self._inputs is not None and all(a is b for a, b in zip(inputs, self._inputs, strict=True)):
             return
         self._inputs = None
-        self._stack.setCurrentIndex(int(len(snapshot.table("gas")) > 0))
-        if not len(snapshot.table("gas")):
+        self._stack.setCurrentIndex(int(has_samples(snapshot)))
+        if not has_samples(snapshot):
             self._analysing.cancel()
             return
         if self.fleet is None:
@@ -133,11 +151,12 @@ class GasPanel(Panel):
 
     def _show(self, fleet: _Fleet) -> None:
         first, self.fleet = self.fleet is None, fleet
-        self.standard.offer(STANDARDS, fleet.analysis.settings.standard)
+        self.standard.offer(STANDARDS, gas_models.gas_settings(self.session.snapshot).standard)
         self.units.show_data(fleet.units)
         self.units.setColumnWidth(0, min(self.units.columnWidth(0), self.units.width() // 2))
         self.overview.show_section(fleet.section)
-        self._select(self.name or (fleet.units.columns[0][0] if first else None))
+        self._select(self._wanted or self.name or (fleet.units.columns[0][0] if first else None))
+        self._wanted = None
 
     def reveal(self, link: str) -> None:
         self.name, self._picked_key = link.partition("/")[2] or None, -1
@@ -162,20 +181,32 @@ class GasPanel(Panel):
         chosen: list[QModelIndex] = self.units.selectionModel().selectedRows()
         if not chosen or self.fleet is None:
             return
-        analysis = self.fleet.analysis
-        self._unit = int(analysis.by_urgency[self.units.source.order[chosen[0].row()]])
-        rows, self.name, self._samples = analysis.data.rows(self._unit), analysis.data.names[self._unit], ()
-        self.trend.show_unit(UnitCharts(analysis, self._unit))
+        review, self._place = self.fleet.review, int(self.units.source.order[chosen[0].row()])
+        other, self.name = self.name != review.units.names[self._place], review.units.names[self._place]
+        unit, self._samples = int(review.units.gas_unit[self._place]), ()
         self._results.setCurrentWidget(self.view)
-        same = np.flatnonzero(analysis.data.table.keys[rows] == self._picked_key)
-        self.pick(rows.start + int(same[0]) if len(same) else rows.stop - 1)
+        if review.gas is None or unit < 0:
+            self._diagnosing.cancel()
+            parts = part(CONDITION, *unit_condition(review, self._place))
+            self.view.show_section(Section("", unit_headline(review, self._place), parts))
+        else:
+            rows = review.gas.data.rows(unit)
+            self.trend.show_unit(UnitCharts(review.gas, unit))
+            same = np.flatnonzero(review.gas.data.table.keys[rows] == self._picked_key)
+            self.pick(rows.start + int(same[0]) if len(same) else rows.stop - 1, other)
         if self.units.hasFocus():
-            self.session.followed.emit(f"glance/{self.name}")
+            self.session.followed.emit(f"glance/{review.units.devices[self._place]}")
 
-    def pick(self, sample: int) -> None:
+    @property
+    def _analysis(self) -> GasAnalysis:
+        assert self.fleet is not None and self.fleet.review.gas is not None
+        return self.fleet.review.gas
+
+    def pick(self, sample: int, other_unit: bool = False) -> None:
         assert self.fleet is not None
-        analysis, unit, samples = self.fleet.analysis, self._unit, self._samples
-        rows = analysis.data.rows(unit)
+        review, analysis, place, samples = self.fleet.review, self._analysis, self._place, self._samples
+        unit = int(analysis.data.samples.unit[sample])
+        rows, lone_before = analysis.data.rows(unit), "Trend" not in self.view.titles
         # The latest sample is followed as new ones come in; an earlier one is held.
         self.row, self._picked_key = (
             sample,
@@ -187,26 +218,44 @@ class GasPanel(Panel):
             table = samples or part(
                 "Samples", samples_table(analysis, np.arange(rows.start, rows.stop)[::-1], False, progress)
             )
-            parts = (Part("Trend", ()), *sample_parts(analysis, sample), *table)
-            return Section(
-                "", words.finding(analysis, sample), parts, unit_notes(analysis, unit)
-            ), sample_summary(analysis, sample)
+            first = (
+                (Part("Trend", ()), *sample_parts(analysis, sample))
+                if rows.stop - rows.start > 1
+                else part("Diagnosis", *sample_section(analysis, sample).blocks)
+            )
+            parts = (*first, *part(CONDITION, *unit_condition(review, place)), *table)
+            section = Section("", unit_headline(review, place, sample), parts, unit_notes(analysis, unit))
+            return section, sample_summary(analysis, sample)
 
         def show(found: tuple[Section, tuple[Block, ...]]) -> None:
             self._samples = found[0].parts[-1:]
             self.view.show_section(found[0])
             self.trend.summary.show_blocks(found[1])
+            if other_unit and (lone_before or "Trend" not in self.view.titles):
+                self.view.open_tab(self.view.titles[0])
 
         self._diagnosing.start("Diagnosing", work, show, self.view.show_message)
 
     def _open_device(self) -> None:
-        if self.fleet is not None and self.fleet.analysis.data.named[self._unit]:
-            self.session.followed.emit(f"device/{self.name}")
+        if self.fleet is not None:
+            units = self.fleet.review.units
+            if units.gas_unit[self._place] < 0 or self._analysis.data.named[units.gas_unit[self._place]]:
+                self.session.followed.emit(f"device/{units.devices[self._place]}")
 
     def _mark(self, treated: bool) -> None:
-        assert self.fleet is not None
-        key = int(self.fleet.analysis.data.table.keys[self.row])
+        key = int(self._analysis.data.table.keys[self.row])
         self.session.edit(lambda snapshot: mark_treatment(snapshot, key, treated))
+
+    def _seal(self, sealed: bool) -> None:
+        device = self._analysis.data.devices[self._analysis.data.samples.unit[self.row]]
+        self.session.edit(lambda snapshot: declare_sealed(snapshot, device, sealed))
+
+    def _add(self) -> None:
+        def added(name: str) -> None:
+            self._wanted, self._picked_key = name, -1
+            self.search.clear()
+
+        SampleDialog(self, self.session, added).open()
 
     def _change_standard(self) -> None:
         name = self.standard.value

@@ -14,10 +14,12 @@ from relapp_ui.widgets.section_view import BlocksView
 
 
 class TrendView(QWidget):
-    def __init__(self, pick: Callable[[int], object], mark: Callable[[bool], object]) -> None:
+    def __init__(
+        self, pick: Callable[[int], object], mark: Callable[[bool], object], seal: Callable[[bool], object]
+    ) -> None:
         """`pick` is given a sample's row.
 
-        `mark` is told whether the oil was treated before the one picked.
+        `mark` is told whether the oil was treated before the one picked, and `seal` if the unit is sealed.
         """
         super().__init__()
         self._pick, self._row = pick, 0
@@ -28,6 +30,10 @@ class TrendView(QWidget):
         self.treated = check_box(
             "Oil t&reated", help="Whether the oil was degassed or replaced before this sample."
         )
+        self.sealed = check_box(
+            "Seale&d", help="Without O2 and N2, a sealed unit's status has higher limits."
+        )
+        self.sealed.clicked.connect(seal)
         self.gases.on_change(lambda: self._draw(keep_x=True))
         self.log.toggled.connect(lambda _: self._draw(keep_x=True))
         self.treated.clicked.connect(mark)
@@ -51,14 +57,16 @@ class TrendView(QWidget):
         charts = scrolling(holder(stack))
         body = row(charts, self.summary, grow=charts)
         layout = column(
-            row(self.gases, self.log, None, self.treated, self.earlier, self.later), body, grow=body
+            row(self.gases, self.log, None, self.sealed, self.treated, self.earlier, self.later),
+            body,
+            grow=body,
         )
         layout.setContentsMargins(6, 6, 0, 0)
         self.setLayout(layout)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Beside a device's page there is room only for the charts."""
-        for widget in (self.summary, self.treated):
+        for widget in (self.summary, self.sealed, self.treated):
             widget.setVisible(self.width() > 2 * self.summary.maximumWidth())
 
     def show_unit(self, charts: UnitCharts) -> None:
@@ -75,6 +83,8 @@ class TrendView(QWidget):
             view.mark_x(float(self._charts.time[sample - rows.start]))
         self.earlier.setEnabled(sample > rows.start)
         self.later.setEnabled(sample < rows.stop - 1)
+        self.sealed.setEnabled(bool(self._charts.analysis.data.equipment.standard[sample]))
+        self.sealed.setChecked(bool(self._charts.analysis.sealed[sample]))
         self.treated.setEnabled(sample > rows.start)
         self.treated.setChecked(bool(self._charts.analysis.histories.treated[sample]))
 
