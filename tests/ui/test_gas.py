@@ -74,8 +74,8 @@ def test_a_pasted_sample_is_diagnosed_at_once_in_an_empty_project_and_kept(user,
 def test_a_unit_opens_on_the_gas_that_raised_it_and_can_be_declared_sealed(user, sample):
     panel = user.open(sample, "gas")
     user.session.followed.emit("gas/EGT-TX3")
-    user.wait(lambda: "paper ageing only" in panel.view.headline.text())
+    user.wait(lambda: "(limit 500)" in panel.view.headline.text())
     assert panel.trend.gases.currentText() == "CO and CO2"
     user.click("Sealed")
     assert gas_settings(user.session.snapshot).declared_sealed == {"EGT-TX3": True}
-    assert "CO is" not in panel.view.headline.text()
+    assert "(limit 500)" not in panel.view.headline.text()
