@@ -4,6 +4,7 @@ Contains public sector information licensed under the Open Government Licence v3
 132 kV. Ages are in years, gases in µL/L, and NaN is an input with no data, whose factor is 1.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ _OIL = {  # the weight, the upper limits at 33 and 66 kV, those at 132 kV, and t
     "acidity": (125, (0.10, 0.15, 0.30, 0.40), (0.05, 0.10, 0.20, 0.30), _RISING),
     "breakdown_kv": (80, (30, 40, 50), (40, 50, 60), (10, 4, 2, 0)),
 }
+OIL_TESTS = tuple(_OIL)
 _GAS = {  # the weight, the upper limits and the scores
     "H2": (50, (20, 40, 100, 200), (0, 2, 4, 10, 16)),
     **dict.fromkeys(("CH4", "C2H4", "C2H6"), (30, (10, 20, 50, 150), (0, 2, 4, 10, 16))),
@@ -147,6 +149,11 @@ def combined(factors: Sequence[Floats]) -> Floats:
 def band(score: Floats) -> Ints:
     """1 (as new) to 5 (at the end of its life)."""
     return np.asarray(np.searchsorted(BANDS, np.round(score, 9), side="right"), dtype=np.int64)
+
+
+def shown(score: float) -> str:
+    """Cut to one decimal, not rounded, so that the figure never reaches a band that the score has not."""
+    return f"{math.floor(score * 10 + 1e-9) / 10:g}"
 
 
 def failure_rate(score: Floats) -> Floats:

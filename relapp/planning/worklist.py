@@ -11,10 +11,11 @@ from relapp.progress import checkpoint
 
 NOTABLE, HIGH = 1.5, 2.0
 """The multiples of its type's average risk at which a device is worth inspecting, and worth replacing."""
-INVESTIGATE, REPAIR, RESAMPLE, REPLACE, INSPECT, ROUTINE = ACTIONS = (
+INVESTIGATE, REPAIR, RESAMPLE, TREAT, REPLACE, INSPECT, ROUTINE = ACTIONS = (
     "Investigate now",
     "Repair now",
     "Resample the oil",
+    "Treat the oil",
     "Replace",
     "Inspect and test",
     "Routine",
@@ -38,8 +39,14 @@ class Listing:
     failure_cost: Floats
     replacement_cost: Floats
     gas_unit: Ints
-    """Each device's place in the gas analysis, or -1."""
+    """Each device's most urgent unit in the gas analysis, or -1."""
     gas_status: Floats
+    """The highest of its compartments."""
+    priority: Floats
+    active: Flags
+    """Whether its priority is to act: it has an active fault, and its probability does not hold."""
+    watched: Flags
+    poor_oil: Flags
     deferred_until: Values
     deferred_for: Values
     """The date and the reason of a deferral that stands; None for a device that has none."""
@@ -121,9 +128,10 @@ class Worklist(Listing):
         """The action that each device calls for, whether or not it is deferred."""
         high = self.relative >= HIGH
         cases = [
-            self.gas_status == 3,
+            self.active,
             self.grade.astype(bool),
-            self.gas_status == 2,
+            self.watched,
+            self.poor_oil,
             high & self.due,
             self.relative >= NOTABLE,
         ]
@@ -132,19 +140,21 @@ class Worklist(Listing):
         )
 
     def ranking(self, gas_rank: Floats) -> Ints:
-        """The rows in order of urgency: gas status 3, then risk, with the deferred last.
+        """The rows in order of urgency: active faults, then risk, with the deferred last.
 
         Ties go by findings and age.
         """
         risk = self.probability if np.isnan(self.risk).all() else self.risk
         keys = (
             self.deferred,
-            np.where(self.gas_status == 3, gas_rank, np.inf),
+            np.where(self.active, gas_rank, np.inf),
             -np.nan_to_num(risk, nan=-1).astype(np.float32),
             -np.nan_to_num(self.probability, nan=-1).astype(np.float32),
             -np.nan_to_num(self.expected, nan=-1).astype(np.float32),
-            np.where(self.gas_status == 2, gas_rank, np.inf),
+            np.where(self.watched, gas_rank, np.inf),
             ~self.grade.astype(bool),
+            ~self.poor_oil,
+            -np.nan_to_num(self.priority),
             -np.nan_to_num(self.age, nan=-1),
         )
         checkpoint()
@@ -153,7 +163,10 @@ class Worklist(Listing):
 
 @dataclass(frozen=True)
 class Groups:
-    """The groups of devices that depend on each other, the likeliest to lose a member first."""
+    """The groups of devices that depend on each other, the likeliest to lose a member first.
+
+    Those with an active fault lead, and such a member counts as the one that adds most.
+    """
 
     name: Values
     members: Ints
@@ -165,10 +178,11 @@ class Groups:
 
 def groups(worklist: Worklist) -> Groups:
     rows = np.flatnonzero(worklist.group.astype(bool) & ~np.isnan(worklist.expected))
-    rows = rows[np.argsort(-worklist.probability[rows], kind="stable")]
+    rows = rows[np.lexsort((-worklist.probability[rows], ~worklist.active[rows]))]
     codes, names = factorize(worklist.group[rows])
     total = np.bincount(codes, -np.log1p(-np.minimum(worklist.probability[rows], 1 - 1e-16)))
-    order, first = np.argsort(-total, kind="stable"), np.unique(codes, return_index=True)[1]
+    first = np.unique(codes, return_index=True)[1]
+    order = np.lexsort((-total, ~worklist.active[rows[first]]))
     return Groups(names[order], np.bincount(codes)[order], -np.expm1(-total[order]), rows[first[order]])
 
 

@@ -152,9 +152,15 @@ def latest_record(snapshot: Snapshot) -> float:
 
 def _future_dates(snapshot: Snapshot, believed: float, limit: float) -> list[Finding]:
     findings, devices = [], snapshot.table("devices")
-    nouns = {"events": "event", "inspections": "inspection", "tests": "test", "gas": "gas sample"}
+    nouns = {
+        "events": "event",
+        "inspections": "inspection",
+        "tests": "test",
+        "gas": "gas sample",
+        "oil": "oil test",
+    }
     for kind, noun in nouns.items():
-        table, after = snapshot.table(kind), records.today() + 1 if kind == "gas" else believed
+        table, after = snapshot.table(kind), records.today() + 1 if kind in ("gas", "oil") else believed
         days = records.days(table["date"])
         if len(rows := table.take((days > after) & (days <= limit))):
             dates = listed(map(date_of, np.unique(records.days(rows["date"])).tolist()), 3)
@@ -247,7 +253,7 @@ def review_records(snapshot: Snapshot, population: Population, memo: Memo | None
     """The checks on all the project's types, up to the population's as-of date. Nothing after that counts."""
     dates = replace(population, type=None, substation=None)
     if dates not in snapshot.derived:
-        inputs, key = (*records.INPUTS, "gas"), (dates, records.today())
+        inputs, key = (*records.INPUTS, "gas", "oil"), (dates, records.today())
         snapshot.derived[dates] = (memo or Memo()).get(
             "review", snapshot, inputs, key, lambda: _review(snapshot, dates)
         )

@@ -11,6 +11,7 @@ import numpy as np
 from relapp.choices import require_choice
 from relapp.cli.common import put_out, warn
 from relapp.cli.plan.flags import WORK_FLAGS
+from relapp.dga.priority import PRIORITIES
 from relapp.errors import InputError
 from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
@@ -62,6 +63,7 @@ def _type(plan: Plan, each: TypePlan) -> dict[str, Any]:
         "failures": each.failures,
         "model": each.model.basis,
         "failure_rate": each.rate,
+        "shared_by_health": each.shared,
         "shape": each.model.shape,
         "after_failure": "renew" if each.hazards.renews else "repair",
         "forecast": _forecast(each.hazards.demand(0, plan.settings.horizon)),
@@ -86,7 +88,8 @@ def _type(plan: Plan, each: TypePlan) -> dict[str, Any]:
 def _budget(plan: Plan) -> dict[str, Any] | None:
     if (spending := decisions.budget_plan(plan)) is None:
         return None
-    return {"budget": spending.budget, "doing_nothing": spending.doing_nothing} | {
+    faults = plan.worklist.name[plan.worklist.active]
+    return {"budget": spending.budget, "doing_nothing": spending.doing_nothing, "active_faults": faults} | {
         name: {"devices": plan.worklist.name[each.rows], "spent": each.spent, "saved": each.saved}
         for name, each in (("best", spending.best), ("oldest_first", spending.oldest_first))
     }
@@ -128,6 +131,9 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
             gas_status=np.where(
                 worklist.gas_unit >= 0, np.nan_to_num(worklist.gas_status).astype(int), np.array(None)
             ),
+            priority=np.array([*PRIORITIES, None])[np.nan_to_num(worklist.priority, nan=-1).astype(int)],
+            active_fault=worklist.active,
+            health_score=np.append(plan.condition.health_score, np.nan)[plan.condition.places(worklist.name)],
             type=worklist.type,
             substation=worklist.substation,
             age=worklist.age,
@@ -140,6 +146,7 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
             members=grouped.members,
             probability=grouped.probability,
             largest=worklist.name[grouped.largest],
+            active_fault=worklist.active[grouped.largest],
         ),
         "types": [_type(plan, each) for each in plan.types],
         "budget": _budget(plan),

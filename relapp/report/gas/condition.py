@@ -6,7 +6,7 @@ import numpy as np
 
 from relapp.arrays import Flags, Floats
 from relapp.condition import health
-from relapp.condition.oil import CLASSES, FALLING, GOOD, GRADES, TESTS, UNGRADED, voltage_class
+from relapp.condition.oil import CLASSES, FALLING, GOOD, GRADES, POOR, TESTS, UNGRADED, voltage_class
 from relapp.condition.paper import END_OF_LIFE, NEW
 from relapp.dga.gases import detected
 from relapp.life.episodes import YEAR, date_of
@@ -63,8 +63,7 @@ def _dp(condition: Condition, tank: int) -> str:
 
 def _score(condition: Condition, tank: int) -> str:
     score = condition.health_score[tank]
-    # Cut, not rounded, so that the figure never reaches a band that the score has not.
-    figure = f"{math.floor(score * 10 + 1e-9) / 10:g} of 10"
+    figure = f"{health.shown(score)} of 10"
     if np.isnan(condition.health.age[tank]):
         return f"at least {figure}"
     return f"{figure} ({BAND_WORDS[int(health.band(score)) - 1]})"
@@ -77,17 +76,27 @@ def _no_score(condition: Condition, tank: int) -> str:
     return "No health score: it needs the commissioning date."
 
 
-def condition_words(condition: Condition, device_id: str) -> str:
-    """One short sentence, or '' for a device with no samples of its main tank."""
+def condition_words(condition: Condition, device_id: str, score: bool = True) -> str:
+    """One short sentence, or '' for a device with no samples of its main tank.
+
+    Without `score`, it is about the oil and the paper alone.
+    """
     if (tank := condition.place(device_id)) is None:
         return ""
-    parts = [] if np.isnan(condition.health_score[tank]) else [f"health score {_score(condition, tank)}"]
+    scored = not np.isnan(condition.health_score[tank])
+    parts = [f"health score {_score(condition, tank)}"] if score and scored else []
     if (grade := condition.quality.grade[tank]) != UNGRADED:
         test = NAMES[TESTS[condition.quality.deciding[tank]]][0]
         parts.append(f"oil {GRADES[grade]}" + f" on {test}" * bool(grade != GOOD))
     if not np.isnan(condition.dp[0][tank]):
         parts.append(f"paper{' aged,' * bool(condition.dp[0][tank] < AGED_PAPER)} DP {_dp(condition, tank)}")
-    return f"{sentence_case('; '.join(parts))}." if parts else _no_score(condition, tank)
+    return f"{sentence_case('; '.join(parts))}." if parts else "" if scored else _no_score(condition, tank)
+
+
+def poorly(condition: Condition) -> Flags:
+    """The units in service with poor oil, aged paper, or a score of the deteriorated bands."""
+    worn = (condition.dp[0] < AGED_PAPER) | (condition.health_score >= health.BANDS[2])
+    return np.asarray(((condition.quality.grade == POOR) | worn) & ~condition.retired)
 
 
 def _oil_verdict(condition: Condition, tank: int) -> str:
@@ -157,9 +166,9 @@ def _drivers(condition: Condition, tank: int) -> list[tuple[str, str]]:
             duty += f"; location factor {location:g}" + " ignored, as it should be near 1" * (not used)
         when = "when retired" if condition.retired[tank] else f"on {date_of(condition.day)}"
         life = f"{age:.1f} years {when}, of an expected {own.life[0]:.0f} ({duty})."
-        pairs = [("Age", f"{life} By itself that scores {own.initial[0]:.1f}.")]
+        pairs = [("Age", f"{life} By itself that scores {health.shown(own.initial[0])}.")]
     tested = {
-        "oil": any(_latest(condition, tank, test) for test in TESTS[:3]),
+        "oil": any(_latest(condition, tank, test) for test in health.OIL_TESTS),
         "gas": any(not np.isnan(levels[tank]) for levels in condition.tanks.latest.values()),
         "furfural": condition.furfural_row[tank] >= 0,
     }
@@ -167,11 +176,13 @@ def _drivers(condition: Condition, tank: int) -> list[tuple[str, str]]:
         factor, collar = each.factor[0], min(each.collar[0], health.WORST)
         effects = [f"factor {factor:g}" + " for their change" * bool(name == "gas" and factor != 1)]
         if collar > health.NEW:
-            effects.append(f"a score of at least {collar:.1f}" + ", which decides" * bool(collar >= score))
+            effects.append(
+                f"a score of at least {health.shown(collar)}" + ", which decides" * bool(collar >= score)
+            )
         text = sentence_case(", and ".join(effects)) if tested[name] else "No data, so no effect"
         pairs.append((f"From {SOURCES[name]}", f"{text}."))
     if not np.isnan(age) and not condition.retired[tank]:
-        ahead = f"{own.ahead(YEARS_AHEAD)[0]:.1f} with no intervention. A forecast may pass 10, up to 15."
+        ahead = f"{health.shown(own.ahead(YEARS_AHEAD)[0])} if nothing is done. A forecast may reach 15."
         pairs.append((f"In {YEARS_AHEAD} years", ahead))
     return pairs
 
@@ -238,10 +249,10 @@ def _course(condition: Condition, tank: int) -> Chart | None:
 
 def condition_blocks(condition: Condition, device_id: str) -> tuple[Block, ...]:
     """All that is known of a device's condition; empty if nothing is."""
-    others = condition.ungraded["compartment"][condition.ungraded["device_id"] == device_id]
-    notes = [
-        Text(f"The oil tests of {listed(dict.fromkeys(others))} are not graded: only main tanks are.")
-    ] * bool(len(others))
+    others = condition.ungraded.get(device_id, ())
+    notes = [Text(f"The oil tests of {listed(others)} are not graded: only main tanks are.")] * bool(
+        len(others)
+    )
     if (tank := condition.place(device_id)) is None:
         return tuple(notes)
     if earlier := condition.tanks.earlier_unit[tank]:

@@ -3,19 +3,39 @@
 import numpy as np
 
 from relapp.report.charts import Axis, Chart, Line, Rule
-from relapp.report.document import DataTable, Heading, Section, Text, part
+from relapp.report.document import Block, DataTable, Heading, Section, Text, part
+from relapp.report.plan.faults import NO_PROBABILITY, have_a_fault
 from relapp.report.plan.forecast import doubts
 from relapp.report.plan.replacement import NEEDS_COSTS
-from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period
+from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period, reasons
 from relapp.studies.plan import decisions
 from relapp.studies.plan.study import Plan
 from relapp.wording import counted, listed
 
 
+def _outside_the_ranking(plan: Plan) -> tuple[str, tuple[Block, ...]]:
+    """A sentence and a table on the units with an active fault, which no expected cost can rank."""
+    faulty = plan.worklist.take(plan.worklist.active)
+    if not len(faulty):
+        return "", ()
+    one, price = len(faulty) == 1, faulty.replacement_cost.sum()
+    sentence = f"{have_a_fault(faulty.name)}: decide on {'it' if one else 'them'} first, outside this budget"
+    sentence += f" (replacing {'it' if one else 'them'} would cost {price:,.0f})" * bool(price > 0)
+    table = DataTable(
+        "Active faults: to repair or replace, outside the ranking",
+        (Heading("Device"), Heading("Price", "count", NO_PROBABILITY), Heading("Why")),
+        (faulty.name, faulty.replacement_cost, reasons(plan, faulty)),
+        device_links(faulty.name),
+        22,
+    )
+    return f"{sentence}. ", (table,)
+
+
 def budget_section(plan: Plan) -> Section:
     title, worklist, spending = "Budget", plan.worklist, decisions.budget_plan(plan)
+    first, faults = _outside_the_ranking(plan)
     if spending is None:
-        return Section(title, NEEDS_COSTS if plan.types else NO_ESTIMATE)
+        return Section(title, first + (NEEDS_COSTS if plan.types else NO_ESTIMATE), part("", *faults))
     best, rows = spending.best, spending.best.rows
     headline = (
         f"A budget of {spending.budget:,.0f} buys no replacement that would lower the cost of failures."
@@ -43,6 +63,7 @@ def budget_section(plan: Plan) -> Section:
         for name in ("Replaced", "Spent", "Failure cost removed", "Failure cost left", "Spent and left")
     )
     blocks = (
+        *faults,
         Chart(
             "What each sum removes",
             Axis("Spent on replacements", low=0),
@@ -86,14 +107,13 @@ def budget_section(plan: Plan) -> Section:
         else None,
         Text(
             "A new device has the old one's make and surroundings. Where a failure would bring a new unit "
-            "anyway, that is allowed for. Only savings within the horizon count, "
-            "and gas findings play no part."
+            "anyway, that is allowed for. Only savings within the horizon count."
         ),
     )
     notes = [
         f"No budget is given, so this is {100 * decisions.USUAL_BUDGET:g} % of the cost of replacing "
         "everything."
     ] * (plan.settings.budget is None)
-    if missing := len(worklist) - len(spending.candidates):
+    if missing := int((~worklist.active).sum()) - len(spending.candidates):
         notes.append(f"Left out {counted(missing, 'device')} with no costs or no model.")
-    return Section(title, headline + doubts(plan, None), part("", *blocks), tuple(notes))
+    return Section(title, first + headline + doubts(plan, None), part("", *blocks), tuple(notes))

@@ -4,16 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp.dga.priority import PRIORITIES
 from relapp.life.episodes import date_of
 from relapp.life.indices import CONFIDENCE
 from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
-from relapp.report.document import DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.document import Block, DataTable, Facts, Heading, Part, Section, Text, part
+from relapp.report.gas.condition import condition_blocks, condition_words
 from relapp.report.gas.unit import sample_parts, trend_charts, unit_notes
-from relapp.report.gas.words import finding, status_name
+from relapp.report.gas.words import finding, reasons
 from relapp.report.life.charts import bounds_name, rate_axis
 from relapp.report.life.fit import span
+from relapp.report.plan.faults import ACTIVE_FAULT, NO_PROBABILITY
+from relapp.studies.gas.analysis import GasAnalysis
 from relapp.studies.plan.device import DeviceFile
-from relapp.studies.records import days
+from relapp.studies.records import days, today
 from relapp.studies.work import TESTS, WORKLIST
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
@@ -59,6 +63,8 @@ def _headline(file: DeviceFile) -> str:
         when, result = date_of(days(file.tests["date"])[-1]), file.tests["result"][-1]
         record += f" Its last test was on {when}: {result}."
     hazard = file.hazard
+    if file.active:
+        return f"{file.name} has an {ACTIVE_FAULT}: investigate it now. {record}"
     if hazard is None:
         return record.replace("It", file.name, 1)
     aged = not np.isnan(hazard.age)
@@ -100,13 +106,35 @@ def _timeline(file: DeviceFile, x: Axis) -> Chart | None:
     )
 
 
+def _gas_part(gas: GasAnalysis) -> tuple[Part, ...]:
+    """Each of the device's compartments, the most urgent first."""
+    blocks: list[Block] = []
+    for unit in gas.by_urgency.tolist():
+        last = int(gas.data.latest[unit])
+        blocks.append(Text(finding(gas, last, today()), lead=len(gas.by_urgency) > 1))
+        blocks += [replace(chart, wide=True) for chart in trend_charts(gas, unit)]
+        blocks += sample_parts(gas, last)[0].blocks
+    return part("Gas", *blocks)
+
+
+def _gas_words(gas: GasAnalysis, name: str) -> str:
+    unit = gas.by_urgency[0]
+    if not (priority := gas.unit_priority[unit]):
+        return "Its gas gives no cause to act."
+    where = gas.data.names[unit].removeprefix(name).strip(" ,:()/·")
+    why = reasons(gas, gas.data.latest[[unit]])[0]
+    return f"Its gas{f' in the {where}' * bool(where)} has the priority '{PRIORITIES[priority]}': {why}."
+
+
 def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
     hazard = file.hazard
     x = Axis("Date", "date")
     curve: Chart | Text = Text(
         "A hazard curve needs events such as failures, or a reference rate for its type."
     )
-    if hazard is not None:
+    if file.active:
+        curve = Text(f"No failure rate is drawn, as it has an {ACTIVE_FAULT}. {NO_PROBABILITY}")
+    elif hazard is not None:
         x = Axis("Date", "date", float(hazard.days[0]) - 200, float(hazard.days[-1]) + 60)
         # The days between a 'fault' grade and its repair would otherwise flatten the rest.
         top = 1.5 * float(
@@ -134,24 +162,26 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
     )
     gas: tuple[Part, ...] = ()
     notes: tuple[str, ...] = ()
-    headline = _headline(file)
+    headline = _headline(file) if len(file.device) else ""
     if file.gas is not None:
-        last = len(file.gas.index) - 1
-        charts = (replace(chart, wide=True) for chart in trend_charts(file.gas, 0))
-        gas = part("Gas", Text(finding(file.gas, last)), *charts, *sample_parts(file.gas, last)[0].blocks)
-        notes = unit_notes(file.gas, 0)
-        status = f"Its gas is at status {status_name(int(file.gas.verdict.status[last]))}."
-        headline = f"{headline} {status}" if len(file.device) else finding(file.gas, last)
+        gas, units = _gas_part(file.gas), file.gas.by_urgency.tolist()
+        notes = tuple(dict.fromkeys(note for unit in units for note in unit_notes(file.gas, unit)))
+        own = finding(file.gas, int(file.gas.data.latest[units[0]]))
+        headline = f"{headline} {_gas_words(file.gas, file.name)}" if headline else own
+    condition = condition_blocks(file.condition, file.name) if file.condition else ()
+    if file.condition is not None:
+        headline = f"{headline or f'{file.name}:'} {condition_words(file.condition, file.name)}".strip()
     for title, deferral in file.deferrals.items():
         headline += f" {DEFERRED_ITEMS[title]} is deferred until {deferral.until} ({deferral.reason})."
     parts = (
         *(gas if with_gas else ()),
+        *part("Condition", *condition),
         *(
             part(
                 "Timeline and hazard",
                 _timeline(file, x),
                 curve,
-                Facts("", (("Model", hazard.model),)) if hazard else None,
+                Facts("", (("Model", hazard.model),)) if hazard and not file.active else None,
             )
             if len(file.device)
             else ()
@@ -162,6 +192,7 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
             stored_table("Events", file.events, ("device_id",)),
             stored_table("Tests", file.tests, ("device_id",)),
             stored_table("Inspections", file.inspections, ("device_id",)),
+            stored_table("Oil tests on record", file.oil, ("device_id",)),
         ),
     )
     return Section(file.name, headline, parts, notes)

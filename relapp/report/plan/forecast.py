@@ -108,6 +108,10 @@ def forecast_section(plan: Plan, record: TrackRecord | None) -> Section:
     notes = (
         *plan.warnings[2:],
         *map(str, plan.findings),
-        *(note for note in plan.remarks if "extrapolation" in note or "reference rate of" in note),
+        *(
+            note
+            for note in plan.remarks
+            if any(word in note for word in ("extrapolation", "reference rate of", "active fault"))
+        ),
     )
     return Section(title, headline, part("", *blocks), notes)

@@ -19,6 +19,10 @@ TITLE = "Models of the plan"
 CLEAR, SIZEABLE = 2.0, 1.1
 """An effect is named if it has this much evidence, and moves some devices' rate by at least this factor."""
 NAMED_LEVELS = 4
+SHARING = (
+    "The failures of {} are shared among the units by their health scores, on the curve of Ofgem's CNAIM. "
+    "The total stays as fitted. Where the model has age, only what the tests add to a unit's score counts."
+)
 CHOICE = (
     "The plan's own model learns from the failures which columns matter, and shrinks the others to nothing. "
     "To plan a type by a study of your own, open it under Life models and tick 'Use for the plan'."
@@ -132,6 +136,8 @@ def models_section(plan: Plan) -> Section:
         for model, _ in plan.by_model
         if model.fit is not None and model.fit.counts.sum() >= FEW_FAILURES
     ]
+    shared = listed(each.subject for each in plan.types if each.shared)
+    sharing = Text(SHARING.format(shared)) if shared else None
     rates = listed([f"{each.subject} {percent(each.rate)}" for each in plan.types], 4)
     headline = f"Failures in the coming year, as a share of the devices in service: {rates}."
-    return Section(TITLE, headline, part("", table, *influences, Text(CHOICE)))
+    return Section(TITLE, headline, part("", table, *influences, sharing, Text(CHOICE)))

@@ -5,21 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import factorize
+from relapp.arrays import Ints, factorize, places
+from relapp.dga.priority import ACT, WATCH
 from relapp.life.episodes import date_of
 from relapp.planning.worklist import ROUTINE, URGENT
 from relapp.project.state import Snapshot
 from relapp.report.charts import Axis, Bars, Chart
 from relapp.report.document import Block, DataTable, Facts, Figure, Figures, Heading, Section, Text, part
+from relapp.report.gas.condition import condition_words, poorly
 from relapp.report.gas.fleet import fleet_headline, units_table
 from relapp.report.plan.checks import findings_facts
+from relapp.report.plan.faults import ACTIVE_FAULT
 from relapp.report.plan.forecast import about, doubts, expectation
-from relapp.report.plan.worklist import attention, worklist_table
+from relapp.report.plan.worklist import attention, device_links, worklist_table
 from relapp.studies.life.saved import is_stale, study_titles
 from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.gaps import gaps
 from relapp.studies.plan.overdue import Overdue, overdue
-from relapp.studies.plan.study import Plan
+from relapp.studies.plan.study import FLEET, Plan
 from relapp.wording import counted, listed
 
 FIRST, MOST_BARS = 6, 12
@@ -39,6 +42,9 @@ def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str
             f"{attention(plan)} With no failures on record there are no probabilities yet, so the oldest "
             "come first."
         )
+    if tested := len(plan.condition.names) * (not len(snapshot.table("devices"))):
+        worn = f"{int(poorly(plan.condition).sum()):,}"
+        return f"Poor oil or aged paper shows in {worn} of the {counted(tested, 'unit')} with oil tests."
     if len(snapshot.table("lifetimes")) or len(snapshot.table("rates")):
         return (
             "There is no register of devices to plan for. Fit the lifetimes or failure rates under Life "
@@ -47,7 +53,7 @@ def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str
     return f"No device is in service on {plan.date()}."
 
 
-def _figures(plan: Plan, gassing: int, late: Overdue) -> Figures | None:
+def _figures(plan: Plan, late: Overdue) -> Figures | None:
     worklist = plan.worklist
     if not len(worklist):
         return None
@@ -67,7 +73,9 @@ def _figures(plan: Plan, gassing: int, late: Overdue) -> Figures | None:
             Figure(about(demand.mean), f"failures next year ({lower:,} to {upper:,})", "plan/forecast")
         )
     if plan.gas is not None:
-        figures.append(Figure(f"{gassing:,}", "units with gas findings", "gas/"))
+        act, watch = (int((worklist.priority == each).sum()) for each in (ACT, WATCH))
+        faults = f"with an {ACTIVE_FAULT}; {watch:,} to watch"
+        figures.append(Figure(f"{act:,}", faults, "gas/"))
     counts = {"test": late.tests, "oil sample": late.samples}
     if kinds := [counted(count, noun) for noun, count in counts.items() if count is not None]:
         total = sum(count or 0 for count in counts.values())
@@ -93,8 +101,10 @@ def _by_substation(plan: Plan) -> Chart | None:
     if len(names) < 2:
         return None
     priced = not np.isnan(worklist.risk).all()
-    totals = np.bincount(codes, (worklist.risk if priced else worklist.expected)[rows])
-    order = np.argsort(-totals, kind="stable")[:MOST_BARS]
+    active = worklist.active[rows]
+    totals = np.bincount(codes, np.where(active, 0, (worklist.risk if priced else worklist.expected)[rows]))
+    faulty = np.bincount(codes, active) > 0
+    order = np.lexsort((-totals, ~faulty))[:MOST_BARS]
     title = "Risk by substation" + f": the first {MOST_BARS} of {len(names):,}" * (len(names) > MOST_BARS)
     axis = (
         f"{'Probability × failure cost' if priced else 'Expected failures'}, to "
@@ -103,7 +113,10 @@ def _by_substation(plan: Plan) -> Chart | None:
     return _bars(
         title,
         axis,
-        names[order].tolist(),
+        [
+            name + f" + {ACTIVE_FAULT}" * bool(fault)
+            for name, fault in zip(names[order], faulty[order], strict=True)
+        ],
         totals[order].tolist(),
         [f"plan/substation/{n}" for n in names[order]],
         0,
@@ -129,21 +142,35 @@ def _age_profile(plan: Plan) -> Chart | None:
 
 
 def _gas_findings(plan: Plan) -> DataTable | None:
-    if plan.gas is None:
+    if (gas := plan.gas) is None:
         return None
-    gas, units = plan.gas, plan.gas.by_urgency
-    latest = gas.data.latest[units]
-    units = units[(gas.priority[latest] > 0) & np.isin(units, plan.worklist.gas_unit)]
-    return replace(units_table(gas, units), title="Units with gas findings") if len(units) else None
+    units = gas.by_urgency[((gas.unit_priority > 0) & plan.gas_units)[gas.by_urgency]]
+    table = units_table(gas, units, as_of=plan.as_of if plan.settings.as_of else None) if len(units) else None
+    return table and replace(table, title="Units with gas findings")
 
 
-def _opening(
-    snapshot: Snapshot, plan: Plan, findings: DataTable | None, without: Sequence[str]
-) -> list[Block]:
+def _worn(plan: Plan) -> DataTable | None:
+    """The units in poor condition, the worst first."""
+    condition, worklist = plan.condition, plan.worklist
+    listed_here = (places(condition.names, worklist.name) >= 0) | (plan.scope == FLEET) & (
+        condition.tanks.place < 0
+    )
+    tanks: Ints = np.flatnonzero(poorly(condition) & listed_here)
+    names = condition.names[tanks[np.argsort(-condition.health_score[tanks], kind="stable")]]
+    rows = [(name, condition_words(condition, name)) for name in names]
+    headings = (Heading("Unit"), Heading("Condition"))
+    return (
+        DataTable.of("Transformers in poor condition", headings, rows, list(device_links(names)))
+        if rows
+        else None
+    )
+
+
+def _opening(snapshot: Snapshot, plan: Plan, without: Sequence[str]) -> list[Block]:
     first = plan.worklist.take(slice(FIRST))
     title = "Needs attention first" if (first.action != ROUTINE).any() else "First on the worklist"
     blocks = (
-        _figures(plan, len(findings or ()), overdue(snapshot, plan)),
+        _figures(plan, overdue(snapshot, plan)),
         worklist_table(plan, first, title, ("Rank", "Age", "Replace at", "Gas", "Type", *without))
         if plan.worklist.type.any()
         else None,
@@ -156,12 +183,13 @@ def _opening(
 def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None = None) -> Section:
     findings, lacking = _gas_findings(plan), gaps(snapshot, plan)
     stale = {key: title for key, title in study_titles(snapshot).items() if is_stale(snapshot, key)}
-    opening = _opening(snapshot, plan, findings, ())
+    opening = _opening(snapshot, plan, ())
     blocks = (
         *opening[:1],
         findings_facts(plan.findings),
         *opening[1:],
         findings,
+        _worn(plan),
         DataTable.of(
             "Gaps in the data",
             (Heading("Gap"), Heading("What more data would add")),
@@ -194,7 +222,7 @@ def manager_summary(
     findings = _gas_findings(plan)
     opening = [
         replace(b, height=0.85) if isinstance(b, Chart) else b
-        for b in _opening(snapshot, plan, findings, ("Substation", "Risk"))
+        for b in _opening(snapshot, plan, ("Substation", "Risk"))
     ]
     if findings is not None and not plan.worklist.type.any():
         opening.append(replace(findings, printed_rows=2 * FIRST))
@@ -208,5 +236,7 @@ def manager_summary(
 
 def _gist(section: Section) -> str:
     sentences = section.headline.removesuffix(".").split(". ")
+    if section.title == "Replacement age" and ACTIVE_FAULT in sentences[0] and len(sentences) > 1:
+        sentences = sentences[1:]  # the opening and the budget name those units
     last_only = section.title in ("Forecast and spares", "Back-test")  # the opening has given the rest
     return f"{sentences[-1] if last_only else '. '.join(sentences[:2])}."

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from relapp.arrays import Floats
+from relapp.arrays import Floats, Values
 from relapp.planning.replacement import BOUND_NAMES, MOST_PERIODS, Overhauls, Replacement
 from relapp.progress import SILENT, Progress
 from relapp.report.charts import Axis, Chart, Line, Points, Rule, Series
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
+from relapp.report.plan.faults import FaultHeading, have_a_fault, with_faults
 from relapp.report.plan.forecast import MOST_TYPES, doubts
 from relapp.report.plan.worklist import NO_ESTIMATE, device_links
 from relapp.studies.plan import decisions
@@ -17,6 +18,8 @@ from relapp.studies.plan.study import Plan, TypePlan
 from relapp.wording import counted, number, percent
 
 RUN_TO_FAILURE = "run to failure"
+BY_CONDITION = "go by condition"
+"""In its place, for a type in which a unit has an active fault."""
 COST_RATE = "Cost per device per year"
 NEEDS_COSTS = (
     "This needs the cost of a failure and of a replacement. Add the columns 'failure_cost' and "
@@ -49,13 +52,28 @@ def _no_wear(each: TypePlan) -> str:
     return "their rate is taken to be constant" if each.model.constant else "they show no clear wear-out"
 
 
-def _advice(each: TypePlan, ages: decisions.OwnAges) -> str:
-    name, best = each.subject.capitalize(), each.replacement
+def _faulty(plan: Plan, each: TypePlan) -> Values:
+    return np.asarray(plan.worklist.name[plan.worklist.active & (plan.worklist.type == each.type)])
+
+
+def _faults_first(plan: Plan) -> str:
+    names = plan.worklist.name[plan.worklist.active]
+    return f"{have_a_fault(names)}: investigate now, whatever the age. " if len(names) else ""
+
+
+def _subject(plan: Plan, each: TypePlan) -> str:
+    """What is said of a type does not hold for its units with an active fault."""
+    return f"The other {each.subject}" if len(_faulty(plan, each)) else each.subject.capitalize()
+
+
+def _advice(plan: Plan, each: TypePlan, ages: decisions.OwnAges) -> str:
+    name, best = _subject(plan, each), each.replacement
     assert best is not None
+    never = BY_CONDITION if len(_faulty(plan, each)) else RUN_TO_FAILURE
     if not each.wears_out:
-        return f"{name}: {RUN_TO_FAILURE}, as {_no_wear(each)}."
+        return f"{name}: {never}, as {_no_wear(each)}."
     if math.isinf(ages.earliest):
-        return f"{name} wear out, but replacing one early would cost more than it saves: {RUN_TO_FAILURE}."
+        return f"{name} wear out, but replacing one early would cost more than it saves: {never}."
     past = f"{ages.past:,} of {each.devices:,} {'is' if ages.past == 1 else 'are'} already past it"
     if ages.latest <= 1.1 * ages.earliest:
         saving = f"saves {percent(best.saving)}" if best.saving >= 0.01 else "saves under 1 %"
@@ -75,12 +93,13 @@ def _overdue_table(plan: Plan) -> DataTable | None:
         Heading("Device"),
         Heading("Type"),
         Heading("Age (years)", "fixed"),
-        Heading("Replace at (years)", "fixed"),
-        Heading("Probability", "percent"),
+        FaultHeading("Replace at (years)", "fixed", mark=-np.inf),
+        FaultHeading("Probability", "percent"),
     )
     columns = (due.name, due.type, due.age, due.replacement_age, due.probability)
     title = "Devices past their replacement age, the most urgent first"
-    return DataTable(title, headings, columns, device_links(due.name), 15) if len(due) else None
+    table = DataTable(title, headings, columns, device_links(due.name), 15)
+    return with_faults(table, due.active) if len(due) else None
 
 
 def _within(ages: Floats, costs: Floats, longest: float) -> tuple[Floats, Floats]:
@@ -130,13 +149,13 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
         best, costs, bounds = each.replacement, each.costs, decisions.ages_at_bounds(plan, each, progress)
         assert best is not None and costs is not None
         ages = decisions.own_ages(plan, each)
-        sentences.append(_advice(each, ages))
+        sentences.append(_advice(plan, each, ages))
         rows.append(
             (
                 each.type,
                 costs.planned,
                 costs.failure,
-                _age(best.age),
+                BY_CONDITION if math.isinf(best.age) and len(_faulty(plan, each)) else _age(best.age),
                 f"{_age(ages.earliest)} to {_age(ages.latest)}" * math.isfinite(ages.earliest),
                 best.cost_rate,
                 best.run_to_failure,
@@ -182,11 +201,12 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
         else None,
         Text(basis),
     )
-    return Section(title, " ".join(sentences[:3]) + doubts(plan, None), part("", *blocks), tuple(notes))
+    headline = _faults_first(plan) + " ".join(sentences[:3]) + doubts(plan, None)
+    return Section(title, headline, part("", *blocks), tuple(notes))
 
 
-def _overhaul_advice(each: TypePlan, best: Overhauls) -> str:
-    name, interval = each.subject.capitalize(), number(best.interval, 3)
+def _overhaul_advice(plan: Plan, each: TypePlan, best: Overhauls) -> str:
+    name, interval = _subject(plan, each), number(best.interval, 3)
     if math.isinf(best.interval):
         return f"{name}: no overhaul pays{f', as {_no_wear(each)}' * (not each.wears_out)}."
     if not best.count:
@@ -260,5 +280,5 @@ def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
         table if paying else None,
         Text(basis),
     )
-    headline = " ".join(_overhaul_advice(*pair) for pair in policies[:3])
+    headline = _faults_first(plan) + " ".join(_overhaul_advice(plan, *pair) for pair in policies[:3])
     return Section(title, headline, part("", *blocks), (assumed, *_left_out(plan)))

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from relapp.arrays import Values
+from relapp.dga.priority import PRIORITIES
 from relapp.planning.worklist import HIGH, INVESTIGATE, NOTABLE, REPAIR, URGENT, Worklist, groups
 from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.export import data_rows
 from relapp.report.gas import words as gas_words
+from relapp.report.gas.condition import condition_words, poorly
 from relapp.report.glossary import TIPS
+from relapp.report.plan.faults import ACTIVE_FAULT, NO_PROBABILITY, FaultHeading, have_a_fault, with_faults
 from relapp.studies.plan.study import Plan
 from relapp.tables.writer import Cell
 from relapp.wording import counted, listed, percent
@@ -18,7 +21,8 @@ from relapp.wording import counted, listed, percent
 MOST_PRINTED = 2000
 """Rows of a PDF of the worklist alone."""
 ACTION_RULES = (
-    "Investigate: gas at status 3. Repair: last graded serious or worse. Resample: gas at status 2. "
+    "Investigate: the gas's priority is 'act'. Repair: last graded serious or worse. Resample: its priority "
+    "is 'watch'. Treat: the oil is poor. "
     f"Replace: at least {HIGH:g} times its type's average risk, and past its own replacement age. Inspect "
     f"and test: at least {NOTABLE:g} times. Deferred: put off to a date."
 )
@@ -34,24 +38,35 @@ def device_links(names: Values) -> Values:
     return np.asarray("device/" + names, dtype=object)
 
 
+def _gas_findings(plan: Plan, worklist: Worklist) -> Iterator[tuple[int, str]]:
+    if (gas := plan.gas) is None:
+        return
+    raised = np.flatnonzero(worklist.priority > 0)
+    samples = gas.data.latest[units := worklist.gas_unit[raised]]
+    found = (gas.data.names[units], gas.diagnose(samples).fault, gas_words.reasons(gas, samples))
+    for row, unit, fault, why in zip(raised.tolist(), *found, strict=True):
+        where = unit.removeprefix(worklist.name[row]).strip(" ,:()/·")
+        what = (
+            ACTIVE_FAULT
+            if worklist.active[row]
+            else f"gas priority {PRIORITIES[int(worklist.priority[row])]}"
+        )
+        yield row, f"{what}{f' in the {where}' * bool(where)}{f' ({fault})' * bool(fault)}: {why}"
+
+
 def reasons(plan: Plan, worklist: Worklist) -> Values:
-    """The gas finding stands beside the model's reason, and is never blended with it."""
+    """The findings in the oil, then the model's reasons. Those do not hold for an active fault."""
     texts = np.where(worklist.cause.astype(bool), worklist.cause, "")
+    texts[worklist.active] = "no probability holds for it"
     for row in np.flatnonzero(worklist.grade.astype(bool)).tolist():
         if (graded := f"health {worklist.grade[row]}") not in texts[row]:
             texts[row] = "; ".join(filter(None, [graded, texts[row]]))
-    if plan.gas is not None:
-        raised = np.flatnonzero(worklist.gas_status > 1)
-        samples = plan.gas.data.latest[worklist.gas_unit[raised]]
-        findings = zip(
-            raised.tolist(),
-            plan.gas.diagnose(samples).fault,
-            gas_words.reasons(plan.gas, samples),
-            strict=True,
-        )
-        for row, fault, why in findings:
-            finding = f"gas status {worklist.gas_status[row]:.0f}{f', fault {fault}' if fault else ''}: {why}"
-            texts[row] = "; ".join(filter(None, [finding, texts[row]]))
+    worn = np.append(poorly(plan.condition), False)[plan.condition.places(worklist.name)]
+    for row in np.flatnonzero(worn).tolist():
+        said = condition_words(plan.condition, worklist.name[row], score="health score" not in texts[row])
+        texts[row] = "; ".join(filter(None, [said[:1].lower() + said[1:-1], texts[row]]))
+    for row, finding in _gas_findings(plan, worklist):
+        texts[row] = "; ".join(filter(None, [finding, texts[row]]))
     texts = np.array(
         [text[:1].upper() + text[1:] or "No records to estimate a probability from" for text in texts],
         dtype=object,
@@ -71,21 +86,22 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
         Heading("Rank", "count"): np.arange(1.0, len(worklist) + 1),
         Heading("Device"): worklist.name,
         Heading("Substation"): worklist.substation,
-        Heading(
+        FaultHeading(
             "Probability", "percent", f"Of at least one failure in {period(plan)}."
         ): worklist.probability,
-        Heading("Risk", "count", TIPS["risk"]): worklist.risk,
-        Heading("Gas", "status", TIPS["status"], printed=False): worklist.gas_status,
+        FaultHeading("Risk", "count", TIPS["risk"]): worklist.risk,
+        Heading("Gas", "priority", TIPS["priority"], printed=False): worklist.priority,
         Heading("Action", tip=ACTION_RULES): worklist.action,
         Heading("Why", tip="× is the factor on its risk, against its type's average."): reasons(
             plan, worklist
         ),
         Heading("Age", "count", "Completed years.", printed=False): np.floor(worklist.age),
-        Heading(
+        FaultHeading(
             "Replace at",
             "number",
             "Its own best age for replacement, in years; ∞ means run to failure.",
             printed=False,
+            mark=-np.inf,
         ): worklist.replacement_age,
         Heading("Type", printed=False): worklist.type,
     }
@@ -95,7 +111,8 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
         if heading.title not in without
         and (not len(values) or (values.astype(bool) if values.dtype == object else ~np.isnan(values)).any())
     }
-    return DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), 40)
+    table = DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), 40)
+    return with_faults(table, worklist.active)
 
 
 def _deferrals(worklist: Worklist) -> str:
@@ -115,7 +132,7 @@ def _deferrals(worklist: Worklist) -> str:
 def attention(plan: Plan) -> str:
     actions = plan.worklist.action
     urgent = {
-        "at gas status 3": int((actions == INVESTIGATE).sum()),
+        f"with an {ACTIVE_FAULT}": int((actions == INVESTIGATE).sum()),
         "graded serious or worse": int((actions == REPAIR).sum()),
     }
     total = sum(urgent.values())
@@ -123,7 +140,7 @@ def attention(plan: Plan) -> str:
     if not total and deferrals:
         return f"No device needs attention now.{deferrals}"
     if not total:
-        return "No device is at gas status 3 or graded serious."
+        return "No device has an active fault or is graded serious."
     kinds = listed(f"{count:,} {what}" for what, count in urgent.items() if count)
     return f"{counted(total, 'device')} need{'s' * (total == 1)} attention now: {kinds}.{deferrals}"
 
@@ -149,8 +166,9 @@ def worklist_section(plan: Plan) -> Section:
         if np.isnan(worklist.risk).all()
         else "risk, which is probability times the cost of a failure"
     )
-    basis = f"As of {plan.date()}. Units at gas status 3 come first, then all by {order}"
+    basis = f"As of {plan.date()}. Units with an {ACTIVE_FAULT} come first, then all by {order}"
     basis += f"{', and the deferred last' * bool(worklist.deferred.any())}. {ACTION_RULES}"
+    basis += f" {NO_PROBABILITY}" * bool(worklist.active.any())
     return Section("Worklist", headline, part("", table, Text(basis)), plan.notes)
 
 
@@ -166,8 +184,8 @@ def groups_section(plan: Plan) -> Section:
     headings = (
         Heading("Group"),
         Heading("Members", "count"),
-        Heading("Any member fails", "percent", "1 - product(1 - each member's probability)."),
-        Heading("Its probability", "percent", "That of the largest contributor."),
+        FaultHeading("Any member fails", "percent", "1 - product(1 - each member's probability)."),
+        FaultHeading("Its probability", "percent", "That of the largest contributor."),
     )
     table = DataTable(
         "Groups, the most exposed first",
@@ -181,18 +199,20 @@ def groups_section(plan: Plan) -> Section:
         "member "
         f"fails in {period(plan)}, led by {names[0]} with {percent(chances[0])}."
     )
+    if (active := worklist.active[grouped.largest])[0]:
+        headline = f"Group {grouped.name[0]} is the most exposed: {have_a_fault(names[:1])}."
     scoped = plan.scope.type is not None or plan.scope.substation is not None
     return Section(
         "Groups",
         headline,
-        part("", table),
+        part("", with_faults(table, active)),
         ("Members outside the chosen type or substation are not counted.",) * scoped,
     )
 
 
 def worklist_rows(plan: Plan, table: DataTable, progress: Progress = SILENT) -> Iterator[Sequence[Cell]]:
     """For a spreadsheet, which must say what its probabilities are about."""
-    rows = data_rows(table)
+    rows = data_rows(with_faults(table))
     yield [*next(rows), "As of", "Horizon (years)"]
     constant = (plan.date(), plan.settings.horizon)
     for row in rows:

@@ -9,6 +9,7 @@ from relapp.arrays import Flags, Floats, Ints, Values, factorize, places
 from relapp.condition.oil import FALLING
 from relapp.dga.gases import FIVE, JUDGED, picked
 from relapp.dga.history import Histories, Samples, read_histories
+from relapp.project.integrity import device_places
 from relapp.reading.notation.equipment import compartment_of, fluid_of
 from relapp.studies.gas.data import gas_data
 from relapp.studies.records import days
@@ -69,16 +70,29 @@ def last_rows(groups: Ints, size: int) -> Ints:
 
 def _read(values: Values, meaning: Callable[[str], object], empty: object) -> Values:
     codes, texts = factorize(values)
-    return np.array([*map(meaning, texts), empty])[codes]
+    return np.array([*map(meaning, texts), empty], dtype=object)[codes]
 
 
-def in_main_tank(table: Table) -> Flags:
-    return _read(table["compartment"], lambda text: compartment_of(text)[0] == MAIN_TANK, True)
+def _words(table: Table, name: str) -> Values:
+    """An older project may hold another kind of column under the name."""
+    return table[name] if table.column(name).type == "text" else np.full(len(table), None, dtype=object)
 
 
-def _fluids(values: Values) -> Values:
+def _whole_device(type: str) -> str:
+    kind, rest = compartment_of(type)
+    return kind if kind in ("bushing", "instrument") and not rest else MAIN_TANK
+
+
+def oil_compartments(oil: Table, devices: Table) -> Values:
+    """Where a row states none it is the main tank, unless its device is itself a bushing or the like."""
+    stated = _read(_words(oil, "compartment"), lambda text: compartment_of(text)[0] or text, None)
+    own = np.append(_read(devices["type"], _whole_device, MAIN_TANK), MAIN_TANK)[device_places(oil, devices)]
+    return np.where(is_empty(stated), own, stated)
+
+
+def _fluids(table: Table) -> Values:
     """One of FLUIDS, the text itself if it names none of them, or None if it is empty."""
-    return _read(values, lambda text: fluid_of(text) or text, None)
+    return _read(_words(table, "fluid"), lambda text: fluid_of(text) or text, None)
 
 
 def numbers_named(table: Table, *names: str) -> Floats:
@@ -95,18 +109,6 @@ def _last_stated(tank: Ints, day: Floats, values: Values, size: int) -> Values:
     rows = rows[np.argsort(np.nan_to_num(day[rows], nan=-np.inf), kind="stable")]
     none = np.array([None if values.dtype == object else np.nan])
     return np.append(values[rows], none)[last_rows(tank[rows], size)]
-
-
-def _fluid_in_use(tank: Ints, day: Floats, stated: Values, registered: Values) -> Values:
-    """The fluid that the newest samples state; else the register's; else the last that any sample stated."""
-    size, day = len(registered), np.nan_to_num(day, nan=-np.inf)
-    newest = np.full(size, -np.inf)
-    np.maximum.at(newest, tank, day)
-    last = day == newest[tank]
-    fluid = _last_stated(tank[last], day[last], stated[last], size)
-    for other in (registered, _last_stated(tank, day, stated, size), MINERAL):
-        fluid = np.where(is_empty(fluid), other, fluid)
-    return fluid
 
 
 def _levels_at(histories: Histories, rows: Ints, first: Ints) -> dict[str, Floats]:
@@ -153,7 +155,7 @@ def _series(oil: Table, tank: Ints, test: str) -> Series:
     return Series(tank[rows], day[rows], stored[rows])
 
 
-def _main_tank_gas(gas: Table) -> tuple[Table, Values, Ints, Floats, Flags]:
+def _main_tank_gas(gas: Table, devices: Table) -> tuple[Table, Values, Ints, Floats, Flags]:
     """The main tanks' rows, their devices' names, and each row's device, day and whether it is dated."""
     if not len(gas):
         return (
@@ -163,11 +165,10 @@ def _main_tank_gas(gas: Table) -> tuple[Table, Values, Ints, Floats, Flags]:
             np.zeros(0),
             np.zeros(0, dtype=bool),
         )
-    data = gas_data(gas)
-    rows = np.flatnonzero(in_main_tank(data.table))
-    device = data.table["device_id"][data.latest]
+    data = gas_data(gas, devices)
+    rows = np.flatnonzero((data.compartments == MAIN_TANK)[data.samples.unit])
     codes, units = factorize(data.samples.unit[rows])
-    tank, names = factorize(np.where(is_empty(device), data.names, device)[units])
+    tank, names = factorize(data.devices[units])
     order = np.lexsort((np.nan_to_num(data.samples.day[rows], nan=-np.inf), tank[codes]))
     rows = rows[order]
     return (
@@ -181,17 +182,20 @@ def _main_tank_gas(gas: Table) -> tuple[Table, Values, Ints, Floats, Flags]:
 
 def main_tanks(devices: Table, gas: Table, oil: Table, today: float) -> Tanks:
     """Without the samples of the unit that a device replaced, or of a fluid that it held before."""
-    gas, names, gas_tank, gas_day, dated = _main_tank_gas(gas)
-    oil = oil.take(in_main_tank(oil) & ~is_empty(oil["device_id"]) & ~is_empty(oil["date"]))
+    gas, names, gas_tank, gas_day, dated = _main_tank_gas(gas, devices)
+    main = oil_compartments(oil, devices) == MAIN_TANK
+    oil = oil.take(main & ~is_empty(oil["device_id"]) & ~is_empty(oil["date"]))
     codes, names = factorize(np.concatenate([names, oil["device_id"]]))
     size, place = len(names), places(names, devices["device_id"])
     tank = np.concatenate([gas_tank, codes[len(codes) - len(oil) :]])
     day = np.concatenate([np.where(dated, gas_day, np.nan), days(oil["date"])])
     born = np.append(days(devices["commissioned"]), np.nan)[place]
     earlier = (day < born[tank]) & (born[tank] <= today)
-    stated = np.concatenate([_fluids(gas["fluid"]), _fluids(oil["fluid"])])
+    stated = np.concatenate([_fluids(gas), _fluids(oil)])
     stated[earlier] = None
-    fluid = _fluid_in_use(tank, day, stated, np.append(_fluids(devices["fluid"]), np.array([None]))[place])
+    fluid = _last_stated(tank, day, stated, size)
+    for otherwise in (np.append(_fluids(devices), np.array([None]))[place], np.array(MINERAL, dtype=object)):
+        fluid = np.where(is_empty(fluid), otherwise, fluid)
     kept = ~earlier & (is_empty(stated) | (stated == fluid[tank]))
     voltages = [numbers_named(table, "voltage_kv", "voltage") for table in (devices, gas, oil)]
     voltage = np.append(voltages[0], np.nan)[place]

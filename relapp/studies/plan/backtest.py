@@ -21,6 +21,7 @@ from relapp.studies.memo import Memo
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.plan.study import FLEET
+from relapp.studies.plan.transformers import INPUTS, shares
 from relapp.studies.records import Population
 
 DATES = 3
@@ -119,7 +120,8 @@ def _back_test(
             records.device_types(devices), np.array(types, dtype=object)
         )
         if (chosen := chosen & model.records.in_service).any():
-            demand, outcome = _outcome(snapshot, now, model, model.hazards.take(chosen), cut, until)
+            hazards = shares(snapshot, model, replace(then, horizon=(until - cut) / YEAR), memo).hazards
+            demand, outcome = _outcome(snapshot, now, model, hazards.take(chosen), cut, until)
             total, first_only, history = (
                 total + demand,
                 first_only or model.hazards.renews,
@@ -172,5 +174,5 @@ def run_back_tests(
         settings.left_out,
         settings.reference_rates,
     )
-    inputs = (*records.INPUTS, IN_PLAN, *study_titles(snapshot, "life"))
+    inputs = (*INPUTS, IN_PLAN, *study_titles(snapshot, "life"))
     return (memo or Memo()).get(("back-tests", scope), snapshot, inputs, (fitted_by, years), run)

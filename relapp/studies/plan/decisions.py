@@ -89,7 +89,10 @@ class Purchase:
 
 @dataclass(frozen=True)
 class BudgetPlan:
-    """Costs are those of the failures expected within the horizon, on the devices that have both costs."""
+    """Costs are those of the failures expected within the horizon, on the devices that have both costs.
+
+    A unit with an active fault has no expected cost to be ranked by, and needs a decision of its own.
+    """
 
     budget: float
     candidates: Ints
@@ -104,11 +107,12 @@ class BudgetPlan:
 def budget_plan(plan: Plan) -> BudgetPlan | None:
     worklist = plan.worklist
     price, saving = worklist.replacement_cost, worklist.saving
-    rows = np.flatnonzero((price > 0) & ~np.isnan(saving))
-    if not len(rows):
+    rows = np.flatnonzero((price > 0) & ~np.isnan(saving) & ~worklist.active)
+    if not ((price > 0) & ~np.isnan(saving)).any():
         return None
     money = plan.settings.budget
-    money = float(f"{USUAL_BUDGET * price[rows].sum():.2g}") if money is None else money
+    whole = price[(price > 0) & ~np.isnan(saving)].sum()
+    money = float(f"{USUAL_BUDGET * whole:.2g}") if money is None else money
     valued = rows[budget.by_value(price[rows], saving[rows])]
     # To be fair to oldest-first, it too skips what would save nothing.
     oldest = valued[np.lexsort((worklist.name[valued].astype(str), -worklist.age[valued]))]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from relapp.arrays import Flags, places
+from relapp.dga.priority import ACT
 from relapp.planning.worklist import Listing
 from relapp.project.state import Snapshot
 from relapp.studies.gas.analysis import GasAnalysis
@@ -30,13 +31,13 @@ def _graded_worse(snapshot: Snapshot, made: dict[str, Deferral], last_day: float
 
 
 def _gassing_since(gas: GasAnalysis, unit: int, deferral: Deferral) -> bool:
-    """Whether a unit has come to status 3 since the last sample on record when it was deferred."""
+    """Whether a unit has come to the priority 'act' since the last sample on record when it was deferred."""
     rows = gas.data.rows(unit)
-    status = gas.verdict.status[rows]
+    acting = gas.priority[rows] == ACT
     table = gas.data.table.take(rows)
     when = seconds(table["date"]) if gas.data.dated[unit] else table["day"] * DAY
-    known = status[~(when > deferral.last_sample)]
-    return bool(status[-1] == 3 and not (len(known) and known[-1] == 3))
+    known = acting[~(when > deferral.last_sample)]
+    return bool(acting[-1] and not known[-1:].any())
 
 
 def standing_deferrals(
@@ -49,8 +50,9 @@ def standing_deferrals(
         return {}
     overtaken = _graded_worse(snapshot, made, last_day)
     if gas is not None:
-        units = {name: unit for unit, name in enumerate(gas.data.names.tolist()) if name in made}
-        overtaken |= [name in units and _gassing_since(gas, units[name], each) for name, each in made.items()]
+        for unit in np.flatnonzero(gas.unit_priority == ACT).tolist():
+            if (name := gas.data.devices[unit]) in made and _gassing_since(gas, unit, made[name]):
+                overtaken[list(made).index(name)] = True
     return {name: each for (name, each), gone in zip(made.items(), overtaken, strict=True) if not gone}
 
 

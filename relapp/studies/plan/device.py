@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relapp.arrays import Floats
+from relapp.dga.priority import ACT
 from relapp.errors import InputError
 from relapp.life.episodes import YEAR, Recipe, clock_origin, covariates_on
 from relapp.life.indices import CONFIDENCE, Band, Estimate, Life, normal_score
@@ -14,6 +15,7 @@ from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, with_samples
+from relapp.studies.gas.condition import Condition
 from relapp.studies.life.calculator import device_life
 from relapp.studies.life.data import RECORDS, LifeSettings
 from relapp.studies.life.fit import LifeResult
@@ -22,6 +24,7 @@ from relapp.studies.memo import Memo
 from relapp.studies.plan.deferred import standing_deferrals
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import plan_settings
+from relapp.studies.plan.transformers import Shares, plan_condition, shares
 from relapp.studies.work import TESTS, WORKLIST, Deferral, deferrals_in_force
 from relapp.tables.table import Table
 
@@ -52,6 +55,14 @@ class DeviceFile:
     tests: Table
     deferrals: dict[str, Deferral]
     """Those that stand, by list."""
+    oil: Table
+    condition: Condition | None
+
+    @property
+    def active(self) -> bool:
+        """Whether it is in service with an active fault in one of its compartments."""
+        serving = self.hazard is None or self.hazard.in_service
+        return serving and self.gas is not None and bool((self.gas.unit_priority == ACT).any())
 
 
 def _rows_of(snapshot: Snapshot, kind: str, name: str) -> Table:
@@ -79,8 +90,8 @@ def device_file(
     snapshot: Snapshot, name: str, memo: Memo | None = None, progress: Progress = SILENT
 ) -> DeviceFile:
     device = _rows_of(snapshot, "devices", name)
-    samples = _rows_of(snapshot, "gas", name)
-    if not len(device) and not len(samples):
+    samples, oil, memo = _rows_of(snapshot, "gas", name), _rows_of(snapshot, "oil", name), memo or Memo()
+    if not len(device) + len(samples) + len(oil):
         raise InputError(f"There is no device '{name}'. Check it against the devices table.")
     settings = replace(plan_settings(snapshot), as_of=None)
     model = (
@@ -100,10 +111,12 @@ def device_file(
         events,
         inspections,
         records.health_scores(snapshot),
-        _hazard(device, model) if model else None,
+        _hazard(device, model, shares(snapshot, model, settings, memo)) if model else None,
         gas,
         _rows_of(snapshot, "tests", name),
         {title: each[name] for title, each in standing.items() if name in each},
+        oil,
+        plan_condition(snapshot, settings, memo) if len(samples) + len(oil) else None,
     )
 
 
@@ -127,12 +140,12 @@ def _own_history(model: PlanModel, place: int) -> tuple[History, float]:
     return History((days - begun) / YEAR, np.zeros((0, len(days))), offset, origin), begun
 
 
-def _hazard(device: Table, model: PlanModel) -> DeviceHazard | None:
+def _hazard(device: Table, model: PlanModel, shared: Shares) -> DeviceHazard | None:
     loaded = model.records
     if not len(matching := np.flatnonzero(loaded.devices.keys == device.keys[0])):
         return None
     place = int(matching[0])
-    hazards, serving = model.hazards.take(matching), bool(loaded.in_service[place])
+    hazards, serving = shared.hazards.take(matching), bool(loaded.in_service[place])
     aged = not np.isnan(hazards.clock[0])
     if model.life_model is None:
         history, begun = _own_history(model, place)
@@ -147,6 +160,8 @@ def _hazard(device: Table, model: PlanModel) -> DeviceHazard | None:
     age = (min(loaded.retired[place], loaded.as_of) - begun) / YEAR
     last = max(age + SHOWN_AHEAD * serving, 0.01)
     changes = life.history.starts[(life.history.starts > 0) & (life.history.starts < last)]
+    share = float(hazards.factor[0] / (model.hazards.factor[place] or 1))
+    changes = changes if share == 1 else np.append(changes, max(age, 0.01))
     ages = np.unique(
         np.concatenate([np.linspace(0, last, 200)[1:], changes, changes + min(0.02, last / 200)])
     )
@@ -157,9 +172,14 @@ def _hazard(device: Table, model: PlanModel) -> DeviceHazard | None:
     curve = life.hazard(ages)
     if model.life_model is None:
         curve = Band(curve.value, curve.value / margin, curve.value * margin)
+    if share != 1:  # its health score speaks of today, so the past stays as fitted
+        ahead = np.where(ages > age, share, 1)
+        curve = Band(curve.value * ahead, curve.lower * ahead, curve.upper * ahead)
     bounds = -np.expm1(-hazards.cumulative(1.0) * hazards.working * np.array([1 / margin, margin]))
     next_year = Estimate(float(hazards.probability(1.0)[0]), *bounds.tolist())
     shown_age = (
         float(hazards.clock[0]) if serving and not model.recipe.restart else float(age) if aged else math.nan
     )
-    return DeviceHazard(model.basis, loaded.as_of, shown_age, serving, begun + ages * YEAR, curve, next_year)
+    sharing = serving and records.device_types(device)[0] in shared.types
+    basis = model.basis + f"; by health score, this unit's share from now on is ×{share:.2f}" * sharing
+    return DeviceHazard(basis, loaded.as_of, shown_age, serving, begun + ages * YEAR, curve, next_year)

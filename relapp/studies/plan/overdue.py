@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from relapp.programme.dates import OVERDUE
 from relapp.project.state import Snapshot
 from relapp.studies import records
@@ -14,7 +12,7 @@ from relapp.studies.protection.programme import has_programme, programme_setting
 
 @dataclass(frozen=True)
 class Overdue:
-    """Numbers of devices; None where the project has no such records."""
+    """Devices to test and compartments to sample; None where the project has no such records."""
 
     day: float
     tests: int | None
@@ -30,8 +28,6 @@ def overdue(snapshot: Snapshot, plan: Plan) -> Overdue:
     if has_programme(snapshot) and plan.scope.substation is None:
         due = due_list(snapshot, replace(settings, as_of=as_of))
         tests = due.devices_that_are(OVERDUE) if len(due.programme.tests.day) else None
-    if plan.gas is not None:
-        data, units = plan.gas.data, plan.worklist.gas_unit[plan.worklist.gas_unit >= 0]
-        if len(rows := data.latest[units[data.dated[units]]]):
-            samples = int(np.sum(data.samples.day[rows] + plan.gas.outlook(rows).resample_days < day))
+    if plan.gas is not None and (units := plan.gas_units & plan.gas.data.dated).any():
+        samples = int(plan.gas.overdue(day)[units].sum())
     return Overdue(day, tests, samples)

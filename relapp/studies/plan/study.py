@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from relapp.arrays import Floats, Ints, Values, factorize, places
+from relapp.arrays import Flags, Floats, Ints, Values, factorize, places
+from relapp.condition.oil import POOR
+from relapp.dga.priority import ACT, WATCH
 from relapp.life.episodes import YEAR, Recipe, clock_origin, covariates_on, date_of
 from relapp.life.indices import Life
 from relapp.life.result import FEW_FAILURES
@@ -21,13 +23,14 @@ from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import NEVER_COMMISSIONED, Finding, Review, review_records
 from relapp.studies.fleets import treated_records
-from relapp.studies.gas import models as gas_models
-from relapp.studies.gas.analysis import GasAnalysis, analyse_gas, samples_up_to, with_samples
+from relapp.studies.gas.analysis import GasAnalysis
+from relapp.studies.gas.condition import Condition
 from relapp.studies.life.data import plural
 from relapp.studies.memo import Memo
 from relapp.studies.plan.deferred import standing_deferrals, with_deferrals
 from relapp.studies.plan.models import PlanModel, plan_model
 from relapp.studies.plan.settings import PlanSettings
+from relapp.studies.plan.transformers import plan_condition, plan_gas, shares
 from relapp.studies.records import Population
 from relapp.studies.work import overwritten_replacements
 from relapp.tables.table import Table
@@ -41,12 +44,17 @@ class TypePlan:
     type: str
     model: PlanModel
     hazards: Hazards
-    """The hazards of those of the type's devices that are in service and in the plan's scope."""
+    """The hazards of those of the type's devices that are in service and in the plan's scope.
+
+    For a whole type they are as fitted, so that its forecast for every year is. One substation has its share.
+    """
     failures: int
     """The failures of the whole type that its model counts."""
     costs: Costs | None
     """The type's median costs, if both are known."""
     discount: float
+    shared: bool = False
+    """Whether its failures are shared among its units by their health scores."""
 
     @property
     def subject(self) -> str:
@@ -89,6 +97,7 @@ class Plan:
     """The devices, the most urgent first."""
     types: tuple[TypePlan, ...]
     gas: GasAnalysis | None
+    condition: Condition
     findings: tuple[Finding, ...] = ()
     warnings: tuple[str, ...] = ()
     """Why the forecast should not be taken at its word. They stand wherever it does."""
@@ -104,15 +113,23 @@ class Plan:
         shared: dict[int, list[TypePlan]] = {}
         for each in self.types:
             shared.setdefault(id(each.model.hazards), []).append(each)
-        return [
-            (
-                first.model,
-                first.model.hazards.take(np.concatenate([t.hazards.devices for t in (first, *rest)]))
-                if rest
-                else first.hazards,
-            )
-            for first, *rest in shared.values()
-        ]
+        gathered = []
+        for types in shared.values():
+            hazards = types[0].hazards
+            if len(types) > 1:
+                hazards = replace(
+                    types[0].model.hazards.take(np.concatenate([each.hazards.devices for each in types])),
+                    factor=np.concatenate([each.hazards.factor for each in types]),
+                    new_factor=np.concatenate([each.hazards.new_factor for each in types]),
+                )
+            gathered.append((types[0].model, hazards))
+        return gathered
+
+    @cached_property
+    def gas_units(self) -> Flags:
+        """Which units of the gas analysis are compartments of the worklist's devices."""
+        names = self.worklist.name[self.worklist.gas_unit >= 0]
+        return places(self.gas.data.devices if self.gas else names, names) >= 0
 
     def demand(self, start: float, end: float) -> Demand:
         """The failures from `start` to `end` years after the as-of date."""
@@ -133,31 +150,25 @@ def _in_service(snapshot: Snapshot, review: Review, settings: PlanSettings) -> t
     return loaded.devices.take(serving), age, np.asarray(health)
 
 
-def _gas(
-    snapshot: Snapshot, review: Review, as_of: str | None, memo: Memo, progress: Progress
-) -> GasAnalysis | None:
-    def analyse() -> GasAnalysis | None:
-        samples = samples_up_to(snapshot.table("gas"), as_of)
-        for finding in review.findings:
-            if finding.table == "gas" and not finding.overruled:
-                samples = samples.take(~np.isin(samples.keys, finding.keys))
-        return analyse_gas(with_samples(snapshot, samples), progress=progress) if len(samples) else None
-
-    return memo.get("gas", snapshot, (*gas_models.INPUTS, records.OVERRULED), as_of, analyse)
-
-
 def _listing(
-    snapshot: Snapshot, devices: Table, age: Floats, health: Floats, gas: GasAnalysis | None
+    snapshot: Snapshot,
+    devices: Table,
+    age: Floats,
+    health: Floats,
+    gas: GasAnalysis | None,
+    condition: Condition,
 ) -> Listing:
     """The devices, then the units known only by their gas: the dated ones, or all with no register."""
     register, names = snapshot.table("devices")["device_id"], devices["device_id"]
-    gas_unit, gas_status = np.full(len(names), -1), np.full(len(names), np.nan)
+    gas_unit, (gas_status, priority) = np.full(len(names), -1), np.full((2, len(names)), np.nan)
     if gas is not None:
         kept = (gas.data.named & gas.data.dated) | (not len(register))
-        names = np.append(names, gas.data.names[kept & (places(gas.data.names, register) < 0)])
-        distinct = np.unique(gas.data.names, return_index=True)[1]
-        gas_unit = np.append(distinct, -1)[places(names, gas.data.names[distinct])]
-        gas_status = np.append(gas.verdict.status[gas.data.latest], np.nan)[gas_unit]
+        names = np.append(
+            names, factorize(gas.data.devices[kept & (places(gas.data.devices, register) < 0)])[1]
+        )
+        gas_unit, gas_status = gas.leading(names), np.full(len(names) + 1, np.nan)
+        np.fmax.at(gas_status, places(gas.data.devices, names), gas.verdict.status[gas.data.latest])
+        gas_status, priority = gas_status[:-1], np.append(gas.unit_priority, np.nan)[gas_unit]
 
     def padded(values: Values) -> Values:
         return np.append(
@@ -178,6 +189,10 @@ def _listing(
         padded(devices["replacement_cost"]),
         gas_unit,
         gas_status,
+        priority,
+        priority == ACT,
+        priority == WATCH,
+        np.append(condition.quality.grade == POOR, False)[condition.places(names)],
         np.full(len(names), None),
         np.full(len(names), None),
     )
@@ -187,6 +202,17 @@ def _remarks(snapshot: Snapshot, plan: Plan) -> list[str]:
     worklist, remarks = plan.worklist, []
     for each in plan.types:
         remarks += [f"{sentence_case(each.model.subject)}: {note}" for note in each.model.notes]
+        if each.shared:
+            age = "" if each.model.constant else ", beyond what their age accounts for,"
+            remarks.append(
+                f"{sentence_case(each.subject)}: their failures are shared among them by health score{age} "
+                "on the curve of Ofgem's CNAIM. The total stays as fitted."
+            )
+    if active := int((worklist.active & ~np.isnan(worklist.expected)).sum()):
+        remarks.append(
+            f"The forecast and the spares do not allow for the {counted(active, 'active fault')} now known: "
+            "no probability holds for such a unit, and it counts only for its share of its type's failures."
+        )
     for model, hazards in plan.by_model:
         if not model.constant and (note := beyond_the_record(hazards, model.oldest, plan.settings.horizon)):
             remarks.append(f"{sentence_case(model.subject)}: {note}")
@@ -241,9 +267,13 @@ def _require_known_names(snapshot: Snapshot, settings: PlanSettings) -> None:
 
 
 def _assessed(
-    snapshot: Snapshot, listing: Listing, rows: Ints, model: PlanModel, settings: PlanSettings
-) -> tuple[Assessment, Hazards]:
-    hazards = model.hazards.take(places(listing.name[rows], model.records.devices["device_id"]))
+    snapshot: Snapshot,
+    listing: Listing,
+    rows: Ints,
+    model: PlanModel,
+    hazards: Hazards,
+    settings: PlanSettings,
+) -> Assessment:
     priced = (
         (listing.replacement_cost[rows] > 0) & (listing.failure_cost[rows] > 0) & (not model.recipe.restart)
     )
@@ -258,9 +288,7 @@ def _assessed(
     )
     shared = "the reference rate of its type" if model.reference and not failures else shared
     scores = records.health_scores(snapshot)
-    return assess(
-        listing, rows, hazards, settings.horizon, ages, scores, shared, model.recipe.restart
-    ), hazards
+    return assess(listing, rows, hazards, settings.horizon, ages, scores, shared, model.recipe.restart)
 
 
 def run_plan(
@@ -275,8 +303,9 @@ def run_plan(
     _require_known_names(snapshot, settings)
     memo = memo or Memo()
     review = review_records(snapshot, settings.dates, memo)
-    gas = _gas(snapshot, review, settings.as_of, memo, progress)
-    listing = _listing(snapshot, *_in_service(snapshot, review, settings), gas)
+    gas = plan_gas(snapshot, review, settings.as_of, memo, progress)
+    condition = plan_condition(snapshot, settings, memo)
+    listing = _listing(snapshot, *_in_service(snapshot, review, settings), gas, condition)
     listing = with_deferrals(listing, standing_deferrals(snapshot, settings.as_of, review.last_day, gas))
     shown = np.ones(len(listing.name), dtype=bool)
     if scope != FLEET:
@@ -291,21 +320,32 @@ def run_plan(
         if not shown[rows].any() or not (model := plan_model(snapshot, name, settings, memo, progress)):
             continue
         progress.report(f"Ranking the {plural(name)}")
-        assessment, hazards = _assessed(snapshot, listing, rows, model, settings)
-        assessments.append(assessment)
+        own = places(listing.name[rows], model.records.devices["device_id"])
+        sharing = shares(snapshot, model, settings, memo)
+        assessments.append(_assessed(snapshot, listing, rows, model, sharing.hazards.take(own), settings))
+        hazards = (model.hazards if shown[rows].all() else sharing.hazards).take(own[shown[rows]])
         failures = round(float(model.failures[records.device_types(model.records.devices) == name].sum()))
         costs = (
             Costs(usual_planned[code], usual_failure[code])
             if usual_planned[code] > 0 < usual_failure[code]
             else None
         )
-        types.append(TypePlan(name, model, hazards.take(shown[rows]), failures, costs, settings.discount))
+        types.append(
+            TypePlan(name, model, hazards, failures, costs, settings.discount, name in sharing.types)
+        )
     worklist = Worklist.of(listing, assessments).take(shown)
     urgency = np.append(np.argsort(gas.by_urgency) if gas else [], np.inf)[worklist.gas_unit]
     types.sort(key=lambda each: (-each.devices, each.type))
     findings = review.findings if scope == FLEET else review.findings_on(worklist.type)
     plan = Plan(
-        settings, scope, review.as_of, worklist.take(worklist.ranking(urgency)), tuple(types), gas, findings
+        settings,
+        scope,
+        review.as_of,
+        worklist.take(worklist.ranking(urgency)),
+        tuple(types),
+        gas,
+        condition,
+        findings,
     )
     return replace(
         plan, warnings=(*_warnings(plan), *_counted_twice(snapshot)), remarks=tuple(_remarks(snapshot, plan))

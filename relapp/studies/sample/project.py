@@ -20,10 +20,11 @@ from relapp.studies.protection.study import PREFIX, Protection
 from relapp.studies.records import Population, day_of
 from relapp.studies.sample.fleet import ENVIRONMENTS, MAKERS, Truth, simulate_histories, table_of
 from relapp.studies.sample.gas import transformers
+from relapp.studies.sample.oil import laboratory
 from relapp.studies.sample.testing import routine_tests
 from relapp.tables.table import Table, in_order
 
-SEED, TEST_SEED = 2025, 2026
+SEED, TEST_SEED, OIL_SEED = 2025, 2026, 2027
 ABOUT = "about"
 SIMULATED = (
     "Simulated data: the substations, makers, devices and their histories were generated for this sample. "
@@ -147,8 +148,9 @@ def sample_tables() -> Edit:
         )
         part["devices"]["monitored"] = np.where(monitored, "yes", "no")
     parts.append(transformers(rng, SUBSTATIONS, RECORDS_FROM, UNTIL))
+    parts += laboratory(np.random.default_rng(OIL_SEED), parts[-1]["devices"], UNTIL)
     changes = []
-    for kind in ("devices", "events", "inspections", "tests", "gas"):
+    for kind in ("devices", "events", "inspections", "tests", "gas", "oil"):
         tables = [table_of(kind, part[kind]) for part in parts if kind in part]
         columns = in_order(kind, {column for table in tables for column in table.columns})
         whole = reduce(Table.joined, (table.conformed(columns) for table in tables))
