@@ -143,7 +143,7 @@ def combined(factors: Sequence[Floats]) -> Floats:
     """
     ordered = np.sort(factors, axis=0)
     raised = ordered[-1] + np.maximum(ordered[:-1] - 1, 0).sum(axis=0) / 1.5
-    return np.where(ordered[-1] > 1, raised, ordered[0] + (ordered[1] - 1) / 1.5)
+    return np.asarray(np.where(ordered[-1] > 1, raised, ordered[0] + (ordered[1] - 1) / 1.5))
 
 
 def band(score: Floats) -> Ints:

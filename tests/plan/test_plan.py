@@ -96,10 +96,13 @@ def test_the_sample_is_ranked_explained_and_agrees_with_its_device_pages(sample)
     snapshot = read_project(sample)
     plan = run_plan(snapshot, PlanSettings())
     worklist, why = plan.worklist, reasons(plan, plan.worklist)
-    top = int((worklist.gas_status == 3).sum())
-    assert top and (worklist.gas_status[:top] == 3).all() and why[0].startswith("Gas status 3")
+    top = int(worklist.active.sum())
+    assert top and worklist.active[:top].all() and why[0].startswith("Active fault")
     assert (np.diff(worklist.risk[top:]) <= 1e-6 * worklist.risk[top + 1 :]).all()
-    assert np.ptp(worklist.probability[worklist.type == "transformer"]) < 1e-12, "gas is never blended in"
+    assert {"Treat the oil", "Resample the oil"} <= set(worklist.action)
+    aged = worklist.name[next(row for row, text in enumerate(why) if "aper aged" in text)]
+    own = device_file(snapshot, aged).hazard.next_year.value
+    assert own == pytest.approx(worklist.probability[worklist.name == aged][0])
     assert all("ealth serious" in text for text in why[worklist.action == "Repair now"])
     assert device_file(snapshot, worklist.name[9]).hazard.next_year.value == pytest.approx(
         worklist.probability[9]

@@ -76,21 +76,32 @@ def _no_score(condition: Condition, tank: int) -> str:
     return "No health score: it needs the commissioning date."
 
 
-def condition_words(condition: Condition, device_id: str, score: bool = True) -> str:
-    """One short sentence, or '' for a device with no samples of its main tank.
+def _findings(condition: Condition, tank: int) -> dict[str, tuple[str, bool]]:
+    """A few words on each of the score, the oil and the paper that is known, and whether it is bad."""
+    score, grade, low = condition.health_score[tank], condition.quality.grade[tank], condition.dp[0][tank]
+    found = {}
+    if not np.isnan(score):
+        found["score"] = f"health score {_score(condition, tank)}", score >= health.BANDS[2]
+    if grade != UNGRADED:
+        test = NAMES[TESTS[condition.quality.deciding[tank]]][0]
+        found["oil"] = f"oil {GRADES[grade]}" + f" on {test}" * bool(grade != GOOD), grade == POOR
+    if not np.isnan(low):
+        aged = bool(low < AGED_PAPER)
+        found["paper"] = f"paper{' aged,' * aged} DP {_dp(condition, tank)}", aged
+    return found
 
-    Without `score`, it is about the oil and the paper alone.
-    """
+
+def condition_words(condition: Condition, device_id: str) -> str:
+    """One short sentence, or '' for a device with no samples of its main tank."""
     if (tank := condition.place(device_id)) is None:
         return ""
-    scored = not np.isnan(condition.health_score[tank])
-    parts = [f"health score {_score(condition, tank)}"] if score and scored else []
-    if (grade := condition.quality.grade[tank]) != UNGRADED:
-        test = NAMES[TESTS[condition.quality.deciding[tank]]][0]
-        parts.append(f"oil {GRADES[grade]}" + f" on {test}" * bool(grade != GOOD))
-    if not np.isnan(condition.dp[0][tank]):
-        parts.append(f"paper{' aged,' * bool(condition.dp[0][tank] < AGED_PAPER)} DP {_dp(condition, tank)}")
-    return f"{sentence_case('; '.join(parts))}." if parts else "" if scored else _no_score(condition, tank)
+    parts = [text for text, _ in _findings(condition, tank).values()]
+    return f"{sentence_case('; '.join(parts))}." if parts else _no_score(condition, tank)
+
+
+def concerns(condition: Condition, tank: int, without: str = "") -> list[str]:
+    """What is bad among the "score", the "oil" and the "paper"."""
+    return [text for what, (text, bad) in _findings(condition, tank).items() if bad and what != without]
 
 
 def poorly(condition: Condition) -> Flags:

@@ -11,7 +11,7 @@ from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.export import data_rows
 from relapp.report.gas import words as gas_words
-from relapp.report.gas.condition import condition_words, poorly
+from relapp.report.gas.condition import concerns, poorly
 from relapp.report.glossary import TIPS
 from relapp.report.plan.faults import ACTIVE_FAULT, NO_PROBABILITY, FaultHeading, have_a_fault, with_faults
 from relapp.studies.plan.study import Plan
@@ -61,10 +61,10 @@ def reasons(plan: Plan, worklist: Worklist) -> Values:
     for row in np.flatnonzero(worklist.grade.astype(bool)).tolist():
         if (graded := f"health {worklist.grade[row]}") not in texts[row]:
             texts[row] = "; ".join(filter(None, [graded, texts[row]]))
-    worn = np.append(poorly(plan.condition), False)[plan.condition.places(worklist.name)]
-    for row in np.flatnonzero(worn).tolist():
-        said = condition_words(plan.condition, worklist.name[row], score="health score" not in texts[row])
-        texts[row] = "; ".join(filter(None, [said[:1].lower() + said[1:-1], texts[row]]))
+    tanks = plan.condition.places(worklist.name)
+    for row in np.flatnonzero(np.append(poorly(plan.condition), False)[tanks]).tolist():
+        said = concerns(plan.condition, tanks[row], without="score" * ("health score" in texts[row]))
+        texts[row] = "; ".join(filter(None, [*said, texts[row]]))
     for row, finding in _gas_findings(plan, worklist):
         texts[row] = "; ".join(filter(None, [finding, texts[row]]))
     texts = np.array(

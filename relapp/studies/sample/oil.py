@@ -21,10 +21,10 @@ TESTS = {
 }
 """Each test's usual value in a new unit and in one of 40 years, and the decimals that a laboratory gives."""
 YEARS_TESTED = 6
-WET, ACID, AGED_PAPER = {"water": 26.0, "breakdown_kv": -31.0}, {"acidity": 0.07}, {"furfural": 4.6}
+WET, ACID, AGED_PAPER = {"water": 26.0, "breakdown_kv": -31.0}, {"acidity": 0.08}, {"furfural": 4.6}
 """What has been added by the last test in three units: with poor oil, fair oil and aged paper."""
 COMPARTMENTS = (
-    (4, "tap-changer", (900, 150, 30, 210, 1100, 150, 1500), (300, 700, 250, 2300, 0, 0, 0)),
+    (7, "tap-changer", (120, 14, 5, 20, 100, 150, 1500), (40, 170, 60, 480, 0, 0, 0)),
     (2, "tap-changer", (1100, 170, 35, 240, 1300, 170, 1600), (0,) * 7),
     (6, "bushing H1", (45, 14, 9, 3, 0, 280, 1700), (0,) * 7),
 )
@@ -40,7 +40,8 @@ def _oil_tests(rng: np.random.Generator, devices: Columns, until: float) -> Colu
     values = {
         test: new + (old - new) * worn ** (1 + (test == "furfural")) for test, (new, old, _) in TESTS.items()
     }
-    for unit, added in zip(np.argsort(born[:, 0])[:3], (AGED_PAPER, WET, ACID), strict=True):
+    troubles: tuple[dict[str, float], ...] = (AGED_PAPER, WET, ACID)
+    for unit, added in zip(np.argsort(born[:, 0])[[0, 1, 3]], troubles, strict=True):
         for test, amount in added.items():
             values[test][unit] += amount * np.linspace(0.3, 1, YEARS_TESTED) ** 2
     return {
