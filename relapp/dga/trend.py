@@ -4,7 +4,8 @@ A monitor's readings are reduced to monthly medians first, since its scatter wou
 below detection is never a rise, and a rise from one counts only from the detection limit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -56,14 +57,20 @@ def _windows(run: Ints, size: int) -> tuple[Ints, Flags]:
     return np.maximum(places, 0), places >= np.searchsorted(run, run)[:, None]
 
 
+def _row_medians(window: Floats) -> Floats:
+    """The median of each row, a block of rows at a time: sorting all at once would copy them sevenfold."""
+    blocks = range(0, len(window), 16_384)
+    return np.concatenate([np.sort(window[i : i + 16_384], axis=1)[:, RECENT // 2].copy() for i in blocks])
+
+
 def _recent_median(level: Floats, run: Ints, day: Floats) -> Floats:
     starts = np.diff(run, prepend=-1) != 0
     starts[1:] |= np.diff(day) > NEIGHBOURS
     depth = np.arange(len(level)) - np.maximum.accumulate(np.where(starts, np.arange(len(level)), 0))
     window = np.lib.stride_tricks.sliding_window_view(np.append(np.zeros(RECENT - 1), level), RECENT)
-    found = np.sort(window, axis=1)[:, RECENT // 2]
+    found, opening = _row_medians(window), np.flatnonzero(depth < RECENT - 1)
     for size in range(1, RECENT):
-        rows = np.flatnonzero(depth == size - 1)
+        rows = opening[depth[opening] == size - 1]
         # The lower middle value, so that one high reading of two is no rise yet.
         found[rows] = np.sort(window[rows, -size:], axis=1)[:, (size - 1) // 2]
     return found
@@ -102,13 +109,20 @@ def _usual(run: Ints, day: Floats, most: Floats) -> tuple[Floats, Floats]:
 
 def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
     """`level` has 0 for a value below detection, and `most` has its limit."""
-    found = np.full((8, len(level)), np.nan)
-    found[5] = level
-    rows = np.flatnonzero(~np.isnan(level + histories.samples.day))
-    if not len(rows):
-        return Trend(*found)
-    level, most, day = level[rows], most[rows], histories.samples.day[rows]
-    run, monitored, below = histories.run[rows], histories.monitored[rows], most > level
+    columns = (level, most, histories.samples.day, histories.run, histories.monitored)
+    known = ~np.isnan(level + histories.samples.day)
+    if known.all():
+        return _trend(*columns)
+    found = {field.name: np.full(len(level), np.nan) for field in fields(Trend)} | {"now": level.copy()}
+    if known.any():
+        some: list[Any] = [each[known] for each in columns]
+        for name, values in vars(_trend(*some)).items():
+            found[name][known] = values
+    return Trend(**found)
+
+
+def _trend(level: Floats, most: Floats, day: Floats, run: Ints, monitored: Flags) -> Trend:
+    below = most > level
     checkpoint()
     firsts = starts_of(run)
     first = np.repeat(firsts, np.diff(firsts, append=len(run)))
@@ -138,7 +152,7 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
     change = exact(np.where(below, np.minimum(most - before, 0), now - before))
     # A month counts towards the rate once it is over.
     latest, known = point - monitored, follows | ~monitored
-    found[:, rows] = (
+    return Trend(
         before,
         change,
         np.where(days > 0, days, np.nan),
@@ -148,4 +162,3 @@ def gas_trend(histories: Histories, level: Floats, most: Floats) -> Trend:
         usual,
         count,
     )
-    return Trend(*found)

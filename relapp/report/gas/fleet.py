@@ -33,7 +33,9 @@ def units_table(
         Heading("Fault"): analysis.diagnose(rows, progress).fault,
         Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
         Heading(words.SEVERITY, "fixed", TIPS["severity"], printed=False): analysis.index[rows],
-        Heading("Sampled"): np.array([words.when(analysis, row) for row in rows.tolist()], dtype=object),
+        Heading("Sampled", printed=False): np.array(
+            [words.when(analysis, row) for row in rows.tolist()], dtype=object
+        ),
         Heading("Sample by"): np.array(
             [
                 words.when(analysis, row, days) + " overdue" * overdue

@@ -22,6 +22,12 @@ from relapp.wording import counted, listed
 
 MOST_PAGES, MOST_LONE_PAGES = 200, 10
 TITLE = "Gas analysis"
+_ORDER = {
+    title: place
+    for place, title in enumerate(
+        ("Unit", "Priority", "Status", "Fault", "Oil", "Health", "Sample by", "Why")
+    )
+}
 
 
 def _units_table(review: OilReview, progress: Progress) -> DataTable:
@@ -41,8 +47,12 @@ def _units_table(review: OilReview, progress: Progress) -> DataTable:
     for place in np.flatnonzero(~why.astype(bool) & _worn(review)).tolist():
         why[place] = condition_words(review.condition, units.devices[place])
     columns[Heading("Why")] = why
+    order = sorted(columns, key=lambda heading: _ORDER.get(heading.title, len(_ORDER)))
     return DataTable(
-        "Units, the most urgent first", tuple(columns), tuple(columns.values()), "gas/" + units.names
+        "Units, the most urgent first",
+        tuple(order),
+        tuple(map(columns.__getitem__, order)),
+        "gas/" + units.names,
     )
 
 

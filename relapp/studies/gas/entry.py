@@ -14,12 +14,12 @@ from relapp.reading.options import ReadOptions
 from relapp.reading.reader import read_grid
 from relapp.reading.step1_open.files import open_text
 from relapp.studies.gas.analysis import GasAnalysis, analyse_gas
+from relapp.studies.gas.data import UNNAMED
 from relapp.studies.gas.review import of_devices
 from relapp.tables.conversion import harmonised
 from relapp.tables.text import as_text
 from relapp.wording import counted, listed
 
-NAMELESS = "This sample"
 Typed = Mapping[str, str]
 """The text of each of a sample's columns."""
 _VALUE = r"<\s*[\d.,]+|[\d.,]+|n\.?d\.?|-"
@@ -62,7 +62,7 @@ def _added(snapshot: Snapshot, typed: Typed) -> Edit:
 
 def try_sample(snapshot: Snapshot, typed: Typed) -> tuple[GasAnalysis, int]:
     """Judge the sample with its device's other samples, and return the analysis and the sample's row."""
-    name = typed.get("device_id", "").strip() or NAMELESS
+    name = typed.get("device_id", "").strip() or UNNAMED
     snapshot = of_devices(snapshot, np.array([name], dtype=object))
     edit = _added(snapshot, {**typed, "device_id": name})
     analysis = analyse_gas(snapshot.after(edit))
