@@ -63,6 +63,7 @@ TABLE_KINDS = {
     "lifetimes": "Lifetimes",
     "rates": "Failure rates",
     "gas": "Gas samples",
+    "oil": "Oil tests",
     "fault-cases": "Fault cases",
 }
 

@@ -24,7 +24,30 @@ _TIME_WORDS = {
     "ano anos anni г год годы лет 年",
 }
 _TIME = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
+_BY_MASS = {
+    **dict.fromkeys(("mg/kg", "ppm", "ppmw", "ppm w/w", "μg/g", "ug/g", "g/t", "мг/кг", "г/т"), 1.0),
+    **dict.fromkeys(("μg/kg", "ug/kg", "ppb", "ppbw", "ng/g", "мкг/кг"), 1e-3),
+    # Laboratories give these as ppm and ppb. The oil's density, about 0.88 kg/L, is left out as they do.
+    **{"mg/L": 1.0, "мг/л": 1.0, "μg/L": 1e-3, "ug/L": 1e-3},
+}
+_OIL_SIZES = {
+    "content": _BY_MASS,
+    "acidity": dict.fromkeys(("mg KOH/g", "mg/g", "mg KOH", "mg de KOH/g", "мг КОН/г", "мг KOH/г"), 1.0),
+    "fraction": {"fraction": 1.0, "abs": 1.0, "pu": 1.0, "percent": 1e-2, "pct": 1e-2, "%": 1e-2},
+    "tension": {
+        **dict.fromkeys(
+            ("mN/m", "dyn/cm", "dyne/cm", "dynes/cm", "dynes", "dina/cm", "dinas/cm", "мН/м"), 1.0
+        ),
+        "N/m": 1e3,
+    },
+}
+OIL_UNITS = ("kV", "кВ", *(unit for sizes in _OIL_SIZES.values() for unit in sizes))
+"""The units of the oil tests, as they are written."""
 _SIZES = {
+    **{
+        quantity: {unit.casefold().replace(" ", ""): size for unit, size in sizes.items()}
+        for quantity, sizes in _OIL_SIZES.items()
+    },
     "time": {word: HOURS[unit] for word, unit in _TIME.items()},
     "gas": {
         **dict.fromkeys(
@@ -60,12 +83,14 @@ def time_unit(unit: str) -> str | None:
 
 
 def size(quantity: str, unit: str) -> float | None:
-    """In hours, µL/L or kV; None if this is no known unit of that quantity."""
+    """In hours, µL/L, kV or the unit of an oil test; None if this is no known unit of that quantity."""
     return _SIZES.get(quantity, {}).get(_plain(unit))
 
 
 def is_unit(text: str) -> bool:
-    return any(_plain(text) in sizes for sizes in _SIZES.values())
+    """Whether this is a known unit. A plain word such as 'percent' is as often part of a name."""
+    word = _plain(text)
+    return any(word in sizes for name, sizes in _SIZES.items() if name != "fraction")
 
 
 def is_currency(text: str) -> bool:

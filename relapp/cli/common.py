@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relapp.errors import InputError
+from relapp.project.importing import plan_import
 from relapp.project.opening import is_project
 from relapp.project.project import read_project
 from relapp.project.state import Snapshot
@@ -22,7 +23,7 @@ from relapp.reading.outcome import Reading
 from relapp.reading.reader import read_file
 from relapp.reading.step3_columns.mapping import said_of
 from relapp.reading.step4_rows.selection import filter_key
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import KINDS, OIL_NAMES
 from relapp.tables.spellings import folded
 from relapp.tables.table import Table
 from relapp.tables.writer import write_rows
@@ -58,6 +59,7 @@ def read_options(args: Namespace, kind: str | None) -> ReadOptions:
         dict(args.value),
         only,
         dict(args.fill),
+        dict(args.column_unit),
     )
 
 
@@ -76,13 +78,18 @@ def _require_use(readings: Sequence[Reading], args: Namespace) -> None:
             if "+" in header:
                 raise InputError(f"--map joins '{header}', but the headers are {headers}.")
             warn([f"--map names the header '{header}', which no file has."])
+    for header, _ in args.column_unit:
+        if not any(said_of(each.header, {header: ""}) and each.target in OIL_NAMES for each in columns):
+            raise InputError(
+                f"--column-unit names '{header}', which is no oil test. The headers are {headers}."
+            )
     fields = [field.name for reading in readings if reading.kind for field in KINDS[reading.kind].fields]
     for name, _ in args.fill if fields else ():
         if name.casefold() not in map(str.casefold, fields):
             raise InputError(
                 f"--fill names the column '{name}'. Choose {listed(dict.fromkeys(fields), 40, 'or')}."
             )
-    codes = {folded(code.text) for reading in readings if reading.coding for code in reading.coding.codes}
+    codes = {folded(code.text) for reading in readings for each in reading.codings for code in each.codes}
     if all(reading.table is not None for reading in readings):
         warn(
             f"--value names the code '{code}', which no record has."
@@ -118,10 +125,29 @@ def settle(readings: Sequence[Reading], args: Namespace) -> list[Table]:
 def read_one(path: Path, args: Namespace, kind: str | None) -> tuple[Reading, Table]:
     """Read a file that must hold a single table, and return its reading and that table."""
     readings = read_file(path, read_options(args, kind))
+    _require_one(path, readings)
+    return readings[0], settle(readings, args)[0]
+
+
+def _require_one(path: Path, readings: Sequence[Reading]) -> None:
     if len(readings) > 1:
         sheets = listed((f"'{reading.grid.name}' ({reading.kind})" for reading in readings), 12)
         raise InputError(f"{path.name} holds several tables: {sheets}. Choose one with --sheet.")
-    return readings[0], settle(readings, args)[0]
+
+
+def _read_laboratory(path: Path, args: Namespace) -> Snapshot:
+    """Read a file's gas samples and its oil tests, which may share a sheet or have their own."""
+    readings = read_file(path, read_options(args, "gas"), also="oil")
+    _require_one(path, [reading for reading in readings if reading.kind != "oil"])
+    settle(readings, args)
+    parts = [part for reading in readings for part in reading.parts]
+    tables = {part.table.kind: part.table for part in parts if part.table is not None}
+    if len(oils := [part for part in parts if part.kind == "oil"]) > 1:
+        plan = plan_import(Snapshot(), oils)
+        for outcome in plan.outcomes:
+            outcome.reading.settled(skip_rejected=True)
+        tables |= Snapshot().after(plan.edit).tables if plan.edit else {}
+    return Snapshot({kind: table for kind, table in tables.items() if len(table)})
 
 
 def names_project(path: Path) -> bool:
@@ -130,9 +156,11 @@ def names_project(path: Path) -> bool:
 
 
 def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
-    """Read a project, or one file's table as if it were a project's."""
+    """Read a project, or one file's table as if it were a project's. With gas come the file's oil tests."""
     if names_project(path):
         return read_project(path)
+    if kind == "gas":
+        return _read_laboratory(path, args)
     return Snapshot({kind: read_one(path, args, kind)[1]})
 
 

@@ -85,6 +85,7 @@ def add_reading_flags(parser: Parser) -> None:
     add_repeatable(group, "--value", "CODE=MEANING", "such as PM01=failure, or CODE=ignore")
     add_repeatable(group, "--only", "HEADER=A,B", "keep only the rows with these values")
     add_repeatable(group, "--fill", "COLUMN=VALUE", "one value for every row")
+    add_repeatable(group, "--column-unit", "HEADER=UNIT", "of an oil test, such as 2FAL=ppb")
     group.add_argument(
         "--skip-rejected", action="store_true", help="go on without the rows that cannot be read"
     )

@@ -11,9 +11,11 @@ from relapp.project.integrity import LINKED, cross_breaches, device_places
 from relapp.project.names import settled_spellings
 from relapp.project.state import Change, Edit, Snapshot, new_keys, removal
 from relapp.reading.notation.columns import parse_column
+from relapp.reading.notation.equipment import STORED
 from relapp.reading.options import ReadOptions, clipped
 from relapp.reading.step1_open.grid import Cells
 from relapp.tables.rules import breaches
+from relapp.tables.schema import KINDS
 from relapp.tables.spellings import with_one_spelling
 from relapp.tables.table import Table, in_order, is_empty
 from relapp.tables.text import as_text
@@ -41,6 +43,8 @@ def _filled(rows: Table, texts: Texts) -> Table:
             raise InputError(f"In '{name}', {parsed.question.text} Write {form}.")
         if parsed.unit and parsed.unit.casefold() != column.unit.casefold():
             raise InputError(f"In '{name}', write the number alone, in the column's own unit.")
+        if name in STORED and KINDS[rows.kind].field(name):
+            parsed.values[:] = [text and STORED[name](text) for text in parsed.values]
         rows = rows.with_column(column, parsed.values[coded.codes])
     return rows
 

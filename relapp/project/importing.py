@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relapp.arrays import Ints, occurrence, places, row_codes
+from relapp.arrays import Ints, factorize, occurrence, places, row_codes
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress, checkpoint
 from relapp.project.answers import adds_devices, answers_of
@@ -15,6 +15,7 @@ from relapp.project.integrity import cross_breaches
 from relapp.project.linking import new_devices, with_known_names
 from relapp.project.names import in_project_spelling
 from relapp.project.state import Change, Edit, Snapshot, new_keys
+from relapp.reading.notation.equipment import compartment_of
 from relapp.reading.options import KEEP
 from relapp.reading.outcome import Reading
 from relapp.reading.step3_columns.mapping import CLOCK
@@ -52,7 +53,7 @@ class Outcome:
 @dataclass(frozen=True)
 class ImportPlan:
     outcomes: tuple[Outcome, ...]
-    """In the order of the readings."""
+    """In the order of the readings. A sheet of gases and oil tests has two."""
     edit: Edit | None
     """None if nothing would change."""
 
@@ -67,6 +68,7 @@ def plan_import(
 
     `add_devices` registers the devices that the records name; None does as the last import of each sheet did.
     """
+    readings = [part for reading in readings for part in reading.parts]
     outcomes = {i: Outcome(reading) for i, reading in enumerate(readings)}
     changes: list[Change] = []
     documents: dict[str, Any] = {}
@@ -127,6 +129,8 @@ def _records(snapshot: Snapshot, outcome: Outcome, adding: bool) -> dict[str, An
             "warnings": list(reading.warnings),
         }
     }
+    if reading.beside:  # its answers are the sheet's, which is known as one of gas samples
+        return documents
     return documents | answers_of(reading, snapshot, adding, bool(reading.rejected))
 
 
@@ -180,11 +184,29 @@ def _pair(stored: Table, incoming: Table, names: Sequence[str], paired: Ints) ->
     free_new, free_old = np.flatnonzero(paired < 0), np.setdiff1d(np.arange(len(stored)), paired)
     if not len(free_new) or not len(free_old):
         return
-    both = (np.concatenate([incoming[name][free_new], stored[name][free_old]]) for name in names)
+    both = (np.concatenate([incoming.key_values(n)[free_new], stored.key_values(n)[free_old]]) for n in names)
     new, old = np.split(row_codes(both, len(free_new) + len(free_old)), [len(free_new)])
     size = len(free_new) + len(free_old)
     partners = places(new * size + occurrence(new), old * size + occurrence(old))
     paired[free_new[partners >= 0]] = free_old[partners[partners >= 0]]
+
+
+def _pair_unplaced(stored: Table, incoming: Table, reading: Reading, paired: Ints) -> None:
+    """Pair equal samples whose compartment was not understood when they were stored, and now is.
+
+    It was then an unknown word, or stood in an extra column.
+    """
+    headers = {a.header.text for a in reading.assignments if a.target == "compartment"}
+    codes, words = factorize(stored["compartment"])
+    unplaced = np.array([*(compartment_of(word)[0] is None for word in words), False])[codes]
+    for column in stored.extra:
+        if column.name in headers:
+            unplaced |= (codes < 0) & ~is_empty(stored[column.name])
+    free, rows = np.flatnonzero(paired < 0), np.setdiff1d(np.flatnonzero(unplaced), paired)
+    names = [n for n in incoming.data if KINDS[stored.kind].field(n) and n not in ("compartment", "fluid")]
+    partners = np.full(len(free), -1)
+    _pair(stored.take(rows), incoming.take(free), names, partners)
+    paired[free[partners >= 0]] = rows[partners[partners >= 0]]
 
 
 def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Outcome, Change]:
@@ -199,8 +221,11 @@ def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Ou
     stored, incoming, retyped = _aligned(snapshot.table(kind.name), reading.table)
     paired = np.full(len(incoming), -1)
     # A test with no activity is the full one, and no partial test of that day, even if the column is absent.
-    implied = ["activity"] * (kind.name == "tests" and "activity" not in incoming)
+    # Likewise a sample with no compartment is the main tank's.
+    implied = [name for name in ("activity", "compartment") if name in kind.key and name not in incoming]
     _pair(stored, incoming, [*incoming.data, *implied], paired)
+    if "compartment" in kind.key and "compartment" in incoming:
+        _pair_unplaced(stored, incoming, reading, paired)
     progress.check()
     # A row with no time of its own is no later version of anything.
     if kind.key and (kind.name != "gas" or incoming.has("date") or incoming.has("day")):
@@ -211,7 +236,8 @@ def _merge(snapshot: Snapshot, reading: Reading, progress: Progress) -> tuple[Ou
     merged = dict(old.data)
     for name, values in news.data.items():
         checkpoint()
-        fresh = ~is_empty(values) & (values != old[name])  # an empty cell never erases what is known
+        # An empty cell never erases what is known.
+        fresh = ~is_empty(values) & (news.key_values(name) != old.key_values(name))
         merged[name] = np.where(fresh, values, old[name])
         differs |= fresh
     changed = replace(old, data=merged).take(differs)

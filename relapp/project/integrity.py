@@ -10,8 +10,8 @@ from relapp.tables.rules import Breach
 from relapp.tables.table import Table
 
 RECORDS = ("events", "inspections", "tests")
-LINKED = (*RECORDS, "gas")
-"""Gas samples may name units that are not in the register: a laboratory sheet is useful by itself."""
+LINKED = (*RECORDS, "gas", "oil")
+"""Gas and oil samples may name units that are not in the register: a laboratory sheet is useful by itself."""
 _IN_SERVICE = {"events": ("an event", "the event's"), "tests": ("a test", "the test's")}
 """The records that cannot precede commissioning, and how a message names one."""
 

@@ -13,7 +13,7 @@ from relapp.project.state import Change, Snapshot, new_keys
 from relapp.reading.notation.headers import matches
 from relapp.reading.outcome import Reading
 from relapp.reading.reader import read_grid
-from relapp.reading.step6_checks.identity import identity_question, qualifiers, split_rows
+from relapp.reading.step6_checks.identity import history_codes, identity_question, qualifiers, split_rows
 from relapp.tables.spellings import NAMED, folded, respelt, with_one_spelling
 from relapp.tables.table import Column, Table, in_order, is_empty
 from relapp.wording import counted, listed
@@ -105,10 +105,11 @@ def _other_unit(reading: Reading, stored: Table, same_import: bool) -> Reading:
         if not qualifier.role or name not in stored or stored[name].dtype != table[name].dtype:
             continue
         # Of the stored rows only each unit's last counts, so that a move once answered is not asked again.
-        last = len(stored) - 1 - np.unique(factorize(stored["device_id"][::-1])[0], return_index=True)[1]
-        units = np.concatenate([stored["device_id"][last], table["device_id"]])
+        last = len(stored) - 1 - np.unique(history_codes(stored)[::-1], return_index=True)[1]
+        known = _stacked(stored.take(last), table)
+        units = known["device_id"]
         both = replace(qualifier, values=np.concatenate([stored[name][last], table[name]]))
-        if not len(rows := split_rows(factorize(units)[0], both.codes)):
+        if not len(rows := split_rows(history_codes(known), both.codes)):
             continue
         question = identity_question(named, both, units[rows[0]], both.values[rows].tolist())
         if (

@@ -16,6 +16,7 @@ from relapp.errors import InputError
 from relapp.files import replacing
 from relapp.progress import SILENT, Progress
 from relapp.project import format, opening
+from relapp.project.older import with_own_columns
 from relapp.project.rows import read_rows, sql_name, stored_kinds, write_rows
 from relapp.project.state import Change, Edit, Snapshot
 from relapp.tables.spellings import with_one_spelling
@@ -70,11 +71,12 @@ def _read_snapshot(
                 gone,
             )
             tables[name] = change.applied_to(known.table(name))
-    if known is None:
-        # An older project may hold several spellings of one name. They are read as one, and the table gets a
-        # revision of its own, so that a study of the spellings kept apart shows as stale.
-        for name, table in tables.items():
-            tables[name] = with_one_spelling(table)[0]
+    # An older project may hold several spellings of one name, or an extra column that is now a table's own.
+    # Such a table is read in today's form, and gets a negative revision: a study of its old form then shows
+    # as stale, and the next change to it stores all of its rows.
+    for name, table in tables.items():
+        if known is None or table is not known.tables.get(name):
+            tables[name] = with_own_columns(table if known else with_one_spelling(table)[0])
             revisions[name] *= 1 if tables[name] is table else -1
     return Snapshot(tables, documents, revisions)
 
@@ -192,6 +194,8 @@ class Project:
                 snapshot = self.snapshot
                 for change in edit.changes:
                     kind = change.rows.kind
+                    if snapshot.revisions.get(kind, 0) < 0:
+                        change = Change(change.applied_to(snapshot.table(kind)), change.removed)
                     replaced = change.rows.keys[np.isin(change.rows.keys, snapshot.table(kind).keys)]
                     write_rows(
                         connection, change.rows, np.concatenate([replaced, change.removed]), number, progress
@@ -235,6 +239,7 @@ class Project:
                 known = None if self._respelt else self.snapshot
                 snapshot = _read_snapshot(connection, head, progress, known, edit)
             self._head, self.snapshot = head, snapshot
+            self._respelt |= min(snapshot.revisions.values(), default=0) < 0
             self._read_history()
 
     def save_copy(self, path: Path) -> None:

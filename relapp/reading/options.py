@@ -10,7 +10,13 @@ MOST_LISTED = 1000
 KEEP, IGNORE = "keep", "ignore"
 EMPTY = "(empty)"
 """The text that stands for an empty cell among the values of a column."""
-_FLAGS_OF_PAIRS = {"mapping": "map", "values": "value", "only": "only", "fill": "fill"}
+_FLAGS_OF_PAIRS = {
+    "mapping": "map",
+    "values": "value",
+    "only": "only",
+    "fill": "fill",
+    "units": "column-unit",
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class ReadOptions:
     """The values whose rows are kept, by header."""
     fill: Mapping[str, str] = field(default_factory=dict)
     """The value that every row gets, for each column that the file lacks."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of an oil test, by header."""
 
     def given(self) -> dict[str, Any]:
         """The options that are set, by name."""

@@ -13,6 +13,7 @@ from relapp.reading.step2_layout.layout import Layout
 from relapp.reading.step3_columns.mapping import Assignment
 from relapp.reading.step4_rows.selection import Coding
 from relapp.tables.rules import Breach
+from relapp.tables.summary import understood
 from relapp.tables.table import Table
 from relapp.tables.text import as_text
 from relapp.wording import counted, listed
@@ -60,6 +61,27 @@ class Reading:
     """A header, and those of its values that mark the cancelled orders which were left out."""
     remembered: bool = False
     """Whether it was read with the answers of an earlier import."""
+    words: tuple[Coding, ...] = ()
+    """What each compartment and fluid was read as."""
+    oil: "Reading | None" = None
+    """The oil tests that stand beside the gases. What there is to say of them is said in this reading."""
+    beside: bool = False
+    """Whether this is the `oil` of another reading."""
+
+    @property
+    def parts(self) -> "tuple[Reading, ...]":
+        """A reading for each table that the sheet fills."""
+        return (self,) if self.oil is None or self.table is None else (self, self.oil)
+
+    @property
+    def codings(self) -> tuple[Coding, ...]:
+        """Every column whose values the user can give a meaning."""
+        return (*filter(None, [self.coding]), *self.words)
+
+    @property
+    def understood(self) -> str:
+        """What its tables hold, as a phrase."""
+        return "; ".join(understood(part.table) for part in self.parts if part.table is not None)
 
     @property
     def origin(self) -> str:

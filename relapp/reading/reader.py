@@ -17,29 +17,42 @@ from relapp.reading.step3_columns.kinds import choose_kind
 from relapp.reading.step3_columns.mapping import Assignment, Columns
 from relapp.reading.step3_columns.profiles import Profile
 from relapp.reading.step4_rows.body import joined_profiles, read_body
+from relapp.reading.step4_rows.equipment import in_own_words
 from relapp.reading.step4_rows.selection import select_rows
 from relapp.reading.step5_values.parsing import parse_body
 from relapp.reading.step6_checks.identity import merged_units
+from relapp.reading.step6_checks.laboratory import check_both
 from relapp.reading.step6_checks.rows import check_rows
-from relapp.tables.schema import KINDS, missing_columns
+from relapp.tables.schema import GAS, KINDS, OIL, OIL_NAMES, missing_columns
 from relapp.wording import listed
 
 
-def read_file(path: Path, options: ReadOptions = AS_FOUND, progress: Progress = SILENT) -> list[Reading]:
-    """Every table in a file. Of several sheets, those that hold none are passed over with a warning."""
+def read_file(
+    path: Path, options: ReadOptions = AS_FOUND, progress: Progress = SILENT, also: str | None = None
+) -> list[Reading]:
+    """Every table in a file. Of several sheets, those that hold none are passed over with a warning.
+
+    Where the options name a kind, a sheet that is plainly of the kind `also` is read as that.
+    """
     grids = open_file(path, options, progress)
     if len(grids) == 1:
-        return [read_grid(grids[0], options, progress)]
+        reading = read_grid(grids[0], options, progress)
+        if also and reading.table is None:
+            unaided = read_grid(grids[0], replace(options, kind=None), progress)
+            return [unaided if unaided.kind == also else reading]
+        return [reading]
     readings = []
     for grid in grids:
         with suppress(EmptySheet):
             readings.append(read_grid(grid, replace(options, kind=None), progress))
-    if options.kind and not any(reading.kind == options.kind for reading in readings):
+    if options.kind == OIL.name:
+        readings = [read_grid(r.grid, options, progress) if r.oil else r for r in readings]
+    if options.kind and not any(r.kind and r.kind in (options.kind, also) for r in readings):
         readings = [read_grid(reading.grid, options, progress) for reading in readings]
     tables = [
         r
         for r in readings
-        if r.kind and options.kind in (None, r.kind) and (options.kind or is_table(r))
+        if r.kind and (options.kind in (None, r.kind) or r.kind == also) and (options.kind or is_table(r))
         if r.table is not None or _named_columns(r) > 1
     ]
     if not tables:
@@ -107,12 +120,15 @@ def read_grid(
         return replace(reading, problem=problem)
     try:
         selection = select_rows(read_body(grid, layout, columns, options), columns.kind, options)
-        reading = replace(reading, coding=selection.coding, cancelled=selection.cancelled)
-        assignments = tuple(assignment for assignment, _ in selection.body.columns)
-        reading = parse_body(reading, columns.kind, selection.body, progress)
+        body, words = in_own_words(selection.body, columns.kind, options)
+        reading = replace(reading, coding=selection.coding, cancelled=selection.cancelled, words=words)
+        assignments = tuple(assignment for assignment, _ in body.columns)
+        reading = parse_body(reading, columns.kind, body, progress)
         assert reading.table is not None
         if question := merged_units(reading.table, assignments, reading.names):
             reading = replace(reading, questions=(*reading.questions, question))
+        if columns.kind is GAS and (tests := columns.targets.intersection(OIL_NAMES)):
+            return check_both(reading, tests)
         return check_rows(reading, columns.kind)
     except InputError as error:
         return replace(reading, table=None, problem=str(error).removeprefix(f"{grid.origin}: "))
@@ -127,7 +143,9 @@ def _headers(reading: Reading) -> str:
 
 def _problem(reading: Reading, columns: Columns) -> str:
     """Why there can be no table yet; empty if there can."""
-    missing = [f"'{name}'" for name in missing_columns(columns.kind, columns.targets)]
+    missing = [
+        f"'{name}'".replace(" or ", "' or '") for name in missing_columns(columns.kind, columns.targets)
+    ]
     used = [a for a in columns.assignments if a.target != IGNORE]
     if columns.kind.name == "inspections" and len(used) + len(columns.filled) < 3:
         missing.append("'health' (or another reading)")

@@ -11,7 +11,17 @@ from relapp.errors import InputError
 from relapp.tables.schema import KINDS
 from relapp.tables.table import Column, Table
 
-_FIXED = {"downtime_hours": "h", "day": "days", "voltage_kv": "kV"}
+_FIXED = {
+    "downtime_hours": "h",
+    "day": "days",
+    "voltage_kv": "kV",
+    "breakdown_kv": "kV",
+    "water": "mg/kg",
+    "acidity": "mg KOH/g",
+    "tan_delta": "fraction",
+    "interfacial_tension": "mN/m",
+    "furfural": "mg/kg",
+}
 _MONTH, _DAY = ("month", "月", "monat", "mois", "mes"), ("day", "日", "tag", "jour", "día", "dia")
 _AGES = {"lifetimes": ("time", "lower", "upper", "entry"), "rates": ("age",)}
 
@@ -48,7 +58,7 @@ def with_age_unit(table: Table, unit: str) -> Table:
 
 
 def harmonised(table: Table) -> tuple[Table, list[str]]:
-    """The table with gases in µL/L, ages in one unit and rates per that unit; and a note of each change."""
+    """The table with gases and oil tests in their units, and ages and rates in one; and a note of each."""
     before = table
     table = with_age_unit(table, age_unit(table))
     for column in table.columns:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relapp.arrays import Flags, factorize, occurrence
-from relapp.tables.schema import KINDS
+from relapp.tables.schema import KINDS, OIL_NAMES
 from relapp.tables.table import Table, is_empty
 
 NOT_NEGATIVE = (
@@ -21,7 +21,12 @@ NOT_NEGATIVE = (
     "count",
     "age",
     "rate",
+    "load_percent",
+    "breakdown_kv",
+    "interfacial_tension",
 )
+MOST = {"breakdown_kv": (200, "kV"), "interfacial_tension": (100, "mN/m"), "acidity": (20, "mg KOH/g")}
+"""What no insulating liquid reaches, so that a higher value is in another unit."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +80,20 @@ def _all(table: Table) -> Iterator[Breach]:
         )
     elif table.kind == "lifetimes":
         yield from _lifetimes(table)
+    elif table.kind == "oil":
+        yield from _oil(table)
     elif table.kind == "rates":
         yield Breach(table["age"] == 0, "age", "must be above 0. Use the middle of the age band.")
+
+
+def _oil(table: Table) -> Iterator[Breach]:
+    yield Breach(
+        np.all([is_empty(table[name]) for name in OIL_NAMES], axis=0),
+        next((name for name in OIL_NAMES if name in table), OIL_NAMES[0]),
+        "has no value, nor has any other oil test. Fill one in, or remove the row.",
+    )
+    for name, (most, unit) in MOST.items():
+        yield Breach(table[name] > most, name, f"is above {most} {unit}, which no oil is. Check its unit.")
 
 
 def failed_rows(lifetimes: Table) -> Flags:

@@ -170,13 +170,14 @@ GAS = Kind(
     "gas dga oil 色谱 öl huile aceite óleo харг",
 )
 OIL_TESTS = (
-    Field("breakdown_kv", "number", "Breakdown voltage by the IEC test, in kV"),
-    Field("water", "trace", "Water, in mg/kg (ppm)"),
-    Field("acidity", "trace", "Acidity, in mg KOH/g"),
-    Field("tan_delta", "trace", "Dissipation factor at 90 °C, as a fraction"),
-    Field("interfacial_tension", "number", "Interfacial tension, in mN/m"),
-    Field("furfural", "trace", "2-furfural, in mg/kg (ppm)"),
+    Field("breakdown_kv", "number", "Breakdown voltage by the IEC test, in kV", "voltage"),
+    Field("water", "trace", "Water, in mg/kg (ppm)", "content"),
+    Field("acidity", "trace", "Acidity, in mg KOH/g", "acidity"),
+    Field("tan_delta", "trace", "Dissipation factor at 90 °C, as a fraction", "fraction"),
+    Field("interfacial_tension", "number", "Interfacial tension, in mN/m", "tension"),
+    Field("furfural", "trace", "2-furfural, in mg/kg (ppm)", "content"),
 )
+OIL_NAMES = tuple(field.name for field in OIL_TESTS)
 OIL = Kind(
     "oil",
     (DEVICE_ID, Field("date", "date", "When the sample was taken"), *OIL_TESTS, FLUID, COMPARTMENT),
@@ -202,4 +203,5 @@ def missing_columns(kind: Kind, names: set[str]) -> list[str]:
         return [name for name in ("lower", "upper") if name not in names]
     if kind is GAS and names.intersection(_FIVE):
         return []
-    return [name for name in kind.required if name not in names]
+    missing = [name for name in kind.required if name not in names]
+    return missing + [" or ".join(OIL_NAMES)] * (kind is OIL and not names.intersection(OIL_NAMES))

@@ -5,7 +5,7 @@ import numpy as np
 from relapp.arrays import Values, factorize
 from relapp.tables.conversion import age_unit
 from relapp.tables.rules import failed_rows
-from relapp.tables.schema import WORDS
+from relapp.tables.schema import COMPARTMENTS, OIL_NAMES, WORDS
 from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed, number
 
@@ -71,10 +71,29 @@ def _gas(table: Table) -> list[str]:
         samples = f"{counted(_distinct(table, 'device_id'), 'unit')}, {samples}"
     elif table.has("date") or table.has("day"):
         samples = f"1 unnamed unit, {samples}"
-    return [samples, _years(table["date"]) or ("days counted" if table.has("day") else "no dates")]
+    when = _years(table["date"]) or ("days counted" if table.has("day") else "no dates")
+    return [samples, when, _compartments(table)]
 
 
-_PHRASES = {"devices": _devices, "events": _events, "tests": _tests, "lifetimes": _lifetimes, "gas": _gas}
+def _compartments(table: Table) -> str:
+    others = int((~is_empty(table["compartment"]) & (table["compartment"] != COMPARTMENTS[0])).sum())
+    return f"{others:,} not of the main tank" * bool(others)
+
+
+def _oil(table: Table) -> list[str]:
+    samples = f"{counted(len(table), 'oil sample')} of {counted(_distinct(table, 'device_id'), 'unit')}"
+    tests = listed([name for name in OIL_NAMES if table.has(name)], len(OIL_NAMES))
+    return [samples, _years(table["date"]), _compartments(table), f"with {tests}"]
+
+
+_PHRASES = {
+    "devices": _devices,
+    "events": _events,
+    "tests": _tests,
+    "lifetimes": _lifetimes,
+    "gas": _gas,
+    "oil": _oil,
+}
 
 
 def understood(table: Table) -> str:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relapp.arrays import Flags, Ints, Values
-from relapp.tables.schema import KINDS, NUMBER_TYPES
+from relapp.tables.schema import COMPARTMENTS, KINDS, NUMBER_TYPES
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,13 @@ class Table:
         """This table's rows, then those of one with the same columns."""
         data = {name: np.concatenate([values, other.data[name]]) for name, values in self.data.items()}
         return replace(self, data=data, keys=np.concatenate([self.keys, other.keys]))
+
+    def key_values(self, name: str) -> Values:
+        """A column's values as records are compared: the main tank is the same as no compartment."""
+        values = self[name]
+        if name != "compartment" or name not in self:
+            return values
+        return np.where(values == COMPARTMENTS[0], empty_values("text", 1), values)
 
     def name_row(self, place: int) -> str:
         """How a message refers to the row at this place."""

@@ -11,7 +11,7 @@ from typing import TextIO
 from relapp.errors import InputError
 from relapp.files import replacing, replacing_all
 from relapp.progress import SILENT, Progress
-from relapp.tables.schema import GUIDE_SHEET, KINDS, WORDS
+from relapp.tables.schema import GUIDE_SHEET, KINDS, OIL_NAMES, WORDS
 from relapp.tables.table import Table
 from relapp.tables.text import FORMULA_START, as_text
 
@@ -97,10 +97,8 @@ def write_template(path: Path, kinds: Sequence[str]) -> None:
     guide: list[list[Cell]] = [["Sheet", "Column", "Needed", "Meaning"]]
     for name in kinds:
         kind = KINDS[name]
-        guide += [
-            [name, f.name, "required" if f.name in kind.required else "optional", f.meaning]
-            for f in kind.fields
-        ]
+        needed = dict.fromkeys(OIL_NAMES, "one of the six") | dict.fromkeys(kind.required, "required")
+        guide += [[name, f.name, needed.get(f.name, "optional"), f.meaning] for f in kind.fields]
     sheets: dict[str, Rows] = {name: [[field.name for field in KINDS[name].fields]] for name in kinds}
     write_xlsx(path, sheets | {GUIDE_SHEET: guide}, template=True)
 

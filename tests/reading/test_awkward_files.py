@@ -325,8 +325,9 @@ def test_readings_below_detection_stay_numbers(run, case, write, tmp_path):
     from relapp.project.project import read_project
 
     project = tmp_path / "p.relapp"
-    run("import", project, write("a.csv", "device_id,date,Water (ppm)\nK100,2022-03-14,7\n"), "--add-devices")
-    run("import", project, case("oil_below_detection"), "--add-devices")
+    flags = ("--add-devices", "--kind", "inspections")
+    run("import", project, write("a.csv", "device_id,date,Water (ppm)\nK100,2022-03-14,7\n"), *flags)
+    run("import", project, case("oil_below_detection"), *flags)
     run(
         "import",
         project,

@@ -21,10 +21,18 @@ from relapp.wording import counted
 
 def run_read(args: Namespace) -> int:
     reading, table = read_one(args.file, args, args.kind)
+    oil = reading.oil.settled() if reading.oil else None
+    if oil and not len(table):
+        table, oil = oil, None
     print(
         f"{reading.origin}: {counted(len(table), 'row')} of {table.kind}: {understood(table)}",
         file=sys.stderr,
     )
+    if oil:
+        note = (
+            f"The sheet also holds {understood(oil)}. An import stores both; to print these, use --kind oil."
+        )
+        print(f"{reading.origin}: {note}", file=sys.stderr)
     print_csv(table_rows(table), sys.stdout)
     return 0
 

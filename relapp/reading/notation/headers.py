@@ -9,7 +9,7 @@ from importlib import resources
 
 from relapp import units
 from relapp.reading.notation.vocabulary import RESULTS, plain, words
-from relapp.tables.schema import CENSORED, GAS, KINDS, LIFETIMES, TESTS, Field, Kind
+from relapp.tables.schema import CENSORED, GAS, KINDS, LIFETIMES, OIL, OIL_TESTS, TESTS, Field, Kind
 
 LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]【】]*(?:\([^()]*\)[^()\[\]]*)?)[)\]】]")
@@ -17,6 +17,7 @@ _RATE_UNIT = re.compile(r"(.*?rate|.*?率)[\s_,]*((?:%|‰|1?/|per\b).*)", re.IG
 _FILLERS = frozenset(
     "gas dga main tank oil dissolved conc concentration content value level result in of 含量 浓度".split()
 )
+_OF_EQUIPMENT = ("fluid", "compartment", "load_percent")
 _LOOK_ALIKES = {"C2H6", "C2H4", "C2H2"}
 
 
@@ -34,7 +35,9 @@ class Match:
 
 
 def fields_of(kind: Kind) -> tuple[Field, ...]:
-    """The columns that a header can name: the kind's own and, for lifetimes, `censored`."""
+    """The columns that a header can name: the kind's own, `censored` for lifetimes, and oil tests for gas."""
+    if kind is GAS:
+        return (*kind.fields, *OIL_TESTS)
     return (*kind.fields, CENSORED) if kind is LIFETIMES else kind.fields
 
 
@@ -44,10 +47,18 @@ def _word_lists() -> dict[str, dict[str, str]]:
 
 
 @cache
+def word_list(table: str, key: str) -> frozenset[str]:
+    """One list of headers.toml, in the form in which words are compared."""
+    return frozenset(map(plain, _word_lists()[table][key].split(",")))
+
+
+@cache
 def _names(kind: str) -> dict[str, list[tuple[Field, int]]]:
     names: dict[str, list[tuple[Field, int]]] = {}
     for field in fields_of(KINDS[kind]):
-        synonyms = _word_lists()[kind].get(field.name, "")
+        if field in OIL_TESTS:  # a word beside their names can change their meaning: see oil_tests.py
+            continue
+        synonyms = _word_lists()[GAS.name if kind == OIL.name else kind].get(field.name, "")
         shared = _word_lists()["any"].get("device_id" if field.type == "id" else field.name, "")
         for rank, name in enumerate(f"{field.name},{synonyms},{shared}".split(",")):
             names.setdefault(plain(name), []).append((field, rank))
@@ -135,6 +146,8 @@ def _misspelt(name: str, kind: str) -> Field | None:
         if len(letters.difference(known)) > allowed + 1:
             continue
         field = named[0][0]
+        if field.name in _OF_EQUIPMENT:  # 'department' is nearly 'compartment'
+            continue
         long_enough = len(known) >= (5 if field.name in (*KINDS[kind].required, "health") else 7)
         if (long_enough or sorted(known) == sorted(name)) and abs(len(known) - len(name)) <= allowed + 1:
             nearest[field] = min(nearest.get(field, 9), _distance(name, known))
@@ -212,13 +225,14 @@ def matches(header: str, kind: str, fuzzy: bool = True) -> tuple[Match, ...]:
 def meanings(text: str) -> set[str]:
     """The columns, of any kind of table, that go by this name.
 
-    Those of tests are left out: 'Outcome' or 'Remarks' says nothing of a column in another table.
+    Those of tests and of oil are left out: 'Outcome' or 'Fluid' says nothing of a column in another table.
     """
     text = text.strip()
     if not re.search(r"[^\W\d]", text[:LONGEST_HEADER]):
         return set()
     kinds = (kind for kind in KINDS if kind != TESTS.name)
-    return {match.field.name for kind in kinds for match in matches(text, kind, False)}
+    named = {match.field.name for kind in kinds for match in matches(text, kind, False)}
+    return named.difference(_OF_EQUIPMENT)
 
 
 def recognised(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 
 def plain(text: str) -> str:
@@ -20,7 +21,22 @@ def _words(known: str) -> frozenset[str]:
     return frozenset(map(plain, known.split(",")))
 
 
-def _lexicon(meanings: dict[str, str]) -> dict[str, str]:
+def phrases(text: str, known: Mapping[str, str]) -> list[tuple[str | None, str]]:
+    """The text as the longest known phrases, each with its meaning, and the words between them with None."""
+    # Chinese sets no word off, so each of its characters counts as one.
+    written = unicodedata.normalize("NFKC", text[:200])
+    tokens = re.findall(r"[\u3400-\u9fff]|[^\W_\u3400-\u9fff]+", written)
+    keys, found, start = list(map(plain, tokens)), list[tuple[str | None, str]](), 0
+    while start < len(tokens):
+        ends = range(min(start + 8, len(tokens)), start, -1)
+        end = next((end for end in ends if "".join(keys[start:end]) in known), start + 1)
+        found.append((known.get("".join(keys[start:end])), " ".join(tokens[start:end])))
+        start = end
+    return found
+
+
+def lexicon(meanings: dict[str, str]) -> dict[str, str]:
+    """The meaning of each plain word, from the words of each meaning with commas between them."""
     return {
         plain(word): meaning for meaning, known in meanings.items() for word in (meaning, *known.split(","))
     }
@@ -31,7 +47,7 @@ _FAILED = (
     "störung, defekt, panne, défaillance, défaillant, fallo, falla, fallado, avería, falha, falhou, avaria, "
     "defeito, guasto, отказ, повреждение, авария, дефект"
 )
-EVENTS = _lexicon(
+EVENTS = lexicon(
     {
         "failure": f"{_FAILED}, cm, corrective, corrective maintenance, repair, emergency repair, "
         "unplanned, misoperation, maloperation, 故障检修, 事后维修, 消缺, 抢修, 误动, 拒动, "
@@ -51,13 +67,13 @@ EVENTS = _lexicon(
         "retiro, baja, desativado, desativação, baixa, dismesso, dismissione, списан, списание, демонтаж",
     }
 )
-TRUTH = _lexicon(
+TRUTH = lexicon(
     {
         "1": "yes, y, true, t, 是, ja, wahr, oui, vrai, sí, verdadero, sim, verdadeiro, vero, да, истина",
         "0": "no, n, false, 否, nein, falsch, non, faux, falso, não, нет, ложь",
     }
 )
-STATES = _lexicon(
+STATES = lexicon(
     {
         "failed": f"{_FAILED}, dead, event",
         "running": "s, suspended, suspension, c, censored, right censored, still running, survived, "
@@ -66,7 +82,7 @@ STATES = _lexicon(
         "suspensão, em operação, sospeso, censurato, in servizio, в работе, исправен, цензурировано",
     }
 )
-GRADES = _lexicon(
+GRADES = lexicon(
     {
         "normal": "good, ok, healthy, 正常, 正常状态, 良好, gut, in ordnung, bon, bueno, bom, buono, "
         "normale, норма, нормальное, хорошее",
@@ -79,7 +95,7 @@ GRADES = _lexicon(
         "fallo, falla, avería, falha, guasto, отказ, аварийное",
     }
 )
-FAULTS = _lexicon(
+FAULTS = lexicon(
     {
         "PD": "partial discharge, partial discharges, corona, 局部放电, 局放, teilentladung, "
         "décharges partielles, descargas parciales, descargas parciais, scariche parziali, чр, "
@@ -96,7 +112,7 @@ FAULTS = _lexicon(
         "Normal": "no fault, nf, healthy, ok, 正常, 无故障",
     }
 )
-RESULTS = _lexicon(
+RESULTS = lexicon(
     {
         "passed": "pass, ok, okay, good, normal, satisfactory, sat, acceptable, in tolerance, "
         "within tolerance, within limits, no defect, no defects, no fault found, 合格, 通过, 正常, i.O., "
@@ -119,7 +135,7 @@ RESULTS = _lexicon(
     }
 )
 """What a test found. Yes, 1, P and 'positive' are not here: each means a pass at some sites only."""
-SCOPES = _lexicon(
+SCOPES = lexicon(
     {
         "full": "full test, 全部检验, 全检, vollprüfung, complet, completa, completo, полная",
         "partial": "partial test, 部分检验, 部检, teilprüfung, partiel, parcial, parziale, частичная",

@@ -10,6 +10,7 @@ from relapp.arrays import Flags, Ints
 from relapp.errors import InputError
 from relapp.reading.notation.cell import unguarded
 from relapp.reading.notation.headers import cues, matches, recognised, split_unit
+from relapp.reading.notation.oil_tests import oil_header
 from relapp.reading.notation.vocabulary import EXCEL_ERROR, NO_NUMBER, NOT_DETECTED, STATES, TOTALS, plain
 from relapp.reading.step1_open.grid import Grid, column_letter
 from relapp.tables.schema import KINDS
@@ -48,7 +49,9 @@ class Layout:
 
 
 def _known(row: list[str]) -> int:
-    return sum(map(recognised, row))
+    """How many cells are known headers. One oil test alone is as likely a cell, such as the cause 'Water'."""
+    tests = {test.field for text in row if not _is_value(text) and (test := oil_header(text))}
+    return sum(map(recognised, row)) + len(tests) * (len(tests) > 1)
 
 
 def _is_unit(text: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp.reading.notation.equipment import MAIN_TANK, compartment_of
 from relapp.reading.notation.headers import cues
 from relapp.reading.options import IGNORE, KEEP, Question
 from relapp.reading.step3_columns.mapping import CHOSEN, Assignment, Columns
@@ -18,7 +19,13 @@ _NAMES_A_UNIT = re.compile(
     r"selector|diverter|tap changer|main( tank)?",
     re.IGNORECASE,
 ).fullmatch
-_COMPARTMENTS = frozenset(("OLTC", "LTC", "SELECTOR", "DIVERTER", "TAP CHANGER"))
+
+
+def are_compartments(labels: list[str]) -> bool:
+    """Whether sets with these labels are the parts of one transformer. The main tank often has no label."""
+    parts = [compartment_of(label or MAIN_TANK) for label in labels]
+    named = {part for part, _ in parts}
+    return None not in named and named != {MAIN_TANK} and len(set(parts)) == len(parts)
 
 
 def _labels(firsts: list[Assignment]) -> list[str]:
@@ -46,8 +53,7 @@ def _measured_set(labels: list[str], sets: list[list[Assignment]]) -> int | str 
     """The place of the one set that is a measurement; UNITS if each is one; None if that is unclear."""
     if all(gas.rank == CHOSEN for gases in sets for gas in gases):
         return UNITS
-    compartments = any(labels) and set(labels) - {""} <= _COMPARTMENTS  # the main tank often has no label
-    if compartments or all(map(_NAMES_A_UNIT, labels)):
+    if are_compartments(labels) or all(map(_NAMES_A_UNIT, labels)):
         return UNITS
     levels = [i for i, gases in enumerate(sets) if not _is_derived(labels[i], gases, sets[0])]
     if len(levels) == 1:
@@ -67,12 +73,18 @@ def sort_gas_sets(columns: Columns, said: str | None) -> Columns:
     if columns.kind is not GAS or len(repeats) < 2 or {len(group) for group in repeats} != {len(repeats[0])}:
         return unlabelled
     if (count := len(repeats[0])) == 1:
-        return unlabelled
+        label = repeats[0][0].phase
+        if {group[0].phase for group in repeats} != {label} or not are_compartments([label]):
+            return unlabelled
+        named = (replace(a, phase=label, guess="") if a.phase == label else a for a in columns.assignments)
+        return replace(
+            columns, assignments=tuple(a if a.phase == label else replace(a, phase="") for a in named)
+        )
     labels, order = _labels(repeats[0]), [a.phase for a in repeats[0]]
     place: dict[Assignment, int] = {}
     for group in (group for group in by_target.values() if len(group) == count):
-        named = len({a.phase for a in group}) == count and {a.phase for a in group} == set(order)
-        place |= {a: order.index(a.phase) if named else i for i, a in enumerate(group)}
+        by_name = len({a.phase for a in group}) == count and {a.phase for a in group} == set(order)
+        place |= {a: order.index(a.phase) if by_name else i for i, a in enumerate(group)}
     sets = [[a for group in repeats for a in group if place[a] == i] for i in range(count)]
     numbers = [str(i + 1) for i in range(count)]
     choice = (
@@ -80,6 +92,7 @@ def sort_gas_sets(columns: Columns, said: str | None) -> Columns:
     )
     if choice == UNITS:
         names = labels if all(labels) else numbers
+        names = [label or MAIN_TANK for label in labels] if are_compartments(labels) else names
         phased = (
             replace(a, phase=names[place[a]], guess="") if a in place else replace(a, phase="")
             for a in columns.assignments

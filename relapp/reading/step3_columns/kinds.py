@@ -10,13 +10,14 @@ from relapp.errors import InputError
 from relapp.reading.notation.headers import fields_of
 from relapp.reading.notation.vocabulary import EVENTS, GRADES, RESULTS, STATES, TRUTH, plain
 from relapp.reading.options import IGNORE, KEEP, Question, ReadOptions
-from relapp.reading.step3_columns import inference, inference_tests
+from relapp.reading.step3_columns import inference, inference_oil, inference_tests
 from relapp.reading.step3_columns.gas_sets import sort_gas_sets
 from relapp.reading.step3_columns.inference import KnownNames
+from relapp.reading.step3_columns.inference_equipment import with_equipment
 from relapp.reading.step3_columns.inference_lifetimes import complete_lifetimes, with_counted_states
 from relapp.reading.step3_columns.mapping import CHOSEN, Columns, by_header, one_header_each
 from relapp.reading.step3_columns.profiles import Profile, groups_of, varies_within
-from relapp.tables.schema import GAS, KINDS, Kind, missing_columns
+from relapp.tables.schema import GAS, KINDS, OIL, Kind, missing_columns
 from relapp.wording import listed
 
 LEAST_SCORE = 1.2
@@ -28,7 +29,8 @@ _COMPLETE: dict[str, Callable[[Columns, KnownNames], Columns]] = {
     "tests": inference_tests.complete_tests,
     "lifetimes": complete_lifetimes,
     "rates": inference.complete_rates,
-    "gas": inference.complete_samples,
+    "gas": lambda columns, known: inference_oil.beside_gases(inference.complete_samples(columns, known)),
+    "oil": inference_oil.complete_oil,
     "fault-cases": inference.complete_cases,
 }
 
@@ -47,13 +49,18 @@ class Verdict:
 def _by_headers(profiles: Sequence[Profile], kind: Kind, options: ReadOptions) -> Columns:
     assignments = tuple(by_header(profile, kind, options.mapping) for profile in profiles)
     filled = frozenset(f.name for f in kind.fields if f.name.casefold() in map(str.casefold, options.fill))
-    return with_counted_states(sort_gas_sets(Columns(kind, assignments, filled), options.gas_sets))
+    columns = with_equipment(Columns(kind, assignments, filled))
+    if kind in (GAS, OIL):
+        columns = inference_oil.with_oil_tests(columns, options)
+    return with_counted_states(sort_gas_sets(columns, options.gas_sets))
 
 
 def _score(columns: Columns, hint: str | None) -> float:
     """How well the headers fit the kind: about 1 for each column that they name, more if none is missing."""
     kind, weights = columns.kind, dict[str, float]()
     for each in columns.assignments:
+        if each.target in ("fluid", "compartment", "load_percent"):
+            continue  # any table of transformers may have these
         if kind.field(each.target) or each.target == "censored":
             weight = 0.7 if each.guess else 1.1 if plain(each.header.text) == plain(each.target) else 1.0
             weights[each.target] = max(weight, weights.get(each.target, 0))
@@ -210,6 +217,18 @@ def _or_tests(
     return verdict
 
 
+def _or_oil(verdict: Verdict, headed: Columns, tried: Callable[[str], Columns], hint: str | None) -> Verdict:
+    """Oil tests in place of the verdict, if the sheet has no gases and shows that."""
+    other = verdict.columns
+    if not inference_oil.tests_among(headed) or tried("gas").profile(*GAS.required):
+        return verdict
+    if other and other.kind.name in ("lifetimes", "rates") and not headed.profile("date"):
+        return verdict
+    if inference_oil.are_oil_tests(tried("oil"), other, hint):
+        return Verdict(tried("oil"))
+    return replace(verdict, columns=other and inference_oil.with_oil_noted(other, headed))
+
+
 def _is_register(devices: Columns, tests: Columns) -> bool:
     """Whether each device has one row, with its commissioning or else no more than its last test."""
     names = devices.profile("device_id")
@@ -255,7 +274,7 @@ def choose_kind(
 
     if options.kind:
         return Verdict(tried(options.kind))
-    scores = {name: _score(columns, hint) for name, columns in headed.items() if name != "tests"}
+    scores = {name: _score(columns, hint) for name, columns in headed.items() if name not in ("tests", "oil")}
     best = max(scores, key=lambda name: scores[name])
     verdict = _by_shape(best if scores[best] >= LEAST_SCORE else None, tried, hint)
-    return _or_tests(verdict, headed["tests"], tried, hint)
+    return _or_oil(_or_tests(verdict, headed["tests"], tried, hint), headed["oil"], tried, hint)

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from relapp.arrays import Flags, Ints, row_codes
 from relapp.reading.notation.cell import cell_text
+from relapp.reading.notation.equipment import MAIN_TANK, compartment_of
 from relapp.reading.notation.vocabulary import EVENTS, NOT_MEASURED
 from relapp.reading.options import IGNORE, KEEP, ReadOptions
 from relapp.reading.step1_open.grid import Cells, Grid
 from relapp.reading.step2_layout.layout import Header, Layout
+from relapp.reading.step3_columns.gas_sets import are_compartments
 from relapp.reading.step3_columns.mapping import CHOSEN, Assignment, Columns, said_of
 from relapp.reading.step3_columns.profiles import Profile
+from relapp.tables.schema import OIL_NAMES
 from relapp.tables.spellings import respellings
 from relapp.wording import counted
 
@@ -138,7 +142,7 @@ def read_body(grid: Grid, layout: Layout, assigned: Columns, options: ReadOption
     used = [a for a in assigned.assignments if a.target != IGNORE]
     telling = [a for a in used if a.target != KEEP or kind.name == "inspections"]
     if kind.name not in ("devices", "lifetimes") and len(telling) > 1:
-        telling = [a for a in telling if a.target != "device_id"]
+        telling = [a for a in telling if a.target not in ("device_id", "fluid", "compartment")]
     telling += [
         a
         for a in used
@@ -174,11 +178,34 @@ def _counts_stacked(body: Body) -> Body:
     return Body(columns, np.tile(body.rows, 2), body.warnings).keeping(~none, note)
 
 
+def _compartments_stacked(body: Body, labels: list[str]) -> Body:
+    """The body with the gases of each compartment in rows of their own. Oil tests are the main tank's."""
+    size, columns = len(body.rows), []
+    blank = Cells(np.zeros(size, dtype=np.int32), [""])
+    main = next((label for label in labels if compartment_of(label)[0] == MAIN_TANK), labels[0])
+    for assignment, shared in body.columns:
+        if assignment.phase == labels[0]:
+            parts = [cells for a, cells in body.columns if a.target == assignment.target and a.phase]
+        elif assignment.phase:
+            continue
+        else:
+            once = assignment.target in (*OIL_NAMES, "CO", "CO2", "O2", "N2")
+            parts = [blank if once and label != main else shared for label in labels]
+        columns.append((assignment, reduce(Cells.joined, parts)))
+    names = Cells(np.repeat(np.arange(len(labels), dtype=np.int32), size), labels)
+    profile = Profile(Header(-1, "compartment", (), "", ""), names, np.arange(len(names.codes)))
+    columns.append((Assignment(profile, "compartment", rank=CHOSEN), names))
+    note = f"The headers of the gases name their compartment: {', '.join(labels)}."
+    return Body(columns, np.tile(body.rows, len(labels)), [*body.warnings, note])
+
+
 def _stacked(body: Body) -> Body:
     """The body with its side-by-side phases one below the other, each as a device of its own."""
     phases = list(dict.fromkeys(a.phase for a, _ in body.columns if a.phase))
     if not phases:
         return body
+    if are_compartments(phases) and not any(a.target == "compartment" for a, _ in body.columns):
+        return _compartments_stacked(body, phases)
     first = [(a, cells) for a, cells in body.columns if a.phase in ("", phases[0])]
     if not any(a.target == "device_id" for a, _ in first):
         unnamed = Cells.of([None] * len(body.rows))

@@ -85,7 +85,8 @@ def _among(cells: Cells, values: tuple[str, ...]) -> Flags:
     return np.array([folded(cell_text(v) or EMPTY) in wanted for v in cells.values], dtype=bool)[cells.codes]
 
 
-def _leaving_out(body: Body, cells: Cells, gone: Flags, why: str) -> Body:
+def leaving_out(body: Body, cells: Cells, gone: Flags, why: str) -> Body:
+    """The body without the rows that are `gone`, and a warning that counts their `cells`."""
     if not gone.any():
         return body
     values = listed(
@@ -111,7 +112,7 @@ def _filtered(body: Body, options: ReadOptions) -> Body:
                 f"'{header}', so the "
                 f"filter leaves nothing. Choose from {listed(map(repr, tally(whole)), 12, 'or')} (--only)."
             )
-        body = _leaving_out(body, cells, ~_among(cells, options.only[key]), f"by the filter on '{header}'")
+        body = leaving_out(body, cells, ~_among(cells, options.only[key]), f"by the filter on '{header}'")
     return body
 
 
@@ -146,7 +147,7 @@ def _without_cancelled(body: Body, options: ReadOptions) -> Selection:
             continue
         if marks := marks_cancelled(profile, tally(cells)):
             why = f"that '{assignment.header.text}' marks as cancelled"
-            body = _leaving_out(body, cells, _among(cells, marks), why)
+            body = leaving_out(body, cells, _among(cells, marks), why)
             cancelled = cancelled or (assignment.header.text, marks)
     return Selection(body, cancelled=cancelled)
 
@@ -221,7 +222,7 @@ def _decoded(body: Body, place: int, type: str, options: ReadOptions) -> tuple[B
         (assignment, Cells(cells.codes, translated)),
         *body.columns[place + 1 :],
     ]
-    body = _leaving_out(replace(body, columns=columns), cells, ignored, "whose code is ignored")
+    body = leaving_out(replace(body, columns=columns), cells, ignored, "whose code is ignored")
     return body, Coding(assignment.header.text, meanings, tuple(codes))
 
 

@@ -13,6 +13,7 @@ from relapp.reading.notation.cell import cell_text
 from relapp.reading.notation.columns import guess_type, parse_column
 from relapp.reading.notation.dates import YEARS_ALONE, split_clock
 from relapp.reading.notation.headers import split_unit
+from relapp.reading.notation.oil_tests import oil_header
 from relapp.reading.notation.parsed import Parsed
 from relapp.reading.options import IGNORE, KEEP, MOST_LISTED, clipped
 from relapp.reading.outcome import Reading, Rejected
@@ -20,9 +21,9 @@ from relapp.reading.step1_open.grid import Cells
 from relapp.reading.step2_layout.layout import NO_HEADER
 from relapp.reading.step3_columns.mapping import CLOCK, Assignment
 from relapp.reading.step4_rows.body import Body
-from relapp.reading.step5_values.shorthand import with_both_ends, written_out
+from relapp.reading.step5_values.shorthand import with_both_ends, with_load_in_percent, written_out
 from relapp.tables.conversion import harmonised, with_whole_dates
-from relapp.tables.schema import KINDS, LIMITED_TYPES, Kind
+from relapp.tables.schema import GAS, KINDS, LIMITED_TYPES, OIL, OIL_NAMES, Kind
 from relapp.tables.spellings import with_one_spelling
 from relapp.tables.table import Column, Table
 from relapp.wording import counted
@@ -42,7 +43,7 @@ def _parse_all(
         if assignment.target == IGNORE:
             continue
         progress.report(f"Checking column '{clipped(assignment.header.text)}'")
-        field = kind.field(assignment.target)
+        field = kind.field(assignment.target) or OIL.field(assignment.target)
         type = (
             field.type
             if field
@@ -84,6 +85,7 @@ def parse_body(reading: Reading, kind: Kind, body: Body, progress: Progress) -> 
     names = {}
     bad = np.zeros(len(table), dtype=bool)
     clock = None
+    tests = [a.target for a, _ in body.columns if a.target in OIL_NAMES]
     for assignment, cells, type, parsed in _parse_all(reading, kind, body, progress):
         header = assignment.header.text
         warnings += [f"Column '{header}': {warning}" for warning in parsed.warnings]
@@ -92,7 +94,7 @@ def parse_body(reading: Reading, kind: Kind, body: Body, progress: Progress) -> 
         if assignment.target == CLOCK:
             clock = _seconds_of_day(parsed)[cells.codes]
         else:
-            column = _column(table, assignment, type, parsed)
+            column = _column(table, assignment, type, parsed, tests)
             table, names[header] = table.with_column(column, parsed.values[cells.codes]), column.name
         for reason in dict.fromkeys(parsed.rejected.values()):
             rows = np.flatnonzero(
@@ -120,11 +122,12 @@ def parse_body(reading: Reading, kind: Kind, body: Body, progress: Progress) -> 
         )
     table, converted = harmonised(table.take(~(bad | ragged)))
     table, respelt = with_one_spelling(with_both_ends(table))
+    table, scaled = with_load_in_percent(table)
     return replace(
         reading,
         table=table,
         names={header: name for header, name in names.items() if name in table},
-        warnings=(*warnings, *converted, *respelt),
+        warnings=(*warnings, *converted, *scaled, *respelt),
         questions=tuple(questions),
         rejected=tuple(rejected),
     )
@@ -158,13 +161,15 @@ def _ragged(reading: Reading, body: Body) -> tuple[Flags, Flags]:
     return longer, grid.widths[rows] <= reading.layout.headers[-1].place
 
 
-def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed) -> Column:
+def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed, tests: list[str]) -> Column:
     unit = assignment.unit if type in _MEASURED else ""
+    test = OIL.field(assignment.target)
+    quantity = test.quantity if test else "gas"
     if (
         parsed.unit
         and unit
-        and (units.time_unit(unit) or units.size("gas", unit) or unit.casefold())
-        != (units.time_unit(parsed.unit) or units.size("gas", parsed.unit) or parsed.unit.casefold())
+        and (units.time_unit(unit) or units.size(quantity, unit) or unit.casefold())
+        != (units.time_unit(parsed.unit) or units.size(quantity, parsed.unit) or parsed.unit.casefold())
     ):
         raise InputError(
             f"column '{assignment.header.text}' is headed {unit}, but has cells in {parsed.unit}. Use one "
@@ -175,8 +180,11 @@ def _column(table: Table, assignment: Assignment, type: str, parsed: Parsed) -> 
         return Column("event", "flag") if type == "censored" else Column(assignment.target, type, unit)
     name = assignment.header.text
     bare = split_unit(name)[0] if unit and name.endswith((")", "]", "）")) else name
+    if table.kind in (GAS.name, OIL.name) and oil_header(name) != oil_header(f"{bare} ({unit})"):
+        bare = name  # without its '(25 °C)', an export of it would be read back as the test that it is not
     unit = unit if bare != name or not split_unit(name)[1] else ""
-    taken = {name.casefold() for name in (*table.data, *(field.name for field in KINDS[table.kind].fields))}
+    own = (field.name for field in KINDS[table.kind].fields)
+    taken = {name.casefold() for name in (*table.data, *own, *(OIL_NAMES if tests else ()))}
     for candidate, candidate_unit in ((bare, unit), (name, ""), (f"{name} as written", "")):
         if candidate.casefold() not in taken:
             return Column(candidate, type, candidate_unit)

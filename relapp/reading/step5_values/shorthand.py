@@ -5,22 +5,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp.errors import InputError
 from relapp.reading.notation.cell import cell_text
 from relapp.reading.step1_open.grid import Cells
+from relapp.tables.schema import OIL_NAMES
 from relapp.tables.table import Column, Table
 
 _OPEN_END = {
     "lower": re.compile(r"[-−](inf(inity)?|∞)", re.IGNORECASE).fullmatch,
     "upper": re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE).fullmatch,
 }
+_ABOVE = re.compile(r"(?:>=?|[≥＞])\s*(\d.*)").fullmatch
 _WINDING = r"\d+(?:[.,]\d+)?\s*(?:kv|кв|(?:grd)?y|d)?"
 _VOLTAGE_RATIO = re.compile(rf"{_WINDING}(?:\s*[/:-]\s*{_WINDING})+", re.IGNORECASE).fullmatch
+
+
+def _without_bounds(cells: Cells) -> tuple[Cells, list[str]]:
+    """The cells with a result beyond the instrument's range, such as '>70' kV, as the end of that range."""
+    bounds = {v: bound[1] for v in cells.values if isinstance(v, str) and (bound := _ABOVE(v.strip()))}
+    warnings = [f"results above a bound were read as that bound: '{a}' as {b}." for a, b in bounds.items()]
+    return replace(cells, values=[bounds.get(value, value) for value in cells.values]), warnings[:1]
+
+
+def with_load_in_percent(table: Table) -> tuple[Table, list[str]]:
+    """The table with loads that are all fractions, as Excel holds a cell that shows 65 %, in per cent."""
+    if table.kind != "devices" or not table.has("load_percent"):
+        return table, []
+    column, loads = table.column("load_percent"), table["load_percent"]
+    if column.unit not in ("", "%"):
+        raise InputError(
+            f"the load is in {column.unit}. Give it in % of the rating, or keep it as it is (--map)."
+        )
+    if not 0 < np.nanmax(loads) <= 2:
+        return table, []
+    note = (
+        f"No load is above 2, so they were read as fractions: {np.nanmax(loads):g} is {np.nanmax(loads):.0%}."
+    )
+    return table.with_column(column, np.round(100 * loads, 10)), [note]
 
 
 def written_out(cells: Cells, target: str) -> tuple[Cells, list[str]]:
     """The cells with an open end as no value and a voltage ratio as its highest voltage; and any warning."""
     if is_open := _OPEN_END.get(target):
         return replace(cells, values=["" if is_open(cell_text(v)) else v for v in cells.values]), []
+    if target in OIL_NAMES:
+        return _without_bounds(cells)
     if target != "voltage_kv":
         return cells, []
     highest = {

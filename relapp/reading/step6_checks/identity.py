@@ -49,7 +49,7 @@ def _role(profile: Profile, kind: str) -> str:
     if "serial" in profile.cues and "accessory" not in profile.cues:
         return "serial"
     # Each phase may have a tank of its own. In a log, the phase only says where the fault was.
-    return "phase" * (kind == "gas" and "phase" in profile.cues and profile.could_be_codes)
+    return "phase" * (kind in ("gas", "oil") and "phase" in profile.cues and profile.could_be_codes)
 
 
 def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[str, str]) -> list[Qualifier]:
@@ -66,6 +66,14 @@ def qualifiers(assignments: Sequence[Assignment], table: Table, names: Mapping[s
         if (role or (profile.unexplained and profile.could_be_names)) and not profile.counts_rows:
             candidates.append(Qualifier(each, role, table[names[each.header.text]]))
     return sorted(candidates, key=lambda each: ("site", "serial", "phase", "").index(each.role))
+
+
+def history_codes(table: Table, name: str = "device_id") -> Ints:
+    """A number for each unit, or for each of its compartments if it has several; -1 where none is named."""
+    units = factorize(table[name])[0]
+    if table.kind not in ("gas", "oil") or "compartment" not in table:
+        return units
+    return np.where(units < 0, -1, row_codes([units, table.key_values("compartment")], len(units)))
 
 
 def split_rows(names: Ints, codes: Ints) -> Ints:
@@ -143,7 +151,7 @@ def merged_units(
         or not (candidates := qualifiers(assignments, table, names))
     ):
         return None
-    units = factorize(table[named.target])[0]
+    units = history_codes(table, named.target)
     timed = table.kind == "gas" and (table.has("date") or table.has("day"))
     for qualifier in candidates:
         if not (qualifier.role or timed or (table.kind == "devices" and named.profile.repeated)):

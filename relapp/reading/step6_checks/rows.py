@@ -8,7 +8,7 @@ import numpy as np
 from relapp.arrays import Flags, Ints, occurrence, row_codes
 from relapp.reading.outcome import Reading
 from relapp.tables.rules import Breach, breaches
-from relapp.tables.schema import Kind
+from relapp.tables.schema import OIL_NAMES, Kind
 from relapp.tables.spellings import respellings
 from relapp.tables.table import Table, is_empty
 from relapp.wording import counted, listed
@@ -22,6 +22,9 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
     if gases and (unmeasured := np.logical_and.reduce(np.isnan(gases))).any():
         warnings.append(f"Passed over {counted(int(unmeasured.sum()), 'row')} with no gas value.")
         table = table.take(~unmeasured)
+    if kind.name == "oil" and (untested := np.all([is_empty(table[n]) for n in OIL_NAMES], axis=0)).any():
+        warnings.append(f"Passed over {counted(int(untested.sum()), 'row')} with no oil test.")
+        table = table.take(~untested)
     repeats = _repeats(table, kind)
     if repeats.any():
         warnings.append(
@@ -43,7 +46,7 @@ def check_rows(reading: Reading, kind: Kind) -> Reading:
         warnings += ["No column names the unit, so all rows are one unit's history."] * any(
             column.type == "text" for column in table.extra if not reading.questions
         )
-    if kind.name == "gas" and (alike := respellings(table["device_id"], {})):
+    if kind.name in ("gas", "oil") and (alike := respellings(table["device_id"], {})):
         pairs = listed((f"'{one}' and '{other}'" for one, other in alike.items()), 3)
         warnings.append(f"Names differ only in case or spacing: {pairs}. Spell one unit's name in one way.")
     if kind.name == "tests" and len(again := _retests(table.take(~repeats), kind)):
@@ -90,6 +93,6 @@ def _repeats(table: Table, kind: Kind) -> Flags:
     names = [
         c.name
         for c in table.columns
-        if kind.field(c.name) or (kind.name != "gas" and not unnamed.fullmatch(c.name))
+        if kind.field(c.name) or (kind.name not in ("gas", "oil") and not unnamed.fullmatch(c.name))
     ]
-    return occurrence(row_codes((table[name] for name in names), len(table))) > 0
+    return occurrence(row_codes(map(table.key_values, names), len(table))) > 0

@@ -26,7 +26,7 @@ from relapp_ui.widgets.table_view import TableView
 
 MOST_FILTER_VALUES = 200
 IMPORTS = "imports"
-ALWAYS_SHOWN = ("devices", "events", "inspections", "tests", "lifetimes", "gas")
+ALWAYS_SHOWN = ("devices", "events", "inspections", "tests", "lifetimes", "gas", "oil")
 """The tables that have a tab even while they are empty."""
 
 
@@ -171,7 +171,8 @@ class RegistryPanel(Panel):
 
     def _empty_state(self, kind: str) -> EmptyState:
         if kind not in self._empty:
-            text = f"This table needs the columns {listed(KINDS[kind].required)}. Other columns are kept too."
+            needed = [*KINDS[kind].required, *["at least one test"] * (kind == "oil")]
+            text = f"This table needs the columns {listed(needed)}. Other columns are kept too."
             self._empty[kind] = EmptyState(
                 self.session, f"No {TABLE_KINDS[kind].lower()} yet", text, [kind], ("Add a row…", self.add)
             )

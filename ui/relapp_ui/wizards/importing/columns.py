@@ -101,7 +101,9 @@ class ColumnsPage(SheetPage):
     def _start_over(self, **changes: Any) -> None:
         """What was said of the columns no longer holds once they, or the kind, are others."""
         self.sheet.value.answered.clear()
-        self.change(**{"mapping": {}, "values": {}, "only": {}, "fill": {}, "gas_sets": None, **changes})
+        self.change(
+            **{"mapping": {}, "values": {}, "only": {}, "fill": {}, "units": {}, "gas_sets": None, **changes}
+        )
 
     def _set(self, name: str) -> None:
         self.sheet.value.answered.pop(name, None)

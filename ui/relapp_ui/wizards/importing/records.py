@@ -20,7 +20,12 @@ from relapp_ui.wizards.importing.state import ImportState, Sheet
 
 def _has_choices(sheet: Sheet) -> bool:
     reading, options = sheet.reading, sheet.reading.options
-    return bool(reading.has_open_codes or reading.cancelled or options.values or options.only)
+    unknown = any(
+        code.meaning and code.meaning.split()[0] not in coding.meanings
+        for coding in reading.words
+        for code in coding.codes
+    )
+    return bool(reading.has_open_codes or unknown or reading.cancelled or options.values or options.only)
 
 
 class RecordsPage(SheetPage):
@@ -93,15 +98,15 @@ class RecordsPage(SheetPage):
     def _show_codes(self, reading: Reading) -> None:
         focused = next((code for code, choice in self.meanings.items() if choice.hasFocus()), None)
         clear(self._codes)
-        self.meanings, coding = {}, reading.coding
-        shown = coding is not None and coding.header in (header.text for header in reading.layout.headers)
-        self._codes_title.setVisible(shown)
-        if coding is None or not shown:
+        self.meanings, headers = {}, [header.text for header in reading.layout.headers]
+        codings = [coding for coding in reading.codings if coding.header in headers]
+        self._codes_title.setVisible(bool(codings))
+        if not codings:
             return
-        self._codes_title.setText(f"Codes in '{coding.header}'")
+        self._codes_title.setText("Codes in " + listed(f"'{coding.header}'" for coding in codings))
         for i, title in enumerate(("Code", "Rows", "For example", "Means")):
             self._codes.addWidget(label(title, "muted", wrap=False), 0, i)
-        for i, code in enumerate(coding.codes, 1):
+        for i, (coding, code) in enumerate(((each, code) for each in codings for code in each.codes), 1):
             options: dict[str | None, str] = {} if code.meaning else {None: "Choose…"}
             options |= {each: each for each in (*coding.meanings, *filter(None, [code.meaning]), IGNORE)}
             self.meanings[code.text] = choice = named(Choice(options, code.meaning), f"{code.text} means")

@@ -9,7 +9,6 @@ from relapp.errors import InputError
 from relapp.reading.options import ReadOptions
 from relapp.reading.outcome import Reading
 from relapp.report.imports import cells_as_written
-from relapp.tables.summary import understood
 from relapp_ui.widgets.basic import Banner, Choice, column, holder, label, named, row, scrolling
 from relapp_ui.widgets.table_view import TableView
 from relapp_ui.wizards.base import Page
@@ -25,13 +24,16 @@ class SheetPage(Page):
         self.sheet = named(Choice(), "Sheet")
         self.sheet.on_change(self._show)
         self.preview, self.understood, self._obstacle = TableView(), label(role="muted"), Banner()
+        self.oil_preview = named(TableView(), "Oil tests")
+        self.oil_preview.hide()
         state.changed.connect(self._show)
         state.failed.connect(self.problem.complain)
 
     def arrange(self, top: QLayout, controls: QLayout) -> None:
         self._controls = scrolling(holder(controls, 4))
         self._controls.setFixedWidth(470)
-        shown = column(self._obstacle, self.preview, self.understood, grow=self.preview)
+        shown = column(self._obstacle, self.preview, self.oil_preview, self.understood, grow=self.preview)
+        shown.setStretchFactor(self.oil_preview, 1)
         body = row(self._controls, shown, grow=shown)
         self.lay_out(top, body, grow=body)
 
@@ -69,9 +71,13 @@ class SheetPage(Page):
         problem = "" if reading.questions else reading.problem
         self._obstacle.complain(problem and reading.complaint(problem))
         self.show_reading(reading)
-        if reading.table is not None and len(reading.table):
-            self.preview.source.show_stored(reading.table.take(slice(PREVIEW_ROWS)))
-            self.understood.setText(f"Understood so far: {understood(reading.table)}.")
+        tables = [part.table.take(slice(PREVIEW_ROWS)) for part in reading.parts if part.table]
+        self.oil_preview.setVisible(len(tables) > 1)
+        if tables:
+            for view, table in zip((self.preview, self.oil_preview), tables, strict=False):
+                view.source.show_stored(table)
+            self.oil_preview.fit_columns()
+            self.understood.setText(f"Understood so far: {reading.understood}.")
         else:
             self.preview.source.show_data(cells_as_written(reading, PREVIEW_ROWS))
             self.understood.setText("These are the cells as the file has them.")

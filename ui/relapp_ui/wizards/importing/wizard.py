@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
@@ -52,8 +53,8 @@ class FilesPage(Page):
     def __init__(self, state: ImportState, session: Session) -> None:
         super().__init__(
             "Files and sheets",
-            "CSV or Excel files of devices, events, inspections, tests, lifetimes, failure rates or gas "
-            "samples. Add them all at once.",
+            "CSV or Excel files of devices, events, inspections, tests, lifetimes, failure rates, gas "
+            "samples or oil tests. Add them all at once.",
         )
         self._state, self._jobs = state, session.jobs
         self.list = named(QTreeWidget(), "Sheets")
@@ -92,10 +93,13 @@ class FilesPage(Page):
                 if reading.table is None
                 else len(reading.table) + len(reading.rejected_rows)
             )
+            title = TABLE_KINDS.get(reading.kind or "", "Not recognised")
+            if reading.table is not None and reading.oil and (oil := reading.oil.table):
+                title, rows = "Gas and oil tests", rows + int((~np.isin(oil.keys, reading.table.keys)).sum())
             item = QTreeWidgetItem(
                 [
                     reading.origin,
-                    TABLE_KINDS.get(reading.kind or "", "Not recognised"),
+                    title,
                     f"{rows:,}",
                     _verdict(reading),
                 ]
