@@ -135,9 +135,10 @@ def _gas_causes(
     if gas == "C2H6":
         causes = np.select([rising & high, trend.now > intermediate], [Cause.CREEPING, Cause.HIGH])
         return causes, np.ones(len(level), dtype=bool)
-    # A missed arc costs more than a false alarm, so acetylene gets no allowance for scatter.
-    acetylene = gas == "C2H2"
-    clear = rising if acetylene else _stands_out(trend, rising, scatter, histories.run)
+    acetylene, clear = gas == "C2H2", _stands_out(trend, rising, scatter, histories.run)
+    if acetylene:
+        # A missed arc costs more than a false alarm: only a small, standing amount may be scatter.
+        clear |= rising & ((trend.usual <= typical) | (trend.now > intermediate / 2))
     leap = histories.monitored & (level > np.maximum(SPIKE * trend.usual, intermediate))
     cases = {
         Cause.RISING: (clear & high) | leap,

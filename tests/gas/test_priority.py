@@ -104,7 +104,9 @@ def test_a_gas_that_the_latest_sample_lacks_keeps_its_priority(analysed):
     assert priorities(analysed(history((0, 10, 5, 3, 90, 0), (400, 10, "", "", "", "")))) == ["watch"] * 2
 
 
-@pytest.mark.parametrize("steady", [(60, 40, 40, 30, 1), (120, 85, 110, 56, 2), (200, 130, 150, 120, 0)])
+@pytest.mark.parametrize(
+    "steady", [(60, 40, 40, 30, 1), (120, 85, 110, 56, 2), (200, 130, 150, 120, 0), (20, 10, 8, 6, 10)]
+)
 def test_steady_units_with_laboratory_scatter_seldom_reach_act(analysed, steady):
     rng = np.random.default_rng(1)
     levels = np.array(steady) * (1 + 0.15 * rng.standard_normal((2000, 8, 5))).clip(0)

@@ -38,6 +38,7 @@ CONTENTS = (
     "test-programme",
     "protection",
     "gas",
+    "oil",
     "plan",
     "checks",
     "plan-model",
