@@ -12,7 +12,7 @@ def test_the_most_urgent_unit_opens_and_a_sample_can_be_picked(user, sample):
     assert "T3" in panel.view.headline.text()
     for _ in range(8):
         user.click("‹ Earlier")
-    assert "day 1: nothing to do" in panel.view.headline.text()
+    assert "day 1: no sign of a fault" in panel.view.headline.text()
 
 
 def test_limits_are_edited_checked_and_undone(user, sample):

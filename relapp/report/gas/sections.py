@@ -89,7 +89,9 @@ def unit_condition(review: OilReview, place: int) -> tuple[Block, ...]:
     )
     if units.compartments[place] != MAIN_TANK or not (tested or units.health_score[place] > 0):
         return ()
-    return condition_blocks(review.condition, units.devices[place])
+    blocks = condition_blocks(review.condition, units.devices[place])
+    # Where the unit's headline has the opening sentence, it is not said twice.
+    return blocks[1:] if units.gas_unit[place] < 0 or _worn(review)[place] else blocks
 
 
 def fleet_section(review: OilReview, progress: Progress = SILENT) -> Section:

@@ -142,7 +142,7 @@ def finding(analysis: GasAnalysis, row: int, today: float | None = None) -> str:
     """
     rows, priority, unit = np.array([row]), int(analysis.priority[row]), analysis.data.samples.unit[row]
     name, date, diagnosis = analysis.data.names[unit], when(analysis, row), analysis.diagnose(rows)
-    verdict = {ACT: "act", WATCH: "watch", PAPER: "paper ageing only"}.get(priority, "nothing to do")
+    verdict = {ACT: "act", WATCH: "watch", PAPER: "paper ageing only"}.get(priority, "no sign of a fault")
     cause, fault = _cause(analysis, row), fault_words(analysis, row, diagnosis)
     if any(answers[0] for answers in diagnosis.methods.values()):
         fault = f"the gases suggest {fault}" if not fault.startswith("no fault") and fault else fault
