@@ -216,7 +216,7 @@ def record_replacement(snapshot: Snapshot, names: Sequence[str], date: str, note
         new = _with_dates(new, observed_from=np.where(is_empty(new["observed_from"]), never, when))
     columns = in_order("devices", {*old.columns, *new.columns})
     changes = {"devices": Change(old.conformed(columns).joined(new.conformed(columns)))}
-    for kind in dict.fromkeys((*LINKED, "oil")):
+    for kind in LINKED:
         stored = snapshot.table(kind)
         owner = device_places(stored, devices)
         if (moved := (owner >= 0) & ~(days(stored["date"]) > day)).any():

@@ -23,7 +23,7 @@ NAMES = {
     "interfacial_tension": ("interfacial tension", "mN/m"),
     "furfural": ("furfural", "mg/kg"),
 }
-BAND_WORDS = ("as new", "ageing normally", "deteriorated", "badly deteriorated", "at the end of its life")
+BAND_WORDS = ("little wear", "some wear", "deteriorated", "badly deteriorated", "at the end of its life")
 REMEDIES = {
     "breakdown_kv": "filter and dry the oil",
     "water": "dry the oil, and look for where the water gets in",

@@ -169,8 +169,10 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
         own = finding(file.gas, int(file.gas.data.latest[units[0]]))
         headline = f"{headline} {_gas_words(file.gas, file.name)}" if headline else own
     condition = condition_blocks(file.condition, file.name) if file.condition else ()
-    if file.condition is not None:
-        headline = f"{headline or f'{file.name}:'} {condition_words(file.condition, file.name)}".strip()
+    # Next to an active fault, a good score for the slow ageing would only reassure.
+    if file.condition is not None and not file.active and file.condition.place(file.name) is not None:
+        headline = f"{headline or f'{file.name}:'} {condition_words(file.condition, file.name)}"
+        condition = condition[1:]
     for title, deferral in file.deferrals.items():
         headline += f" {DEFERRED_ITEMS[title]} is deferred until {deferral.until} ({deferral.reason})."
     parts = (

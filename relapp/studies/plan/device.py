@@ -61,7 +61,8 @@ class DeviceFile:
     @property
     def active(self) -> bool:
         """Whether it is in service with an active fault in one of its compartments."""
-        serving = self.hazard is None or self.hazard.in_service
+        left = np.append(self.device["retired"], self.events["date"][self.events["event"] == "retired"])
+        serving = self.hazard.in_service if self.hazard else not (records.days(left) <= records.today()).any()
         return serving and self.gas is not None and bool((self.gas.unit_priority == ACT).any())
 
 

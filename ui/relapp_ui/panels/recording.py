@@ -17,7 +17,8 @@ from relapp_ui.widgets.dialogs import FormDialog
 
 MEANINGS = {
     "test": "Give the result as found, before any adjustment or repair.",
-    "repair": "Give the health in which the repair left it. No failure is counted, and its age stays.",
+    "repair": "Give the health in which the repair left it. No failure is counted, and its age stays. An "
+    "active fault stays until a sample marked as after oil treatment clears it.",
     "replacement": "A new unit of the same make takes the identifier, at age 0. The old one is retired, and "
     "keeps its records.",
     "inspection": "The grade stands until the next inspection or repair.",
