@@ -32,7 +32,7 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     blocks = user.open(sample, "overview").view.section.blocks
     links = [f.link for b in blocks if isinstance(b, Figures) for f in b.figures]
     links += [b.links[-1] for b in blocks if isinstance(b, Chart | DataTable)]
-    assert len(links) == 10
+    assert len(links) == 11
     workspace = user.window.workspace
     for link in links:
         user.panel("overview")
@@ -42,6 +42,17 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     user.session.followed.emit("plan/substation/Dunmore")
     user.wait()
     assert set(user.panel("plan").plan.worklist.substation) == {"Dunmore"}
+
+
+def test_an_active_fault_sorts_above_every_probability(user, sample):
+    panel = user.open(sample, "plan")
+    table, faults = panel.worklist.table, int(panel.plan.worklist.active.sum())
+    column = [heading.title for heading in table.source.headings].index("Probability")
+    table.sortByColumn(column, Qt.SortOrder.DescendingOrder)
+    shown = [table.source.index(row, column).data() for row in range(60)]
+    assert faults and shown[:faults] == ["active fault"] * faults
+    chances = [float(text.removesuffix(" %")) for text in shown[faults:]]
+    assert chances == sorted(chances, reverse=True)
 
 
 def test_a_link_to_an_age_selects_nothing_when_no_row_is_left(user, sample):

@@ -152,9 +152,9 @@ def _gas_findings(plan: Plan) -> DataTable | None:
 def _worn(plan: Plan) -> DataTable | None:
     """The units in poor condition, the worst first."""
     condition, worklist = plan.condition, plan.worklist
-    listed_here = (places(condition.names, worklist.name) >= 0) | (plan.scope == FLEET) & (
-        condition.tanks.place < 0
-    )
+    tested = condition.oil.astype(bool) | (condition.furfural_row >= 0)
+    strangers = tested & (condition.tanks.place < 0) & (plan.scope == FLEET)
+    listed_here = (places(condition.names, worklist.name[worklist.type.astype(bool)]) >= 0) | strangers
     tanks: Ints = np.flatnonzero(poorly(condition) & listed_here)
     names = condition.names[tanks[np.argsort(-condition.health_score[tanks], kind="stable")]]
     rows = [(name, condition_words(condition, name)) for name in names]
