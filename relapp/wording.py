@@ -28,6 +28,14 @@ def percent(share: float, digits: int = 2) -> str:
     return f"{number(100 * share, digits)} %"
 
 
+def money(value: float, currency: str = "") -> str:
+    """'$1,250,000' or 'EUR 1,250,000': in whole units from 100 up, and never with an exponent."""
+    if not math.isfinite(value):
+        return number(value)
+    digits = f"{abs(value):,.{0 if abs(value) >= 100 or value == round(value) else 2}f}"
+    return f"{'-' * bool(value < 0)}{currency}{' ' * currency[-1:].isalpha()}{digits}"
+
+
 def counted(count: float, noun: str, plural: str = "") -> str:
     """'1 failure', '1,200 failures'."""
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

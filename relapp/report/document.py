@@ -22,7 +22,7 @@ class Heading:
     """A column of a table.
 
     `form` is "text", "count", "number", "precise", "fixed", "percent", "share", "date", "status" (1 to 3),
-    "priority" (0 to 3) or "gas" (as a table stores one).
+    "priority" (0 to 3), "money" or "gas" (as a table stores one).
     """
 
     title: str
@@ -30,6 +30,8 @@ class Heading:
     tip: str = ""
     printed: bool = True
     """Whether paper and the terminal have room for the column."""
+    currency: str = ""
+    """The sign or code of a column of money."""
 
     @property
     def on_left(self) -> bool:
@@ -48,6 +50,8 @@ class Heading:
             return as_text(np.array([value], dtype=float), "gas")[0]
         if not math.isfinite(value):
             return "" if math.isnan(value) else wording.number(value)
+        if self.form == "money":
+            return wording.money(value, self.currency)
         if self.form == "priority":
             return PRIORITIES[int(value)]
         if self.form == "status":
@@ -188,6 +192,9 @@ class Report:
     """The blocks that fill the rest of the first page."""
     sections: tuple[Section, ...]
     paper: str = "A4"
+    company: str = ""
+    logo: bytes = b""
+    """A PNG picture for the title block, if any."""
 
 
 def part(title: str, *blocks: Block | None) -> tuple[Part, ...]:
