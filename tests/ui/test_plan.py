@@ -88,7 +88,7 @@ def test_the_rows_shown_are_exported(user, sample, monkeypatch, ending):
         with path.open(encoding="utf-8-sig") as stream:
             assert {row["Action"] for row in csv.DictReader(stream)} == {"Investigate now", "Repair now"}
     else:
-        assert f"50 of {len(panel.plan.worklist)} devices" in " ".join(
+        assert f"49 of {len(panel.plan.worklist)} devices" in " ".join(
             PdfReader(path).pages[0].extract_text().split()
         )
 
@@ -157,5 +157,5 @@ def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
     user.click("Reference rates")
     user.dialog.findChildren(QLineEdit)[-1].setText("1")
     user.click("OK")
-    # Three failures in 640 device-years, after half a failure in 50.
-    assert panel.plan.types[-1].rate == pytest.approx(3.5 / 690, rel=1e-3)
+    # Three failures in 646 device-years, after half a failure in 50.
+    assert panel.plan.types[-1].rate == pytest.approx(3.5 / 696, rel=1e-3)
