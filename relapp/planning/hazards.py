@@ -46,6 +46,7 @@ class Hazards:
     renews: bool = False
     testing: Testing | None = None
     _tables: dict[int, Renewals] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _counts: dict[float, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def take(self, rows: Flags | Ints) -> "Hazards":
         arrays = ("devices", "clock", "factor", "new_factor", "frailty_variance")
@@ -102,7 +103,17 @@ class Hazards:
         """Each device's failures within so many years: with its successors' if failure renews."""
         if not self.renews or not len(self.factor) or not np.any(years):
             return self.cumulative(years) * self.working
-        return self._renewals(years).after_first(self.probability, np.broadcast_to(years, self.factor.shape))
+        if isinstance(years, np.ndarray):
+            return self._renewals(years).after_first(self.probability, years)
+        if years not in self._counts:  # one year's end is the next one's start
+            self._counts[years] = self._renewals(years).after_first(
+                self.probability, np.full(len(self.factor), float(years))
+            )
+        return self._counts[years]
+
+    @cached_property
+    def _harder(self) -> "Hazards":
+        return replace(self, factor=self.factor * 1.1, new_factor=self.new_factor * 1.1)
 
     def if_new(self, years: float) -> Floats:
         """The same, of a new device in each one's place."""
@@ -124,15 +135,14 @@ class Hazards:
         if not (self.renews or first_only):
             return Demand(mean, doubt + float(each**2 @ self.frailty_variance))
         # A unit that can fail only once scatters less than a Poisson count, and answers less to its hazard.
-        harder = replace(self, factor=self.factor * 1.1, new_factor=self.new_factor * 1.1)
-        pushed = harder.probability if first_only else harder.expected
+        pushed = self._harder.probability if first_only else self._harder.expected
         elasticity = np.log(
             max(float(np.sum((pushed(end) - pushed(start)) * weights)), 1e-300) / mean
         ) / np.log(1.1)
-        pairs = 0.0 if first_only else float(np.sum(self._pairs(opens, closes) * weights))
+        pairs = 0.0 if first_only else float(np.sum(self._pairs(start, end) * weights))
         return Demand(mean, doubt * float(np.clip(elasticity, 0.3, 1)) ** 2 + pairs - float(each @ each))
 
-    def _pairs(self, opens: Floats, closes: Floats) -> Floats:
+    def _pairs(self, opens: Years, closes: Years) -> Floats:
         """E[N (N - 1)] of each device's failures in a window: twice those that follow each one within it."""
         parts = int(np.clip(np.ceil(np.max(closes - opens)), 1, 12))
         edges = [opens + (closes - opens) * part / parts for part in range(parts + 1)]

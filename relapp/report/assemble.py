@@ -36,6 +36,7 @@ from relapp.studies.memo import Memo
 from relapp.studies.plan.backtest import run_back_tests
 from relapp.studies.plan.device import device_file
 from relapp.studies.plan.models import reference_for
+from relapp.studies.plan.scenarios import plan_scenarios, scenario_settings
 from relapp.studies.plan.settings import plan_settings
 from relapp.studies.plan.study import run_plan
 from relapp.studies.protection.due import due_list
@@ -260,10 +261,13 @@ def _plan_sections(
     except InputError as error:
         return (), [Section("Plan", f"The plan could not be computed. {error}")]
     record = run_back_tests(snapshot, plan.settings, scope, memo, progress)
-    sections = {key: plan_section(key, plan, record, progress) for key in PLAN_SECTIONS if key in keys}
+    scenarios = plan_scenarios(plan, scenario_settings(snapshot), progress) if "scenarios" in keys else None
+    sections = {
+        key: plan_section(key, plan, record, progress, scenarios) for key in PLAN_SECTIONS if key in keys
+    }
     decisions = [
         sections[key]
-        for key in ("forecast", "replacement", "budget", "back-test", *["checks"] * bool(plan.findings))
+        for key in ("forecast", "replacement", "scenarios", "back-test", *["checks"] * bool(plan.findings))
         if key in sections
     ]
     return manager_summary(snapshot, plan, record, decisions) if len(plan.worklist) else (), list(

@@ -1,7 +1,7 @@
 """The commands `plan`, `check` and `record`."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from itertools import chain
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from relapp.choices import require_choice
 from relapp.cli.common import put_out, warn
+from relapp.cli.plan import scenarios as scenario_flags
 from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.dga.priority import PRIORITIES
 from relapp.errors import InputError
@@ -28,6 +29,7 @@ from relapp.studies import records, work
 from relapp.studies.checks import Finding, review_records, set_overrulings
 from relapp.studies.plan import decisions
 from relapp.studies.plan.backtest import BackTest, TrackRecord, run_back_tests
+from relapp.studies.plan.scenarios import plan_scenarios
 from relapp.studies.plan.settings import PlanSettings, plan_settings, unseen_by_plan
 from relapp.studies.plan.study import Plan, TypePlan
 from relapp.studies.plan.study import run_plan as planned
@@ -175,13 +177,15 @@ def _as_told(args: Namespace) -> tuple[Snapshot, PlanSettings]:
     return snapshot, replace(settings, **{name: value for name, value in given.items() if value is not None})
 
 
-def _save(args: Namespace, snapshot: Snapshot, settings: PlanSettings | None) -> None:
+def _save(
+    args: Namespace, snapshot: Snapshot, settings: PlanSettings | None, more: Mapping[str, Any] | None = None
+) -> None:
     documents = (
         {records.OVERRULED: snapshot.documents.get(records.OVERRULED)} if args.overrule is not None else {}
     )
     edit = settings.saved() if settings else Edit("Change which checks are overruled")
     with Project(args.project) as project:
-        project.apply(replace(edit, documents={**edit.documents, **documents}))
+        project.apply(replace(edit, documents={**edit.documents, **documents, **(more or {})}))
 
 
 def run_check(args: Namespace) -> int:
@@ -206,15 +210,20 @@ def run_plan(args: Namespace) -> int:
     record = run_back_tests(snapshot, settings, plan.scope) if plan.types and not args.no_back_test else None
     if args.back_test and record and not record.tests:
         raise InputError(record.obstacle)
-    names = [
-        name
-        for name in PLAN_SECTIONS
-        if (name != "back-test" or record) and (plan.types or name == "worklist")
-    ]
-    data = _data(plan, status, record) if args.json else None
+    ahead, asked = scenario_flags.as_told(snapshot, args), scenario_flags.asked_for(snapshot, args)
+    scenarios = (
+        plan_scenarios(plan, ahead) if asked or len(plan.worklist) <= scenario_flags.MOST_UNASKED else None
+    )
+    lacking = {"back-test": not record, "scenarios": not scenarios, "budget": settings.budget is None}
+    names = [name for name in PLAN_SECTIONS if not lacking.get(name) and (plan.types or name == "worklist")]
+    data = None
+    if args.json:
+        data = _data(plan, status, record) | {
+            "scenarios": scenarios and scenario_flags.scenario_data(scenarios)
+        }
     sections: list[Section] = []
     if args.pdf or args.csv or not args.json:
-        sections = [plan_section(name, plan, record) for name in names]
+        sections = [plan_section(name, plan, record, scenarios=scenarios) for name in names]
     if args.worklist and args.worklist.suffix.casefold() == ".pdf":
         options = ReportOptions("Worklist", args.author, args.paper)
         report = make_report(
@@ -227,7 +236,7 @@ def run_plan(args: Namespace) -> int:
     elif args.worklist:
         write_rows(args.worklist, "Worklist", worklist_rows(plan, worklist_table(plan, plan.worklist, "")))
     if args.save:
-        _save(args, snapshot, settings)
+        _save(args, snapshot, settings, ahead.saved().documents if asked else None)
     shown = [section.printing(TERMINAL_ROWS) for section in sections]
     put_out(args, args.project.name, sections, data, snapshot.documents.get("about", ""), shown)
     return int(status != "ok")

@@ -43,7 +43,7 @@ def add_commands(command: NewCommand) -> None:
         ("--overhaul-cost", "SHARE", "of a replacement: 0.15"),
         ("--age-reduction", "A", "the share of the age gained that an overhaul leaves: 0.5"),
         ("--hazard-increase", "B", "the factor by which each overhaul raises the failure rate: 1.05"),
-        ("--budget", "COST", "3 %% of the cost of replacing everything"),
+        ("--budget", "COST", "to spend once, beside the scenarios"),
         ("--back-test", "YEARS", "that each back-test covers: the horizon"),
     ):
         group.add_argument(flag, type=number, metavar=unit, help=help)
@@ -63,6 +63,18 @@ def add_commands(command: NewCommand) -> None:
         metavar="TYPE=RATE",
         help="failures per device and year to start from; 0 for none (repeatable)",
     )
+    ahead = plan.add_argument_group("scenarios")
+    ahead.add_argument("--years", type=int, metavar="N", help="up to 30: 10")
+    ahead.add_argument("--yearly-budget", type=number, metavar="COST", help="the sum that holds failures")
+    ahead.add_argument(
+        "--pin",
+        type=numeric_assignment,
+        action="append",
+        metavar="DEVICE=YEAR",
+        help="replace it in this calendar year (repeatable)",
+    )
+    ahead.add_argument("--exclude", type=names, metavar="A,B", help="never replace these devices by plan")
+    ahead.add_argument("--unpin", type=names, metavar="A,B", help="neither pin nor exclude these any more")
     plan.add_argument(
         "--no-back-test", action="store_true", help="skip the back-test, which takes most of the time"
     )

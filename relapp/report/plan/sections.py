@@ -11,8 +11,10 @@ from relapp.report.plan.checks import checks_section
 from relapp.report.plan.forecast import forecast_section
 from relapp.report.plan.models import models_section
 from relapp.report.plan.replacement import maintenance_section, replacement_section
+from relapp.report.plan.scenarios import scenarios_section
 from relapp.report.plan.worklist import groups_section, worklist_section
 from relapp.studies.plan.backtest import TrackRecord
+from relapp.studies.plan.scenarios import Scenarios
 from relapp.studies.plan.study import Plan
 
 PLAN_SECTIONS = {
@@ -21,15 +23,22 @@ PLAN_SECTIONS = {
     "forecast": "Forecast and spares",
     "replacement": "Replacement age",
     "maintenance": "Maintenance interval",
-    "budget": "Budget",
+    "scenarios": "Scenarios",
+    "budget": "One-off budget",
     "back-test": "Back-test",
     "models": "Models of the plan",
     "checks": "Checks on the records",
 }
 
 
-def plan_section(name: str, plan: Plan, record: TrackRecord | None, progress: Progress = SILENT) -> Section:
-    """One section of the plan. `record` holds its back-tests, if they have been run."""
+def plan_section(
+    name: str,
+    plan: Plan,
+    record: TrackRecord | None,
+    progress: Progress = SILENT,
+    scenarios: Scenarios | None = None,
+) -> Section:
+    """One section of the plan. `record` holds its back-tests and `scenarios` those, if they have been run."""
     progress.report(f"Planning: {PLAN_SECTIONS[name].lower()}")
     sections: dict[str, Callable[[], Section]] = {
         "worklist": lambda: worklist_section(plan),
@@ -37,6 +46,7 @@ def plan_section(name: str, plan: Plan, record: TrackRecord | None, progress: Pr
         "forecast": lambda: forecast_section(plan, record),
         "replacement": lambda: replacement_section(plan, progress),
         "maintenance": lambda: maintenance_section(plan, progress),
+        "scenarios": lambda: scenarios_section(scenarios),
         "budget": lambda: budget_section(plan),
         "back-test": lambda: backtest_section(record or TrackRecord((), "Running the back-test…")),
         "models": lambda: models_section(plan),

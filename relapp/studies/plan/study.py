@@ -25,6 +25,7 @@ from relapp.studies.checks import NEVER_COMMISSIONED, Finding, Review, review_re
 from relapp.studies.fleets import treated_records
 from relapp.studies.gas.analysis import GasAnalysis
 from relapp.studies.gas.condition import Condition
+from relapp.studies.identity import identity
 from relapp.studies.life.data import plural
 from relapp.studies.memo import Memo
 from relapp.studies.plan.deferred import standing_deferrals, with_deferrals
@@ -48,6 +49,8 @@ class TypePlan:
 
     For a whole type they are as fitted, so that its forecast for every year is. One substation has its share.
     """
+    own: Hazards
+    """The same devices' hazards as the worklist has them, shared by health score."""
     failures: int
     """The failures of the whole type that its model counts."""
     costs: Costs | None
@@ -102,6 +105,7 @@ class Plan:
     warnings: tuple[str, ...] = ()
     """Why the forecast should not be taken at its word. They stand wherever it does."""
     remarks: tuple[str, ...] = ()
+    currency: str = ""
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -331,7 +335,16 @@ def run_plan(
             else None
         )
         types.append(
-            TypePlan(name, model, hazards, failures, costs, settings.discount, name in sharing.types)
+            TypePlan(
+                name,
+                model,
+                hazards,
+                sharing.hazards.take(own[shown[rows]]) if name in sharing.types else hazards,
+                failures,
+                costs,
+                settings.discount,
+                name in sharing.types,
+            )
         )
     worklist = Worklist.of(listing, assessments).take(shown)
     urgency = np.append(np.argsort(gas.by_urgency) if gas else [], np.inf)[worklist.gas_unit]
@@ -348,5 +361,8 @@ def run_plan(
         findings,
     )
     return replace(
-        plan, warnings=(*_warnings(plan), *_counted_twice(snapshot)), remarks=tuple(_remarks(snapshot, plan))
+        plan,
+        warnings=(*_warnings(plan), *_counted_twice(snapshot)),
+        remarks=tuple(_remarks(snapshot, plan)),
+        currency=identity(snapshot).currency,
     )

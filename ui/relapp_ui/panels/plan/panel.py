@@ -23,6 +23,7 @@ from relapp.wording import number
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.plan.dialogs import columns_dialog, rates_dialog
+from relapp_ui.panels.plan.scenarios import ScenariosView
 from relapp_ui.panels.plan.settings import SettingsRow
 from relapp_ui.panels.plan.stages import show_plan
 from relapp_ui.panels.plan.worklist import WorklistView
@@ -37,7 +38,7 @@ TABS = {
     "forecast": ("lead_time", "service_level"),
     "replacement": ("failure_cost", "replacement_cost", "discount"),
     "maintenance": ("overhaul_cost", "age_reduction", "hazard_increase"),
-    "budget": ("budget",),
+    "scenarios": (),
     "back-test": ("back_test",),
     "models": ("records_from", "records_to"),
 }
@@ -54,8 +55,12 @@ class PlanPanel(Panel):
         self.problem = Banner()
         self.substation, self.type = named(Choice(), "Substation"), named(Choice(), "Type")
         self.rows = [SettingsRow(session, ("as_of", "horizon"), self.problem.complain)]
-        self.tabs, self.views = QTabWidget(), {name: SectionView() for name in TABS}
+        self.tabs, self.views = QTabWidget(), {name: SectionView() for name in TABS if name != "scenarios"}
+        self.scenarios = ScenariosView(session, self.problem.complain)
         for name, fields in TABS.items():
+            if name == "scenarios":
+                self.tabs.addTab(self.scenarios, PLAN_SECTIONS[name])
+                continue
             self.rows += [SettingsRow(session, fields, self.problem.complain)] if fields else []
             self.views[name].followed.connect(session.followed)
             tools = [row(self.rows[-1], None)] if fields else []
@@ -146,6 +151,9 @@ class PlanPanel(Panel):
         snapshot, name = self.session.snapshot, list(TABS)[self.tabs.currentIndex()]
         scope, made = Population(self.type.value, self.substation.value), self._made.get(name)
         self._job.cancel()
+        if name == "scenarios":
+            self.scenarios.show_scope(scope)
+            return
         if made is not None and made[0] is snapshot and made[1] == scope:
             return
         self._made.pop(name, None)

@@ -17,7 +17,7 @@ FIELDS = {
     "as_of": ("As of", "A date such as 2025-12-31. Nothing recorded after it is used."),
     "horizon": (
         "Horizon (years)",
-        "The time ahead that probabilities, the forecast and the budget are about.",
+        "The time ahead that probabilities and the forecast are about.",
     ),
     "lead_time": ("Lead time (months)", "From ordering a spare to having it."),
     "service_level": ("Service level (%)", TIPS["service level"]),
@@ -27,7 +27,6 @@ FIELDS = {
     "overhaul_cost": ("Overhaul cost (%)", "As a share of the cost of a replacement."),
     "age_reduction": ("Age reduction", TIPS["age reduction"]),
     "hazard_increase": ("Hazard increase", TIPS["hazard increase"]),
-    "budget": ("Budget", "For replacements, in the currency of the devices' costs."),
     "back_test": ("Years in each test", "The plan is tried from three earlier dates, this far apart."),
     "records_from": ("Records begin", "A date such as 2010-01-01, for devices with no 'observed_from'."),
     "records_to": ("Complete up to", "A date such as 2025-06-30. Time in service after it is not counted."),

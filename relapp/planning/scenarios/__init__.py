@@ -1,0 +1,1 @@
+"""Replacement year by year under a budget, with the fleet ageing."""
