@@ -117,7 +117,7 @@ def test_other_marks_of_a_cancelled_order(read, header, kept, cancelled):
         ("Asset,Date,Event,Status\nR1,2020-03-15,CM,gotowe\nR1,2021-03-15,CM,anul\n", "'anul' (1)"),
         ("Asset,Installed,Status\nR1,1999,OPERATING\nR2,2001,DECOMMISSIONED\n", "count as in service"),
         ("Asset,Installed,Voltage\nR1,1999,66-11\nR2,2001,138Y/69\n", "'66-11' as 66"),
-        ("Tag,Date,Furfural,PCB\nK1,2025-03-15,<0.01,ND\nK2,2025-03-15,0.4,<2\n", "2 inspections"),
+        ("Tag,Date,Furfural,PCB\nK1,2025-03-15,<0.01,ND\nK2,2025-03-15,0.4,<2\n", "2 oil samples"),
         (two_units("Tag", "T1", "t1"), "differ only in case"),
     ],
 )

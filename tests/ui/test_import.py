@@ -145,3 +145,18 @@ def test_test_records_are_imported_and_then_edited_in_the_registry(user, run, wr
     panel.filter_column.choose("result")
     panel.filter_value.choose("failed")
     assert panel.model.rowCount() == 1
+
+
+def test_a_laboratory_sheet_fills_gas_and_oil(user, write):
+    rows = "T1,2023-03-14,Main tank,30,1,62,850\nT1,2023-03-14,Z9,300,750,,\n"
+    user.window.import_files([write("lab.csv", f"Unit,Date,Tank,H2,C2H2,BDV,2FAL\n{rows}")])
+    user.click("Next")
+    assert "'2FAL' has no unit" in shown_text(user.dialog) and user.dialog.columns.oil_preview.isVisible()
+    user.dialog.columns.answers[0].choose(0)
+    user.click("Next")
+    user.dialog.records.meanings["Z9"].choose("tap-changer")
+    user.click("Next")
+    assert "1 oil sample of 1 unit" in shown_text(user.dialog)
+    finish(user)
+    assert user.session.snapshot.table("gas")["compartment"].tolist() == ["main-tank", "tap-changer"]
+    assert user.session.snapshot.table("oil")["furfural"].tolist() == [0.85]

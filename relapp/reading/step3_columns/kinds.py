@@ -272,6 +272,8 @@ def choose_kind(
             completed[name] = _COMPLETE[name](one_header_each(headed[name]), known)
         return completed[name]
 
+    if options.kind == "inspections":  # perhaps as remembered from before there was a table of oil
+        return Verdict(inference_oil.with_oil_noted(tried(options.kind), _by_headers(profiles, OIL, options)))
     if options.kind:
         return Verdict(tried(options.kind))
     scores = {name: _score(columns, hint) for name, columns in headed.items() if name not in ("tests", "oil")}
