@@ -126,6 +126,8 @@ def test_the_kind_of_a_sheet_with_no_gases(header, cells, kind):
 
 def test_oil_needs_a_test_and_a_credible_value(read):
     assert "'breakdown_kv' or 'water'" in read("Asset,Date,x\nK1,2023-03-14,1\n", "--kind", "oil", code=2).err
+    assert beside_gases("BDV", "0").oil is None
+    assert "words, not numbers" in " ".join(beside_gases("BDV", "good").warnings)
     both = beside_gases("BDV", "55", "55000")
     assert len(both.table) == len(both.oil.table) == 1 and both.rejected_rows.tolist() == [3]
 
@@ -153,7 +155,10 @@ def test_the_template_of_oil_reads_as_oil(run, tmp_path):
     ("stored", "texts"),
     [
         ("main-tank", "MAIN;Main tank top;bottom;Transformer with OLTC;本体;Tanque principal;Kessel unten"),
-        ("tap-changer", "OLTC;LTC tank;Transformer OLTC;Diverter switch;有载分接开关;Stufenschalter;РПН"),
+        (
+            "tap-changer",
+            "OLTC;non-vacuum OLTC;LTC tank;Transformer OLTC;Diverter switch;有载分接开关;Stufenschalter;РПН",
+        ),
         ("tap-changer vacuum", "Vacuum LTC;OLTC (vacuum type)"),
         ("tap-changer selector", "Selector;OLTC selector tank"),
         ("bushing H1", "Bushing H1;h1 bushing;Bucha H1"),

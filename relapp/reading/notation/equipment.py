@@ -41,7 +41,8 @@ _PARTS = lexicon(
         "elsewhere": "buchholz, relay, conservator, cable, turret, breaker, drum, storage, radiator, 瓦斯, "
         "储油柜, ausdehnungsgefäß, conservateur, conservador, conservatore, расширитель",
         "filler": "oil, sample, sampling, valve, port, compartment, switch, type, of, the, phase, ph, fase, "
-        "фаза, 相, de, du, del, do, da, en charge, bajo carga, sob carga, sotto carico, on load, no",
+        "фаза, 相, de, du, del, do, da, en charge, bajo carga, sob carga, sotto carico, on load, no, "
+        "non vacuum",
     }
 )
 _NO_PART = ("tank", "filler")

@@ -41,6 +41,8 @@ def _unlike(test: OilHeader, profile: Profile, columns: Columns) -> str:
     name, beside = test.field.name, [a.profile for a in columns.assignments if a.profile is not profile]
     if test.unlike:
         return test.unlike
+    if not _is_measured(profile):
+        return "its cells are words, not numbers"
     if (unit := _unit_in_cells(profile)) and units.size(test.field.quantity, unit) is None:
         return f"{unit} is no unit of that test"
     if name == "breakdown_kv" and "iec" not in profile.header.text.casefold():
@@ -71,7 +73,7 @@ def with_oil_tests(columns: Columns, options: ReadOptions) -> Columns:
             if each.target in OIL_NAMES:
                 unit = test.unit if test else each.unit if units.is_unit(each.unit) else ""
                 each = replace(each, unit=options.units[key] if key else unit)
-        elif test and _is_measured(each.profile):
+        elif test and (not test.unlike or _is_measured(each.profile)):
             name = test.field.name
             if why := _unlike(test, each.profile, columns):
                 columns = columns.warning(

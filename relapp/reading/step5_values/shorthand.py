@@ -16,6 +16,7 @@ _OPEN_END = {
     "upper": re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE).fullmatch,
 }
 _ABOVE = re.compile(r"(?:>=?|[≥＞])\s*(\d.*)").fullmatch
+_NEVER_ZERO = ("breakdown_kv", "interfacial_tension")
 _WINDING = r"\d+(?:[.,]\d+)?\s*(?:kv|кв|(?:grd)?y|d)?"
 _VOLTAGE_RATIO = re.compile(rf"{_WINDING}(?:\s*[/:-]\s*{_WINDING})+", re.IGNORECASE).fullmatch
 
@@ -49,7 +50,12 @@ def written_out(cells: Cells, target: str) -> tuple[Cells, list[str]]:
     if is_open := _OPEN_END.get(target):
         return replace(cells, values=["" if is_open(cell_text(v)) else v for v in cells.values]), []
     if target in OIL_NAMES:
-        return _without_bounds(cells)
+        cells, notes = _without_bounds(cells)
+        zeros = {
+            v for v in cells.values if target in _NEVER_ZERO and re.fullmatch(r"0([.,]0*)?", cell_text(v))
+        }
+        notes += ["0, which no oil gives, was read as not measured."] * bool(zeros)
+        return replace(cells, values=["" if value in zeros else value for value in cells.values]), notes
     if target != "voltage_kv":
         return cells, []
     highest = {

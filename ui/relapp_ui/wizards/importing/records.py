@@ -113,9 +113,8 @@ class RecordsPage(SheetPage):
             choice.on_change(partial(self._explain, code.text, choice))
             cells = (clipped(code.text, 30), f"{code.count:,}", clipped(code.description, 50))
             for place, text in enumerate(cells):
-                self._codes.addWidget(
-                    label(text, "" if code.meaning or place else "heading", place != 1), i, place
-                )
+                wrap = place == 2 or len(text) > 18
+                self._codes.addWidget(label(text, "" if code.meaning or place else "heading", wrap), i, place)
             self._codes.addWidget(choice, i, len(cells))
         self._codes.setColumnStretch(2, 1)
         if focused in self.meanings:
