@@ -1,49 +1,49 @@
-"""The fleet's gas findings, and the sections of a gas report."""
-
-from dataclasses import replace
+"""The fleet's gas findings as a list and a sentence, and the methods and limits behind them."""
 
 import numpy as np
 
 from relapp.arrays import Ints
-from relapp.choices import STANDARDS
+from relapp.dga.priority import ACT, PAPER, WATCH
 from relapp.progress import SILENT, Progress
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.gas import words
-from relapp.report.gas.charts import MODE_KEY
 from relapp.report.gas.models import (
-    NOT_A_PROBABILITY,
     calibration_blocks,
     classifier_blocks,
     classifier_headline,
 )
-from relapp.report.gas.unit import samples_table, unit_page
 from relapp.report.glossary import TIPS
 from relapp.studies.gas.analysis import GasAnalysis
+from relapp.studies.records import today
 from relapp.wording import counted, listed
 
-MOST_PAGES, MOST_LONE_PAGES = 200, 10
-TITLE = "Gas analysis"
 
-
-def units_table(analysis: GasAnalysis, units: Ints, progress: Progress = SILENT) -> DataTable:
+def units_table(
+    analysis: GasAnalysis, units: Ints, progress: Progress = SILENT, as_of: float | None = None
+) -> DataTable:
+    """Tabulate these units by their latest sample, with those marked that are overdue today or `as_of`."""
     rows, data = analysis.data.latest[units], analysis.data
-    due = analysis.outlook(rows).resample_days.tolist()
-    reasons = words.reasons(analysis, rows)
-    for place in np.flatnonzero(np.isin(units, data.samples.unit[analysis.histories.treated])).tolist():
-        if (earlier := analysis.earlier_finding(int(rows[place]))) is not None:
-            was = f"status {analysis.verdict.status[earlier]} before its oil was treated"
-            reasons[place] = "; ".join(filter(None, [reasons[place], was]))
+    due, late = (
+        analysis.outlook(rows).resample_days.tolist(),
+        analysis.overdue(as_of or today())[units].tolist(),
+    )
     columns = {
         Heading("Unit"): data.names[units],
-        Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
+        Heading("Priority", "priority", TIPS["priority"]): analysis.priority[rows],
         Heading("Fault"): analysis.diagnose(rows, progress).fault,
-        Heading(words.SEVERITY, "fixed", TIPS["severity"]): analysis.index[rows],
-        Heading("Sampled"): np.array([words.when(analysis, row) for row in rows.tolist()], dtype=object),
+        Heading("Status", "status", TIPS["status"]): analysis.verdict.status[rows],
+        Heading(words.SEVERITY, "fixed", TIPS["severity"], printed=False): analysis.index[rows],
+        Heading("Sampled", printed=False): np.array(
+            [words.when(analysis, row) for row in rows.tolist()], dtype=object
+        ),
         Heading("Sample by"): np.array(
-            [words.when(analysis, row, days) for row, days in zip(rows.tolist(), due, strict=True)],
+            [
+                words.when(analysis, row, days) + " overdue" * overdue
+                for row, days, overdue in zip(rows.tolist(), due, late, strict=True)
+            ],
             dtype=object,
         ),
-        Heading("Why"): np.array(reasons, dtype=object),
+        Heading("Why"): np.array(words.reasons(analysis, rows), dtype=object),
     }
     columns = {h: values for h, values in columns.items() if not h.title.startswith("Sample") or any(values)}
     links = np.array([f"gas/{name}" for name in data.names[units]], dtype=object)
@@ -54,29 +54,14 @@ def fleet_headline(analysis: GasAnalysis) -> str:
     data, order = analysis.data, analysis.by_urgency
     if len(order) == 1:
         return words.finding(analysis, int(data.latest[0]))
-    status = analysis.verdict.status[data.latest[order]]
+    priority = analysis.unit_priority[order]
     whole = counted(len(order), "unit" if data.named.any() else "sample")
-    if status[0] == 1:
-        return f"All {whole} are at status 1: no gas level, change or rate is above its limit."
-    raised = [
-        f"{count:,} at status {words.status_name(each)}"
-        for each in (3, 2)
-        if (count := (status == each).sum())
-    ]
-    return (
-        f"Of {whole}: {listed(raised)}. Look first at {listed(data.names[order[status == status[0]][:3]])}."
-    )
-
-
-def fleet_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
-    basis = (
-        f"Status is by {STANDARDS[analysis.settings.standard]}, for the main tank of mineral-oil "
-        "transformers; "
-        f"its limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
-    )
-    blocks = part("Units", units_table(analysis, analysis.by_urgency, progress), Text(basis))
-    notes = (*analysis.notes, *analysis.models.calibration.notes, *analysis.models.classifier.notes)
-    return Section(TITLE, fleet_headline(analysis), blocks, notes)
+    counts = {ACT: "to act on", WATCH: "to watch", PAPER: "with signs of paper ageing only"}
+    raised = [f"{count:,} {what}" for each, what in counts.items() if (count := (priority == each).sum())]
+    if priority[0] < WATCH:
+        return f"None of the {whole} shows a fault in its gas{f': {raised[0]}' if raised else ''}."
+    first = listed(data.names[order[priority == priority[0]][:3]])
+    return f"Of {whole}: {listed(raised)}. Look first at {first}."
 
 
 def methods_section(analysis: GasAnalysis) -> Section:
@@ -97,31 +82,3 @@ def methods_section(analysis: GasAnalysis) -> Section:
         *part("Limits", Text(words.LIMIT_MARKS), *limits),
     )
     return Section("Gas analysis: methods and limits", classifier_headline(models.classifier), parts)
-
-
-def gas_section(analysis: GasAnalysis, progress: Progress = SILENT) -> Section:
-    """Return the fleet's section, with every sample's numbers attached for the CSV files."""
-    section = fleet_section(analysis, progress)
-    rows = np.arange(len(analysis.data.samples))
-    return replace(section, exported=(lambda: samples_table(analysis, rows, whole=True),))
-
-
-def unit_pages(analysis: GasAnalysis, progress: Progress = SILENT) -> list[Section]:
-    """Return a page for each unit, the most urgent first, up to `MOST_PAGES`.
-
-    Samples that belong to no unit get pages only if they are few.
-    """
-    data, order = analysis.data, analysis.by_urgency
-    if len(order) > MOST_LONE_PAGES:
-        order = order[(data.named | (np.diff(data.bounds) > 1))[order]]
-    pages = []
-    for unit in order[:MOST_PAGES].tolist():
-        progress.report(f"Reporting: {data.names[unit]}")
-        pages.append(unit_page(analysis, unit))
-    if len(order) > MOST_PAGES:
-        cut = (
-            f"Only the {MOST_PAGES} most urgent of {len(order):,} units have a page. Report by substation "
-            "for the rest."
-        )
-        pages[0] = replace(pages[0], notes=(cut, *pages[0].notes))
-    return pages

@@ -14,10 +14,12 @@ from relapp_ui.widgets.section_view import BlocksView
 
 
 class TrendView(QWidget):
-    def __init__(self, pick: Callable[[int], object], mark: Callable[[bool], object]) -> None:
+    def __init__(
+        self, pick: Callable[[int], object], mark: Callable[[bool], object], seal: Callable[[bool], object]
+    ) -> None:
         """`pick` is given a sample's row.
 
-        `mark` is told whether the oil was treated before the one picked.
+        `mark` is told whether the oil was treated before the one picked, and `seal` if the unit is sealed.
         """
         super().__init__()
         self._pick, self._row = pick, 0
@@ -28,6 +30,10 @@ class TrendView(QWidget):
         self.treated = check_box(
             "Oil t&reated", help="Whether the oil was degassed or replaced before this sample."
         )
+        self.sealed = check_box(
+            "Seale&d", help="Without O2 and N2, a sealed unit's status has higher limits."
+        )
+        self.sealed.clicked.connect(seal)
         self.gases.on_change(lambda: self._draw(keep_x=True))
         self.log.toggled.connect(lambda _: self._draw(keep_x=True))
         self.treated.clicked.connect(mark)
@@ -51,20 +57,23 @@ class TrendView(QWidget):
         charts = scrolling(holder(stack))
         body = row(charts, self.summary, grow=charts)
         layout = column(
-            row(self.gases, self.log, None, self.treated, self.earlier, self.later), body, grow=body
+            row(self.gases, self.log, None, self.sealed, self.treated, self.earlier, self.later),
+            body,
+            grow=body,
         )
         layout.setContentsMargins(6, 6, 0, 0)
         self.setLayout(layout)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Beside a device's page there is room only for the charts."""
-        for widget in (self.summary, self.treated):
+        for widget in (self.summary, self.sealed, self.treated):
             widget.setVisible(self.width() > 2 * self.summary.maximumWidth())
 
     def show_unit(self, charts: UnitCharts) -> None:
+        same = self._charts is not None and self._charts.name == charts.name
         self._charts = charts
         offered = {gases: name for name, gases in VIEWS.items() if charts.measured(gases)}
-        self.gases.offer(offered, self.gases.value)
+        self.gases.offer(offered, self.gases.value if same else charts.raising)
         self._draw()
 
     def show_pick(self, sample: int) -> None:
@@ -74,6 +83,8 @@ class TrendView(QWidget):
             view.mark_x(float(self._charts.time[sample - rows.start]))
         self.earlier.setEnabled(sample > rows.start)
         self.later.setEnabled(sample < rows.stop - 1)
+        self.sealed.setEnabled(bool(self._charts.analysis.data.equipment.standard[sample]))
+        self.sealed.setChecked(bool(self._charts.analysis.sealed[sample]))
         self.treated.setEnabled(sample > rows.start)
         self.treated.setChecked(bool(self._charts.analysis.histories.treated[sample]))
 
@@ -87,7 +98,9 @@ class TrendView(QWidget):
         for view, chart in reversed(
             list(zip(self.views, (*(replace(c, x=x) for c in drawn), charts.severity()), strict=True))
         ):
-            view.show_chart(chart, keep_x)
+            view.setVisible(chart is not None)
+            if chart is not None:
+                view.show_chart(chart, keep_x)
 
     def _pick_near(self, time: float) -> None:
         if self._charts is not None:
