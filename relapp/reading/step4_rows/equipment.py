@@ -70,7 +70,7 @@ def _decoded(body: Body, place: int, options: ReadOptions) -> tuple[Body, Coding
         example = ReadOptions(values={unknown[0]: _WORDS[name][1]}).as_flags()
         notes.append(
             f"Column '{header}' has a {name} that is not known: {listed(map(repr, unknown), 8)}. It is kept "
-            f"as written, and no limits will be applied to it. Say whether it is "
+            f"as written, and has no limits of its own, so it is only screened. Say whether it is "
             f"{listed(_WORDS[name], 9, 'or')} ({example})."
         )
     stored = [meanings.get(text, "") for text in texts]
