@@ -133,7 +133,7 @@ def test_oil_needs_a_test_and_a_credible_value(read):
 
 
 def test_titles_and_a_row_of_units():
-    text = "Oil report,,,,\nUnit,Sampled,BDV,Water,2-FAL\n,,kV,mg/kg,µg/kg\nT1,2023-03-14,55,12,250\n"
+    text = "Oil report,,,,\nUnit,Sampled,BDV,Water,2-FAL\n-,-,kV,-,µg/kg\nT1,2023-03-14,55,12,250\n"
     table = reading_of(text).settled()
     assert [table[name][0] for name in OIL_NAMES if name in table] == [55, 12, 0.25]
 

@@ -220,6 +220,8 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if row == NO_HEADER or (header_row is None and _holds_data(grid, row, rows)):
         return _headless(grid, rows[rows >= _first_wide(grid, rows)], filled, header_row is None)
     header_texts, below = grid.row(row), grid.row(row + 1)
+    if any((_is_unit(text) and len(text) > 1) or text == "%" for text in below):
+        below = [text if text.strip("-–—") else "" for text in below]  # a dash among units means 'no unit'
     if not _continues_header(header_texts, below):
         below = [""] * len(header_texts)
     body, passed = _records(grid, row, rows[rows > row + any(below)], counts)
