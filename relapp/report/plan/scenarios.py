@@ -51,7 +51,8 @@ def _hold_words(ahead: Prospect) -> str:
         return "Failures do not rise above today's level, even with nothing spent."
     forced = int(np.sum((ahead.candidates.pinned != FREE) & (ahead.candidates.pinned < ahead.settings.years)))
     first = f", with {counted(forced, 'faulty or pinned unit')} paid for first" * bool(forced)
-    return f"Holding failures at today's level takes {money(ahead.hold.budget, ahead.plan.currency)} a year{first}."
+    amount = money(ahead.hold.budget, ahead.plan.currency)
+    return f"Holding failures at today's level takes {amount} a year{first}."
 
 
 def scenario_headline(scenarios: Scenarios) -> str:
