@@ -6,6 +6,7 @@ import random
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 from relapp import __version__
@@ -31,6 +32,7 @@ RUNS = (
     ("read", "worklist.xlsx", "--kind", "devices"),
     ("record", PROJECT, "inspection", "ASH-B1-A", "--health", "normal"),
     ("report", PROJECT, "--pdf", "report.pdf", "--csv", "report"),
+    ("report", PROJECT, "--docx", "report.docx", "--xlsx", "report.xlsx", "--paper", "Letter"),
 )
 FAULT_GASES = {
     "PD": (900, 60, 10, 2, 0.2),
@@ -111,5 +113,8 @@ def check_program(program: Path, folder: Path) -> None:
         if "--json" in run:
             _require(json.loads(printed).get("status", "ok") == "ok", f"relapp {run[0]} gave no result")
     _require((folder / "report.pdf").read_bytes().count(b"/Type /Page\n") > 5, "the PDF has too few pages")
+    for name, part in (("report.docx", "word/media/"), ("report.xlsx", "xl/worksheets/sheet")):
+        with zipfile.ZipFile(folder / name) as packed:
+            _require(sum(each.startswith(part) for each in packed.namelist()) > 5, f"{name} is too short")
     for each in [executable, *[program / "relapp-window.exe"] * windows]:
         _check_window(each, folder)

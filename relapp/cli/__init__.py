@@ -14,11 +14,11 @@ from relapp.errors import InputError
 if TYPE_CHECKING:
     from relapp.report.document import Report
 
-PdfWriter = Callable[["Report", Path], Sequence[str]]
-"""A function that writes the PDF and returns its warnings. It needs Qt, so the entry point passes it in."""
+Writer = Callable[["Report", Path], Sequence[str]]
+"""A function that writes a document and returns its warnings. It needs Qt, so the entry point passes it in."""
 
 
-def main(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
+def main(arguments: Sequence[str], write_pdf: Writer, write_docx: Writer) -> int:
     """Run one command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
         args = build_parser().parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
-    args.write_pdf = write_pdf
+    args.write_pdf, args.write_docx = write_pdf, write_docx
     try:
         # Imported only now, so that --help and usage errors do not wait for NumPy.
         module = import_module(f"relapp.cli.{args.subject}.commands")

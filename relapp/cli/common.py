@@ -183,9 +183,20 @@ def strict(value: Any) -> Any:
 
 def write_documents(report: "Report", args: Namespace) -> None:
     from relapp.report.export import write_report_csv
+    from relapp.report.formats.workbook import write_workbook
 
+    docx, xlsx = getattr(args, "docx", None), getattr(args, "xlsx", None)
+    files = [path.resolve() for path in (args.pdf, docx, xlsx) if path]
+    if len(set(files)) < len(files):
+        raise InputError("Two forms of the report would go into the same file. Give each its own name.")
+    if project := next((path for path in files if path.is_file() and is_project(path)), None):
+        raise InputError(f"'{project}' is a project, and will not be overwritten. Choose another name.")
     if args.pdf:
         warn(args.write_pdf(report, args.pdf))
+    if docx:
+        warn(args.write_docx(report, docx))
+    if xlsx:
+        write_workbook(report, xlsx)
     if args.csv:
         write_report_csv(report, args.csv)
 

@@ -15,6 +15,8 @@ from relapp.report.diagram import Diagram
 from relapp.tables.text import as_text
 
 STATUS = {1: "normal", 2: "raised", 3: "high"}
+LISTED_FROM = 8
+"""A report with more sections than this has a page of contents."""
 
 
 @dataclass(frozen=True)
@@ -195,6 +197,21 @@ class Report:
     company: str = ""
     logo: bytes = b""
     """A PNG picture for the title block, if any."""
+    compact: bool = False
+    """Whether the sections run on from the summary, with no page of contents and no forced page breaks."""
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether the first section follows the summary directly, so that the signatures come last."""
+        return self.compact or (len(self.sections) == 1 and all(isinstance(b, Text) for b in self.summary))
+
+    @property
+    def has_contents(self) -> bool:
+        return not self.compact and len(self.sections) > LISTED_FROM
+
+    def starts_page(self, number: int) -> bool:
+        """Return whether the section with this number, counted from 1, begins a new page."""
+        return not self.compact and (self.sections[number - 1].appendix or (number == 1 and not self.runs_on))
 
 
 def part(title: str, *blocks: Block | None) -> tuple[Part, ...]:

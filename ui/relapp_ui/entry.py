@@ -1,9 +1,10 @@
-"""The executable's entry point. Qt is imported only for the window or a PDF."""
+"""The executable's entry point. Qt is imported only for the window, a PDF or a Word file."""
 
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from relapp import cli
@@ -28,15 +29,23 @@ def _missing_qt(error: ImportError) -> "InputError":
     )
 
 
-def write_pdf(report: "Report", path: Path) -> Sequence[str]:
+def _writers() -> ModuleType:
     # Qt's offscreen platform finds no fonts on Windows, where the native one needs no desktop anyway.
     if sys.platform != "win32":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     try:
-        from relapp_ui.pdf.writer import write_pdf
+        from relapp_ui.pdf import writer
     except ImportError as error:
         raise _missing_qt(error) from None
-    return write_pdf(report, path)
+    return writer
+
+
+def write_pdf(report: "Report", path: Path) -> Sequence[str]:
+    return list(_writers().write_pdf(report, path))
+
+
+def write_docx(report: "Report", path: Path) -> Sequence[str]:
+    return list(_writers().write_docx(report, path))
 
 
 def _wants_window(arguments: Sequence[str]) -> bool:
@@ -69,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if getattr(sys, stream) is None:
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     if not _wants_window(arguments):
-        return cli.main(arguments, write_pdf)
+        return cli.main(arguments, write_pdf, write_docx)
     if obstacle := _window_obstacle():
         print(obstacle, file=sys.stderr)
         return 2

@@ -19,6 +19,6 @@ def run_report(args: Namespace) -> int:
     options = ReportOptions(args.title, args.author, args.paper, args.sections, args.substation, args.device)
     report = project_report(read_project(args.project), args.project.name, options)
     write_documents(report, args)
-    written = [f"Wrote {path}" for path in (args.pdf, args.csv) if path]
+    written = [f"Wrote {path}" for path in (args.pdf, args.docx, args.xlsx, args.csv) if path]
     print("\n".join(written) or sections_text(report.sections))
     return 0

@@ -12,7 +12,7 @@ from relapp.cli.flags import (
 def add_commands(command: NewCommand) -> None:
     sample = command("sample", "write the sample project (simulated data)")
     sample.add_argument("project", type=Path)
-    report = command("report", "write a project's report as PDF and CSV")
+    report = command("report", "write a project's report as PDF, Word, Excel or CSV")
     report.add_argument("project", type=Path)
     report.add_argument("--title", default="Reliability report")
     report.add_argument("--sections", type=names, metavar="A,B", help="default: all; a wrong name lists them")
@@ -20,3 +20,7 @@ def add_commands(command: NewCommand) -> None:
     scope.add_argument("--substation", help="report on this substation alone")
     scope.add_argument("--device", metavar="ID", help="report on this device alone")
     add_document_flags(report)
+    report.add_argument("--docx", type=Path, metavar="FILE", help="write a Word file, to edit before signing")
+    report.add_argument(
+        "--xlsx", type=Path, metavar="FILE", help="write a workbook with a sheet for each table"
+    )

@@ -121,6 +121,15 @@ def paint_diagram(
         painter.drawText(box, _CENTRED, each.rate)
 
 
+def paint_whole(
+    painter: QPainter, diagram: Diagram, theme: Theme, box: QRectF, legend_size: int = 11
+) -> None:
+    """The legend, and under it all of the diagram, fitted to the box."""
+    paint_legend(painter, diagram, theme, box.left() + 4, box.top(), legend_size)
+    painter.setTransform(fitted(diagram, box.adjusted(0, LEGEND, 0, 0)), True)
+    paint_diagram(painter, diagram, theme)
+
+
 def paint_legend(
     painter: QPainter, diagram: Diagram, theme: Theme, left: float, top: float, size: int = 11
 ) -> None:

@@ -34,6 +34,8 @@ from relapp_ui.widgets.dialogs import file_to_save
 
 NEAR = 30
 """Pixels within which the pointer is on a point."""
+SHRINK = 0.8
+"""The size of a chart's text and markers on paper, against the screen."""
 
 
 class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -94,13 +96,13 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             for item in self.plot.items
             if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine)
         }
-        self._stroke_for(1 if self._fixed_theme else self.devicePixelRatioF())
+        self.stroke_for(1 if self._fixed_theme else self.devicePixelRatioF())
 
     @staticmethod
     def _pen(item: Any) -> QPen:
         return QPen(item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"])
 
-    def _stroke_for(self, pixel_ratio: float) -> None:
+    def stroke_for(self, pixel_ratio: float) -> None:
         """pyqtgraph's widths are in the device's own pixels, and so would halve at 200 % scale."""
         for item, width in self._widths.items():
             if (pen := self._pen(item)).widthF() != width * pixel_ratio:
@@ -240,12 +242,12 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return image
 
     def _paint_device(self, device: Any) -> None:
-        self._stroke_for(device.devicePixelRatioF())
+        self.stroke_for(device.devicePixelRatioF())
         with QPainter(device) as painter:
             whole = QRectF(self.rect())
             painter.fillRect(whole, self._theme.colour("surface"))
             self.paint_onto(painter, whole)
-        self._stroke_for(self.devicePixelRatioF())
+        self.stroke_for(self.devicePixelRatioF())
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.image())
@@ -285,10 +287,12 @@ class ChartPrinter:
         self._view.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self._view.show()
 
-    def draw(self, chart: Chart, painter: QPainter, target: QRectF, shrink: float) -> None:
+    def draw(self, chart: Chart, painter: QPainter, target: QRectF, pixel_ratio: float = 1) -> None:
+        """`pixel_ratio` is the number of the device's pixels to each of the target's."""
         view = self._view
-        view.resize(QSize(round(target.width() / shrink), round(target.height() / shrink)))
+        view.resize(QSize(round(target.width() / SHRINK), round(target.height() / SHRINK)))
         view.show_chart(chart)
+        view.stroke_for(max(1, pixel_ratio * SHRINK))
         # An axis learns how wide its labels are only by painting them.
         for _ in range(2):
             for layout in (view.plot.layout, view.ci.layout, view.plot.layout):

@@ -18,12 +18,10 @@ from relapp_ui.widgets.basic import unbroken
 
 Mark = Callable[[QPainter, ChartPrinter], object]
 MARGIN, TOP, BOTTOM = 60.0, 62.0, 66.0
-CHART_HEIGHT, CHART_SHRINK = 235.0, 0.8
+CHART_HEIGHT = 235.0
 PAD = 5.0
 LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 LONGEST_TEXT = 1500
-LISTED_FROM = 8
-"""A report with more sections than this has a page of contents."""
 
 
 def _flags(text: str, font: QFont, width: float, align: Qt.AlignmentFlag = LEFT) -> int:
@@ -41,7 +39,7 @@ def _height(text: str, font: QFont, width: float) -> float:
 
 
 def _draw_chart(chart: Chart, box: QRectF, painter: QPainter, printer: ChartPrinter) -> None:
-    printer.draw(chart, painter, box, CHART_SHRINK)
+    printer.draw(chart, painter, box)
 
 
 @dataclass
@@ -273,8 +271,8 @@ class Flow:
                     self.charts([chart for chart in line if isinstance(chart, Chart)])
             yield
 
-    def section(self, number: int, section: Section, run_on: bool) -> Iterator[None]:
-        if (number == 1 and not run_on) or section.appendix:
+    def section(self, number: int, section: Section, new_page: bool) -> Iterator[None]:
+        if new_page:
             self.new_page()
         elif self.y > TOP and number > 1:
             self.y += 18
@@ -356,17 +354,14 @@ def lay_out(report: Report, pages: Pages) -> Iterator[None]:
     flow = Flow(pages)
     flow.new_page()
     flow.title_block(report)
-    alone, long = (
-        len(report.sections) == 1 and all(isinstance(b, Text) for b in report.summary),
-        len(report.sections) > LISTED_FROM,
-    )
+    alone, long = report.runs_on, report.has_contents
     yield from flow.blocks(report.summary)
     if not alone:
         flow.signatures()
     if listed := long and len(pages.marks) == 1:
         flow.new_page()
     for number, section in enumerate(report.sections, 1):
-        yield from flow.section(number, section, run_on=alone)
+        yield from flow.section(number, section, report.starts_page(number))
     if alone:
         flow.signatures()
     if listed:

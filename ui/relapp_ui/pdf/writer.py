@@ -1,4 +1,4 @@
-"""Writing pages as a PDF."""
+"""Writing pages as a PDF, and the commands' way to the documents that need Qt."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,8 +11,10 @@ from relapp import __version__
 from relapp.errors import InputError
 from relapp.files import replacing
 from relapp.report.document import Report
+from relapp.report.formats.pictures import pictures_of
 from relapp_ui.charts.view import ChartPrinter
 from relapp_ui.pdf.layout import Pages, lay_out
+from relapp_ui.pdf.pictures import drawn_pictures
 from relapp_ui.theme import pixel_font
 
 DPI = 96
@@ -35,16 +37,26 @@ def _printable(letter: str) -> bool:
 
 
 def font_warnings(pages: Pages) -> list[str]:
+    return _missing_letters(pages.letters, "the PDF shows")
+
+
+def picture_warnings(report: Report) -> list[str]:
+    """Word finds its own fonts for the text, but the pictures are drawn here."""
+    letters = {letter for picture in pictures_of(report) for letter in picture.letters}
+    return _missing_letters(letters, "the charts show")
+
+
+def _missing_letters(letters: set[str], where: str) -> list[str]:
     """Qt prints a box, in silence, for a character that no font has."""
     missing = sorted(
         letter
-        for letter in pages.letters
+        for letter in letters
         if letter.isprintable() and not letter.isascii() and not _printable(letter)
     )
     if not missing:
         return []
     return [
-        f"No installed font has the characters {' '.join(missing[:8])}, so the PDF shows boxes for them. "
+        f"No installed font has the characters {' '.join(missing[:8])}, so {where} boxes for them. "
         "For Chinese, install Microsoft YaHei (Windows: add the Chinese language) or the package "
         "fonts-wqy-microhei (Linux), and export again."
     ]
@@ -74,14 +86,28 @@ def pdf_steps(report: Report, pages: Pages, path: Path) -> Iterator[str]:
         draft.write_bytes(buffer.data().data())
 
 
-def write_pdf(report: Report, path: Path) -> list[str]:
-    """With no window. Gives the warnings."""
+def _start_qt() -> None:
     if QApplication.instance() is None:
         QApplication([])  # PySide keeps it alive
     if not QFontDatabase.families():
         raise InputError(
-            "No fonts are installed, so a PDF would be blank. On Debian or Ubuntu, install fonts-dejavu-core."
+            "No fonts are installed, so a PDF or a chart would be blank. On Debian or Ubuntu, install "
+            "fonts-dejavu-core."
         )
+
+
+def write_docx(report: Report, path: Path) -> list[str]:
+    """With no window. Gives the warnings."""
+    from relapp.report.formats.word import write_word
+
+    _start_qt()
+    write_word(report, path, list(drawn_pictures(report)))
+    return picture_warnings(report)
+
+
+def write_pdf(report: Report, path: Path) -> list[str]:
+    """With no window. Gives the warnings."""
+    _start_qt()
     pages = blank_pages(report)
     for steps in (lay_out(report, pages), pdf_steps(report, pages, path)):
         for _ in steps:

@@ -1,22 +1,26 @@
 """Choosing, previewing and exporting the report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from relapp.files import safe_name
+from relapp.progress import Progress
 from relapp.report.assemble import ReportOptions, project_report, section_choices
 from relapp.report.document import Report
 from relapp.report.export import write_report_csv
+from relapp.report.formats.workbook import write_workbook
 from relapp.studies import records
 from relapp.wording import counted
 from relapp_ui.jobs import Latest
 from relapp_ui.pdf.layout import Pages, lay_out
+from relapp_ui.pdf.pictures import drawn_pictures
 from relapp_ui.pdf.preview import Preview, Stepper
-from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps
+from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps, picture_warnings
 from relapp_ui.session import Session
 from relapp_ui.theme import preferences
 from relapp_ui.widgets import dialogs
@@ -69,8 +73,15 @@ class ReportDialog(QDialog):
         ):
             signal.connect(lambda _: self._outdated())
         self.pdf_button = button("Save &PDF…", self._choose_pdf, "primary")
+        self.word_button = button("Save &Word…", self._choose_word, help="To edit before signing")
+        self.excel_button = button("Save &Excel…", self._choose_excel, help="A sheet for each table, in full")
         self.csv_button = button("Save &CSV files…", self._choose_csv)
-        buttons = row(self.pdf_button, self.csv_button, button("Close", self.reject))
+        self.cancel_button = button("Cancel", self._cancel_saving)
+        self.cancel_button.hide()
+        buttons = column(
+            row(self.pdf_button, self.word_button, self.excel_button),
+            row(self.csv_button, None, self.cancel_button, button("Close", self.reject)),
+        )
         self._settings = holder(
             column(self._form, label("Sections", "heading"), self.sections, grow=self.sections)
         )
@@ -88,17 +99,24 @@ class ReportDialog(QDialog):
         self.preview.stepper.stop()
 
     def _set_ready(self, ready: bool) -> None:
-        self.pdf_button.setEnabled(ready)
-        self.csv_button.setEnabled(ready)
+        for each in (self.pdf_button, self.word_button, self.excel_button, self.csv_button):
+            each.setEnabled(ready)
 
     def _begin_saving(self) -> None:
         """A change of the settings would start a new report, and so end the saving."""
         self._set_ready(False)
         self._settings.setEnabled(False)
+        self.cancel_button.show()
+
+    def _cancel_saving(self) -> None:
+        self._job.cancel()
+        self._stepper.stop()
+        self._end("accent", "Saving was cancelled.")
 
     def _end(self, tone: str, message: str) -> None:
         self.status.say(tone, message)
         self._settings.setEnabled(True)
+        self.cancel_button.hide()
         self._set_ready(self._ready is not None)
 
     def _refuse(self, why: str) -> None:
@@ -174,6 +192,33 @@ class ReportDialog(QDialog):
             yield
         warnings = font_warnings(pages)
         self._end("warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings]))
+
+    def _choose_word(self) -> None:
+        name = f"{safe_name(self._path.stem)}-report.docx"
+        if self._ready and (path := dialogs.file_to_save(self, "Save the report", name, "Word (*.docx)")):
+            self._begin_saving()
+            self._stepper.start(self._drawing(self._ready[0], path))
+
+    def _drawing(self, report: Report, path: Path) -> Iterator[None]:
+        from relapp.report.formats.word import write_word
+
+        self.status.say("accent", "Drawing the charts…")
+        pictures: list[bytes] = []
+        for picture in drawn_pictures(report):
+            pictures.append(picture)
+            yield
+        self._save(path, partial(write_word, report, path, pictures), picture_warnings(report))
+
+    def _choose_excel(self) -> None:
+        name = f"{safe_name(self._path.stem)}-report.xlsx"
+        if self._ready and (path := dialogs.file_to_save(self, "Save the report", name, "Excel (*.xlsx)")):
+            self._begin_saving()
+            self._save(path, partial(write_workbook, self._ready[0], path), [])
+
+    def _save(self, path: Path, write: Callable[[Progress], None], warnings: list[str]) -> None:
+        self.status.say("accent", f"Writing {path.name}…")
+        tone, message = "warn" if warnings else "good", " ".join([f"Saved {path}.", *warnings])
+        self._job.start(f"Writing {path.name}", write, lambda _: self._end(tone, message), self._refuse)
 
     def _choose_csv(self) -> None:
         if self._ready is not None and (
