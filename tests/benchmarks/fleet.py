@@ -33,7 +33,12 @@ run_plan(snapshot, settings, memo=memo)
 
 def whole_plan():
     plan = run_plan(snapshot, settings, memo=memo)
-    return [plan_section(name, plan, None) for name in PLAN_SECTIONS]
+    return [plan_section(name, plan, None) for name in PLAN_SECTIONS if name != "scenarios"]
 
 
-show("Their plan, once the model is fitted", timed(whole_plan)[0], *loading, "Every tab but the back-test")
+show(
+    "Their plan, once the model is fitted",
+    timed(whole_plan)[0],
+    *loading,
+    "Every tab but the back-test and scenarios",
+)

@@ -179,6 +179,7 @@ def test_the_arcing_transformers_lead_and_neither_looks_safe(run, shared, tmp_pa
     found = run("plan", project, "--json", "--no-back-test").json
     first, rest = found["devices"][:2], found["devices"][2:]
     assert [each["device_id"] for each in first] == ["T0", "T1"] == found["budget"]["active_faults"]
+    assert found["budget"]["best"]["devices"][:2] == ["T0", "T1"]
     assert all(d["priority"] == "act" and d["active_fault"] and "Active fault" in d["reason"] for d in first)
     assert not any(each["active_fault"] or each["priority"] for each in rest)
     total = math.fsum(each["expected_failures"] for each in found["devices"])

@@ -3,10 +3,11 @@ import csv
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QListWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget
 
 from relapp.report.charts import Chart
 from relapp.report.document import DataTable, Figures
+from relapp.studies.plan.scenarios import scenario_settings
 from relapp.studies.protection.study import load_protection
 from relapp_ui.widgets import dialogs
 
@@ -159,3 +160,31 @@ def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
     user.click("OK")
     # Three failures in 646 device-years, after half a failure in 50.
     assert panel.plan.types[-1].rate == pytest.approx(3.5 / 696, rel=1e-3)
+
+
+def test_the_scenarios_follow_the_budget_and_keep_pins(user, sample):
+    user.open(sample, "plan").reveal("plan/scenarios")
+    tab = user.window.workspace.panel("plan").scenarios
+    user.wait(lambda: "No budget is entered" in tab.view.headline.text())
+    tab.slider.setValue(50)
+    user.wait(lambda: "No budget" not in tab.view.headline.text())
+    assert f"{tab.budget.optional():,.0f} a year, spent by value" in tab.view.headline.text()
+    user.wait(lambda: scenario_settings(user.session.snapshot).budget == tab.budget.optional())
+    tab.view.open_tab("Replacements")
+    tab.table.selectRow(0)
+    name = tab.table.source.columns[1][0]
+    user.click("Pin or exclude")
+    user.dialog.findChild(QComboBox).setCurrentText("Replace it in 2031")
+    user.click("OK")
+    year, device = tab.table.source.columns[:2]
+    assert year[device == name].tolist() == ["2031"]
+    user.window.undo.trigger()
+    user.wait(lambda: tab.table.source.columns[1][0] == name)
+
+
+def test_no_remaining_life_is_offered_for_an_active_fault(user, sample):
+    user.open(sample)
+    for name, offered in (("CPQ-TX1", False), ("CPQ-TX3", True)):
+        user.session.followed.emit(f"device/{name}")
+        user.wait()
+        assert user.window.workspace.device_page.calculate.isEnabled() == offered

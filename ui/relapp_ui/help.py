@@ -40,6 +40,7 @@ CONTENTS = (
     "gas",
     "oil",
     "plan",
+    "scenarios",
     "checks",
     "plan-model",
     "commands",

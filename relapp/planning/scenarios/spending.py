@@ -16,6 +16,8 @@ from relapp.planning.scenarios.ageing import VALUED, Ageing
 from relapp.progress import checkpoint
 
 FREE = -1
+RESTS, WORN = 10, 0.25
+"""A unit put in by plan is left for so many years, or until it is expected to have failed so many times."""
 CLOSE_ENOUGH = 1.005
 """The search for the budget that holds failures ends when its bounds are within this factor."""
 
@@ -48,6 +50,11 @@ class Candidates:
         cost[replaced] = new[year - since[replaced], replaced]
         # Under a constant rate the two differ only by the error of the renewal function.
         return np.where(cost > 1.002 * new[0], cost - new[0], 0)
+
+    @cached_property
+    def rest(self) -> Ints:
+        """The years for which each new unit is left in place, however much money there is."""
+        return np.asarray(np.maximum((np.cumsum(self.ageing.new[:RESTS], axis=0) < WORN).sum(axis=0), 1))
 
     @cached_property
     def everything(self) -> float:
@@ -95,7 +102,8 @@ def spend(candidates: Candidates, budget: float, by: str) -> Course:
         if by != "nothing":
             score = value / price if by == "value" else ageing.mean_age(year, since, failures)
             due = np.flatnonzero((pinned != FREE) & (pinned <= year))
-            order = _best_first(np.where(pinned == FREE, score, 0), price, budget)
+            rested = (since < 0) | (year - since >= candidates.rest)
+            order = _best_first(np.where((pinned == FREE) & rested, score, 0), price, budget)
             bought = in_turn(np.append(due[np.argsort(pinned[due], kind="stable")], order), price, budget)
             while price[bought].sum() > budget:  # by rounding alone
                 bought = bought[:-1]

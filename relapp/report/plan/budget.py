@@ -1,4 +1,4 @@
-"""The budget plan: which replacements the money should buy."""
+"""A budget that is spent once: which replacements it should buy."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from relapp.report.plan.replacement import NEEDS_COSTS
 from relapp.report.plan.worklist import NO_ESTIMATE, device_links, period, reasons
 from relapp.studies.plan import decisions
 from relapp.studies.plan.study import Plan
-from relapp.wording import counted, listed
+from relapp.wording import counted, listed, money, sentence_case
 
 
 def _outside_the_ranking(plan: Plan) -> tuple[str, tuple[Block, ...]]:
@@ -19,11 +19,17 @@ def _outside_the_ranking(plan: Plan) -> tuple[str, tuple[Block, ...]]:
     if not len(faulty):
         return "", ()
     one, price = len(faulty) == 1, faulty.replacement_cost.sum()
-    sentence = f"{have_a_fault(faulty.name)}: decide on {'it' if one else 'them'} first, outside this budget"
-    sentence += f" (replacing {'it' if one else 'them'} would cost {price:,.0f})" * bool(price > 0)
+    sentence = f"{have_a_fault(faulty.name)}: decide on {'it' if one else 'them'} first"
+    sentence += f" (replacing {'it' if one else 'them'} would cost {money(price, plan.currency)})" * bool(
+        price > 0
+    )
     table = DataTable(
-        "Active faults: to repair or replace, outside the ranking",
-        (Heading("Device"), Heading("Price", "count", NO_PROBABILITY), Heading("Why")),
+        "Active faults: to repair or replace first",
+        (
+            Heading("Device"),
+            Heading("Price", "money", NO_PROBABILITY, currency=plan.currency),
+            Heading("Why"),
+        ),
         (faulty.name, faulty.replacement_cost, reasons(plan, faulty)),
         device_links(faulty.name),
         22,
@@ -32,21 +38,32 @@ def _outside_the_ranking(plan: Plan) -> tuple[str, tuple[Block, ...]]:
 
 
 def budget_section(plan: Plan) -> Section:
-    title, worklist, spending = "Budget", plan.worklist, decisions.budget_plan(plan)
+    title, worklist, spending = "One-off budget", plan.worklist, decisions.budget_plan(plan)
     first, faults = _outside_the_ranking(plan)
     if spending is None:
         return Section(title, first + (NEEDS_COSTS if plan.types else NO_ESTIMATE), part("", *faults))
-    best, rows = spending.best, spending.best.rows
+    best, rows = spending.best, spending.best.rows[len(spending.set_aside) :]
+    aside, currency = float(worklist.replacement_cost[spending.set_aside].sum()), plan.currency
+    if faults:
+        first += (
+            f"The budget sets {money(aside, currency)} aside for that. "
+            if aside
+            else "The budget has no room for that. "
+        )
+    amount = "an assumed" if plan.settings.budget is None else "a"
+    amount += f" budget of {money(spending.budget, currency)}"
     headline = (
-        f"A budget of {spending.budget:,.0f} buys no replacement that would lower the cost of failures."
+        f"{sentence_case(amount)} buys no {'other ' * bool(aside)}replacement that would lower failures."
     )
     if len(rows):
         paying = int((worklist.saving[rows] > worklist.replacement_cost[rows]).sum())
         headline = (
-            f"With a budget of {spending.budget:,.0f}, replace {counted(len(rows), 'device')}, beginning "
+            f"With {amount}, replace {counted(len(rows), 'other device' if aside else 'device')}, beginning "
             "with "
-            f"{listed(worklist.name[rows[:3]])}. That removes {best.saved:,.0f} of expected failure cost in "
-            f"{period(plan)}, against {spending.oldest_first.saved:,.0f} by oldest-first. {paying:,} of them "
+            f"{listed(worklist.name[rows[:3]])}. That removes {money(best.saved, currency)} of expected "
+            "failure cost in "
+            f"{period(plan)}, against {money(spending.oldest_first.saved, currency)} by oldest-first. "
+            f"{paying:,} of them "
             "repay their price within that time."
         )
     policies = {
@@ -55,19 +72,20 @@ def budget_section(plan: Plan) -> Section:
         "Do nothing": decisions.Purchase(rows[:0], 0, 0),
     }
     curves = (
-        Line(name, spending.sums, spending.doing_nothing - spending.savings[i], i)
+        Line(name, aside + spending.sums, spending.doing_nothing - spending.savings[i], i)
         for i, name in enumerate(list(policies)[:2])
     )
-    money = (
-        Heading(name, "count")
-        for name in ("Replaced", "Spent", "Failure cost removed", "Failure cost left", "Spent and left")
+    sums = (
+        Heading(name, "money", currency=currency)
+        for name in ("Spent", "Failure cost removed", "Failure cost left", "Spent and left")
     )
+    unit = f" ({currency})" * bool(currency)
     blocks = (
         *faults,
         Chart(
             "What each sum removes",
-            Axis("Spent on replacements", low=0),
-            Axis("Expected failure cost left"),
+            Axis(f"Spent on replacements{unit}", low=0),
+            Axis(f"Expected failure cost left{unit}"),
             (
                 *curves,
                 Rule("Do nothing", spending.doing_nothing),
@@ -76,8 +94,8 @@ def budget_section(plan: Plan) -> Section:
             wide=True,
         ),
         DataTable.of(
-            "Three policies",
-            (Heading("Policy"), *money),
+            f"Three policies, for {period(plan)}",
+            (Heading("Policy"), Heading("Replaced", "count"), *sums),
             [
                 (name, len(p.rows), p.spent, p.saved, left, p.spent + left)
                 for name, p in policies.items()
@@ -90,14 +108,16 @@ def budget_section(plan: Plan) -> Section:
                 Heading("Device"),
                 Heading("Age", "count"),
                 Heading("Probability", "percent"),
-                Heading("Price", "count"),
-                Heading("Failure cost removed", "count"),
+                Heading("Price", "money", currency=currency),
+                Heading("Failure cost expected", "money", currency=currency),
+                Heading("Failure cost removed", "money", currency=currency),
             ),
             (
                 worklist.name[rows],
                 np.floor(worklist.age[rows]),
                 worklist.probability[rows],
                 worklist.replacement_cost[rows],
+                worklist.expected[rows] * worklist.failure_cost[rows],
                 worklist.saving[rows],
             ),
             device_links(worklist.name[rows]),
@@ -107,7 +127,9 @@ def budget_section(plan: Plan) -> Section:
         else None,
         Text(
             "A new device has the old one's make and surroundings. Where a failure would bring a new unit "
-            "anyway, that is allowed for. Only savings within the horizon count."
+            "anyway, that is allowed for. Only savings within the horizon count. The cost expected counts "
+            "every failure of a device, and so is more than its risk on the worklist, which counts only the "
+            "first."
         ),
     )
     notes = [

@@ -35,7 +35,7 @@ METHOD = (
 def _shown(scenarios: Scenarios) -> dict[str, Course]:
     """The courses that differ by more than their name."""
     ahead, courses = scenarios.prospect, dict(scenarios.courses)
-    if not ahead.holds or ahead.hold.budget in (0, scenarios.budget):
+    if not ahead.holds or not ahead.hold.budget or scenarios.assumed:
         del courses["hold"]
     return (
         courses
@@ -50,7 +50,7 @@ def _hold_words(ahead: Prospect) -> str:
     if not ahead.hold.budget:
         return "Failures do not rise above today's level, even with nothing spent."
     forced = int(np.sum((ahead.candidates.pinned != FREE) & (ahead.candidates.pinned < ahead.settings.years)))
-    first = f", with {counted(forced, 'faulty or pinned unit')} paid for first" * bool(forced)
+    first = f", with {counted(forced, 'pinned unit')} paid for first" * bool(forced)
     amount = money(ahead.hold.budget, ahead.plan.currency)
     return f"Holding failures at today's level takes {amount} a year{first}."
 
@@ -88,15 +88,16 @@ def _notes(scenarios: Scenarios) -> tuple[str, ...]:
     ahead = scenarios.prospect
     worklist, given, candidates = ahead.plan.worklist, ahead.settings, ahead.candidates
     names, priced = worklist.name[ahead.rows], worklist.replacement_cost[ahead.rows] > 0
-    faulty = worklist.active[ahead.rows] & (candidates.pinned == 0)
+    faulty, price = ahead.faulty, money(candidates.price[ahead.faulty].sum(), ahead.plan.currency)
+    paid = "comes on top of the sum that holds failures" if scenarios.assumed else "is paid first"
     late = names[scenarios.courses["by_value"].waiting]
     lapsed = [name for name, year in given.pinned.items() if year < ahead.calendar[0]]
     unpriced = [name for name in names[~priced].tolist() if name in given.pinned]
     notes = (
         (
             faulty,
-            f"{have_a_fault(names[faulty])}, so the first money goes there. Exclude a unit that will be "
-            "repaired instead. The failures shown do not count what such a fault adds.",
+            f"{have_a_fault(names[faulty])}. The price of replacement, {price}, {paid}; exclude a unit that "
+            "will be repaired. The curves do not count what such a fault adds.",
         ),
         (
             late if scenarios.budget else (),

@@ -91,17 +91,19 @@ class Purchase:
 class BudgetPlan:
     """Costs are those of the failures expected within the horizon, on the devices that have both costs.
 
-    A unit with an active fault has no expected cost to be ranked by, and needs a decision of its own.
+    A unit with an active fault has no expected cost to be ranked by, so its price is set aside first.
     """
 
     budget: float
     candidates: Ints
     doing_nothing: float
+    set_aside: Ints
+    """The units with an active fault that the budget has room for. Both purchases begin with them."""
     best: Purchase
     oldest_first: Purchase
     sums: Floats
     savings: Floats
-    """(2, sums): what each sum would save if spent by value, and on the oldest."""
+    """(2, sums): what each sum beyond their price would save if spent by value, and on the oldest."""
 
 
 def budget_plan(plan: Plan) -> BudgetPlan | None:
@@ -113,22 +115,31 @@ def budget_plan(plan: Plan) -> BudgetPlan | None:
     money = plan.settings.budget
     whole = price[(price > 0) & ~np.isnan(saving)].sum()
     money = float(f"{USUAL_BUDGET * whole:.2g}") if money is None else money
+    faulty = np.flatnonzero(worklist.active & ~worklist.deferred & (price > 0))
+    first = budget.in_turn(faulty, price, money)
+    left = money - price[first].sum()
     valued = rows[budget.by_value(price[rows], saving[rows])]
     # To be fair to oldest-first, it too skips what would save nothing.
     oldest = valued[np.lexsort((worklist.name[valued].astype(str), -worklist.age[valued]))]
-    sums = np.linspace(0, min(3 * money or math.inf, price[valued].sum()), 61)
-    by_age = budget.in_turn(oldest, price, money)
+    sums = np.linspace(0, min(3 * left or math.inf, price[valued].sum()), 61)
+    by_age = budget.in_turn(oldest, price, left)
     best = max(
-        rows[budget.best_purchase(price[rows], saving[rows], money)],
+        rows[budget.best_purchase(price[rows], saving[rows], left)],
         by_age,
         key=lambda each: saving[each].sum(),
     )
+
+    def bought(chosen: Ints) -> Purchase:
+        whole = np.append(first, chosen)
+        return Purchase(whole, float(price[whole].sum()), float(saving[chosen].sum()))
+
     return BudgetPlan(
         money,
         rows,
         float(worklist.expected[rows] @ worklist.failure_cost[rows]),
-        Purchase(best, float(price[best].sum()), float(saving[best].sum())),
-        Purchase(by_age, float(price[by_age].sum()), float(saving[by_age].sum())),
+        first,
+        bought(best),
+        bought(by_age),
         sums,
         np.array(
             [

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relapp.arrays import Floats, Ints, places
+from relapp.arrays import Flags, Floats, Ints, places
 from relapp.errors import InputError
 from relapp.planning.forecast import Demand
 from relapp.planning.scenarios.ageing import Ageing, ageing
@@ -93,6 +93,16 @@ class Prospect:
     def calendar(self) -> list[int]:
         return _calendar(self.plan, self.settings.years)
 
+    @cached_property
+    def faulty(self) -> Flags:
+        """The candidates with an active fault that the user has neither pinned, excluded nor deferred."""
+        worklist, free = self.plan.worklist, (self.candidates.pinned == FREE) & (self.candidates.price > 0)
+        return np.asarray((worklist.active & ~worklist.deferred)[self.rows] & free)
+
+    @cached_property
+    def faults_first(self) -> Candidates:
+        return replace(self.candidates, pinned=np.where(self.faulty, 0, self.candidates.pinned))
+
     @property
     def costed(self) -> bool:
         """Whether failures have a cost. If not, a replacement's value is the failures that it avoids."""
@@ -142,7 +152,7 @@ def _type_ageing(each: TypePlan, age: Floats, years: int) -> Ageing:
 
 
 def prospect(plan: Plan, settings: ScenarioSettings, progress: Progress = SILENT) -> Prospect | None:
-    """None if no device has a model. A unit with an active fault counts as pinned to the first year."""
+    """None if no device has a model."""
     if not plan.types:
         return None
     worklist, parts, years = plan.worklist, [], settings.years
@@ -159,7 +169,6 @@ def prospect(plan: Plan, settings: ScenarioSettings, progress: Progress = SILENT
     price[places(names, np.unique(np.array(settings.excluded, dtype=object))) >= 0] = np.nan
     pins = {name: year - first for name, year in settings.pinned.items() if year >= first}
     pinned = np.array([*pins.values(), FREE])[places(names, np.array(list(pins), dtype=object))]
-    pinned[worklist.active[rows] & ~worklist.deferred[rows] & (pinned == FREE)] = 0
     pinned[np.isnan(price)] = FREE
     candidates = Candidates(Ageing.joined(parts), years, price, cost, plan.settings.discount, pinned)
     progress.report("Finding the budget that holds failures")
@@ -168,12 +177,17 @@ def prospect(plan: Plan, settings: ScenarioSettings, progress: Progress = SILENT
 
 
 def run_scenarios(ahead: Prospect, budget: float | None) -> Scenarios:
-    """With no budget, the one that holds failures is spent; or, if none does, nothing."""
+    """With no budget, the one that holds failures is spent; or, if none does, nothing.
+
+    A budget that was entered pays first for the active faults. The one that holds failures does not: their
+    price, due once, would pass for a yearly need.
+    """
+    candidates = ahead.candidates if budget is None else ahead.faults_first
     money = ahead.hold.budget * ahead.holds if budget is None else budget
     courses = {
         "nothing": ahead.nothing,
-        "by_value": ahead.hold if money == ahead.hold.budget else spend(ahead.candidates, money, "value"),
-        "oldest_first": spend(ahead.candidates, money, "age"),
+        "by_value": spend(candidates, money, "value"),
+        "oldest_first": spend(candidates, money, "age"),
         "hold": ahead.hold,
     }
     return Scenarios(ahead, budget is None, courses)

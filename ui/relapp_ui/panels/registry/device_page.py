@@ -1,5 +1,8 @@
 """One device, beside whichever panel is open."""
 
+from relapp.dga.priority import ACT
+from relapp.progress import Progress
+from relapp.report.document import Section
 from relapp.report.plan.device import device_section
 from relapp.studies.plan.device import device_file
 from relapp.studies.work import WORKLIST
@@ -18,7 +21,7 @@ class DevicePage(Panel):
         self._job = Latest(session.jobs, self)
         self._title = label(role="title")
         self.view = SectionView()
-        calculate = button(
+        self.calculate = button(
             "Calculate…",
             lambda: session.followed.emit(f"calculate/{self.name}"),
             help="Remaining life and other indices for this device.",
@@ -26,7 +29,7 @@ class DevicePage(Panel):
         self.setLayout(
             column(
                 row(self._title, button("Close", self.hide), grow=self._title),
-                row(*work_buttons(self, session, lambda: [self.name], WORKLIST), calculate, None),
+                row(*work_buttons(self, session, lambda: [self.name], WORKLIST), self.calculate, None),
                 self.view,
                 grow=self.view,
             )
@@ -41,8 +44,13 @@ class DevicePage(Panel):
 
     def refresh(self) -> None:
         snapshot, name, memo = self.session.snapshot, self.name, self.session.memo
-        self.view.compute(
-            self._job,
-            f"Reading {name}",
-            lambda progress: device_section(device_file(snapshot, name, memo, progress)),
-        )
+
+        def work(progress: Progress) -> tuple[Section, bool]:
+            file = device_file(snapshot, name, memo, progress)
+            return device_section(file), file.gas is not None and ACT in file.gas.unit_priority
+
+        def show(found: tuple[Section, bool]) -> None:
+            self.view.show_section(found[0])
+            self.calculate.setDisabled(found[1])  # no remaining life holds for an active fault
+
+        self.view.compute(self._job, f"Reading {name}", work, show)
