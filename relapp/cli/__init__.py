@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from relapp.report.document import Report
 
 Writer = Callable[["Report", Path], Sequence[str]]
-"""A function that writes a document and returns its warnings. It needs Qt, so the entry point passes it in."""
+"""Writes a document and returns its warnings. It needs Qt, so the entry point passes it in."""
 
 
 def main(arguments: Sequence[str], write_pdf: Writer, write_docx: Writer) -> int:

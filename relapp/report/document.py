@@ -15,6 +15,7 @@ from relapp.report.diagram import Diagram
 from relapp.tables.text import as_text
 
 STATUS = {1: "normal", 2: "raised", 3: "high"}
+SIGNATURES = ("Prepared (signature, date)", "Checked", "Approved")
 LISTED_FROM = 8
 """A report with more sections than this has a page of contents."""
 

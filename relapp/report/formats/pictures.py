@@ -1,4 +1,4 @@
-"""The pictures that a Word file needs. They are drawn with Qt, so the caller draws them and passes them in."""
+"""The pictures that a Word file needs. They need Qt, so the caller draws them and passes them in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -114,9 +114,10 @@ class _Writer:
         heading.paragraph_format.page_break_before = new_page or None
         heading._p.insert(1, parse_xml(f'<w:bookmarkStart {W} w:id="{number}" w:name="_Toc{number:06d}"/>'))
         heading._p.append(parse_xml(f'<w:bookmarkEnd {W} w:id="{number}"/>'))
-        self.paragraph(section.headline, "Finding")
-        for note in section.notes:
-            self.paragraph(noted(without_flags(note)), "Note")
+        opening = [self.paragraph(section.headline, "Finding")]
+        opening += [self.paragraph(noted(without_flags(note)), "Note") for note in section.notes]
+        for paragraph in opening[:4] if section.parts else ():
+            paragraph.paragraph_format.keep_with_next = True
         for part in section.parts:
             if part.title and len(section.parts) > 1:
                 self.paragraph(part.title, "Heading 2")

@@ -1,4 +1,4 @@
-"""The Word file's styles, page and footer. Its whole look is in styles, so that a user can change it there."""
+"""The Word file's styles, page and footer. Its whole look is in styles, where a user can change it."""
 
 import datetime as dt
 from typing import Any

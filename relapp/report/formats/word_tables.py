@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from html import escape
 
 from relapp.progress import Progress
-from relapp.report.document import DataTable, Facts, Figures
+from relapp.report.document import SIGNATURES, DataTable, Facts, Figures
 from relapp.report.formats.cells import legible
 from relapp.report.formats.widths import shared_widths
 from relapp.report.formats.word_styles import CELL_MARGIN, CELL_POINTS, MUTED, W
 
 TWIPS = 15
 """Word's unit of length, to 1/96 inch."""
-SIGNATURES = ("Prepared (signature, date)", "Checked", "Approved")
 SMALLEST_POINTS = 5.5
 _EMS = (
     dict.fromkeys(" .,:;'ijlftI!|()/-r", 0.32)
@@ -107,8 +106,12 @@ def title_table(facts: Sequence[tuple[str, str]], room: float) -> str:
 
 def figures_table(block: Figures, room: float) -> str:
     widths = [room / len(block.figures)] * len(block.figures)
+    # A sum of money must not break in two.
+    fitting = (widths[0] - 18) / max(1.08 * _width(each.value, 1) + 0.01 for each in block.figures)
+    size = f'<w:rPr><w:sz w:val="{max(int(2 * fitting), 16)}"/></w:rPr>' * (fitting < 14)
     cells = [
-        _paragraph(each.value, "KeyFigure") + _paragraph(each.caption, "Label") for each in block.figures
+        _paragraph(each.value, "KeyFigure", look=size) + _paragraph(each.caption, "Label")
+        for each in block.figures
     ]
     gaps = "".join(f'<w:{side} w:val="single" w:sz="36" w:color="FFFFFF"/>' for side in ("left", "right"))
     look = f'<w:tcBorders>{gaps}</w:tcBorders><w:shd w:val="clear" w:color="auto" w:fill="F1F3F6"/>'

@@ -40,14 +40,15 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *unused: object) -> None:
         theme, font = self._theme, pixel_font(13, bold=True)
-        while font.pixelSize() > 10 and QFontMetricsF(font).horizontalAdvance(self._title) > self.width() - 8:
+        room = self.width() - 14  # the title ends short of the corner, where the chart's button stands
+        while font.pixelSize() > 10 and QFontMetricsF(font).horizontalAdvance(self._title) > room:
             font.setPixelSize(font.pixelSize() - 1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(theme.colour("ink"))
         painter.setFont(font)
         painter.drawText(
             QPointF(4, 14),
-            QFontMetricsF(font).elidedText(self._title, Qt.TextElideMode.ElideRight, self.width() - 8),
+            QFontMetricsF(font).elidedText(self._title, Qt.TextElideMode.ElideRight, room),
         )
         painter.setFont(pixel_font(11))
         for series, place in zip(self._entries, self._places, strict=False):

@@ -3,12 +3,33 @@
 import math
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QTransform, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPaintDevice,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QTransform,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from relapp.report.diagram import Diagram
-from relapp_ui.charts.diagram import LEGEND, arc_points, fitted, node_box, paint_diagram, paint_legend
+from relapp_ui.charts.diagram import (
+    LEGEND,
+    arc_points,
+    fitted,
+    node_box,
+    paint_diagram,
+    paint_legend,
+    paint_whole,
+)
+from relapp_ui.charts.saving import picture_button, picture_file, save_picture, sharp_image
 from relapp_ui.theme import current_theme
 
 SNAP = 5
@@ -42,6 +63,7 @@ class DiagramView(QWidget):
         self.setAccessibleName("State diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(200, 160)
+        self.button = picture_button(self, "diagram", self.copy, self._choose_file, self.see_all)
 
     @property
     def transform(self) -> QTransform:
@@ -90,6 +112,28 @@ class DiagramView(QWidget):
                 painter.setPen(theme.colour("accent"))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+    @property
+    def _picture_size(self) -> QSize:
+        """A picture shows the whole diagram, whatever the zoom, with room for the legend."""
+        size = QRectF(*self.diagram.bounds).size().toSize().expandedTo(QSize(560, 1))
+        return size.boundedTo(QSize(3000, 3000)) + QSize(0, round(LEGEND))
+
+    def _paint_device(self, device: QPaintDevice) -> None:
+        theme, whole = current_theme(), QRectF(QPointF(), self._picture_size)
+        with QPainter(device) as painter:
+            painter.fillRect(whole, theme.colour("surface"))
+            paint_whole(painter, self.diagram, theme, whole)
+
+    def copy(self) -> None:
+        QGuiApplication.clipboard().setImage(sharp_image(self._picture_size, self._paint_device))
+
+    def _choose_file(self) -> None:
+        if path := picture_file(self, "diagram", self.diagram.title):
+            save_picture(self, path, self._picture_size, self._paint_device)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.button.menu().popup(event.globalPos())
 
     def _place(self, event: QMouseEvent) -> QPointF:
         return self.transform.inverted()[0].map(event.position())
@@ -188,6 +232,8 @@ class DiagramView(QWidget):
                 )
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
             self.zoom(1.25 if key == Qt.Key.Key_Plus else 0.8)
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
         elif key == Qt.Key.Key_Home:
             self.see_all()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.state is not None:

@@ -16,6 +16,8 @@ from relapp_ui.theme import Theme, pixel_font
 
 LONG_LINE = 2000
 MOST_MARKERS = 3000
+SHORTEST = 1e-7
+"""The share of an axis below which a stroke has no length."""
 Range = tuple[float, float]
 
 
@@ -90,6 +92,20 @@ def _near(places: Floats, view: Range) -> Floats:
     return np.clip(places, view[0] - reach, view[1] + reach)
 
 
+def _curve(x: Floats, y: Floats, view: tuple[Range, Range], pen: QPen, pairs: bool = False) -> Iterator[Any]:
+    """A line through the points, or between each two of them, unless it has no length.
+
+    Qt outlines a stroke in a PDF and then closes the outline, which is a syntax error if that is empty.
+    """
+    across, up = (np.diff(places) / (high - low) for places, (low, high) in zip((x, y), view, strict=True))
+    drawn = np.hypot(across, up) > SHORTEST
+    if pairs:
+        drawn = np.repeat(drawn[::2], 2)
+        x, y = x[drawn], y[drawn]
+    if drawn.any():
+        yield pg.PlotCurveItem(x, y, pen=pen, connect="pairs" if pairs else "finite", antialias=True)
+
+
 def _polygon(x: Floats, y: Floats, fill: Any, outline: QPen) -> QGraphicsPolygonItem:
     item = QGraphicsPolygonItem(
         QPolygonF([QPointF(a, b) for a, b in zip(x.tolist(), y.tolist(), strict=True)])
@@ -138,11 +154,12 @@ def items(chart: Chart, series: Series, theme: Theme, view: tuple[Range, Range])
             yield pg.InfiniteLine(float(place), 90 if series.vertical else 0, pen_of(series, theme))
         return
     if isinstance(series, Bars):
-        size = np.nan_to_num(series.size)
+        known = np.isfinite(series.place)
+        middle, size = series.place[known], _near(np.nan_to_num(series.size[known]), view[not series.across])
         sides = (
-            {"y": series.place, "x0": 0, "width": size, "height": series.width}
+            {"y": middle, "x0": 0, "width": size, "height": series.width}
             if series.across
-            else {"x": series.place, "height": size, "width": series.width}
+            else {"x": middle, "height": size, "width": series.width}
         )
         if len(size):
             yield pg.BarGraphItem(**sides, brush=theme.colour(series.colour), pen=pg.mkPen(None))
@@ -160,9 +177,13 @@ def items(chart: Chart, series: Series, theme: Theme, view: tuple[Range, Range])
         return
     y = _near(position(chart.y, series.y), view[1])
     if isinstance(series, Label):
-        yield _text(series.text, float(x), float(y), theme)
+        if not np.isnan(x + y):
+            yield _text(series.text, float(x), float(y), theme)
     elif isinstance(series, Zone):
-        yield _polygon(x, y, theme.tint(series.colour, 0.3), pg.mkPen(theme.colour("muted"), width=0.8))
+        x, y = x[known := ~np.isnan(x + y)], y[known]
+        yield _polygon(x, y, theme.tint(series.colour, 0.3), pg.mkPen(None))
+        outline = pg.mkPen(theme.colour("muted"), width=0.8)
+        yield from _curve(np.append(x, x[:1]), np.append(y, y[:1]), view, outline)
     elif isinstance(series, Contours):
         segments = (
             np.array(
@@ -173,9 +194,7 @@ def items(chart: Chart, series: Series, theme: Theme, view: tuple[Range, Range])
         across, up = (
             np.interp(segments[:, i], np.arange(len(places)), places) for i, places in enumerate((x, y))
         )
-        yield pg.PlotCurveItem(
-            across, up, connect="pairs", pen=pg.mkPen(theme.colour("muted", 130)), antialias=True
-        )
+        yield from _curve(across, up, view, pg.mkPen(theme.colour("muted", 130)), pairs=True)
     elif isinstance(series, Points):
         if series.lower is not None and series.upper is not None:
             ends = np.column_stack(
@@ -184,17 +203,15 @@ def items(chart: Chart, series: Series, theme: Theme, view: tuple[Range, Range])
                 )
             ).ravel()
             at = (ends, np.repeat(y, 2)) if series.across else (np.repeat(x, 2), ends)
-            yield pg.PlotCurveItem(
-                *at, connect="pairs", pen=pg.mkPen(theme.colour(series.colour, 170), width=1.2)
-            )
+            yield from _curve(*at, view, pg.mkPen(theme.colour(series.colour, 170), width=1.2), pairs=True)
         yield _markers(x, y, series.marker, series.size, theme.colour(series.colour), theme)
     elif len(x):
         long = len(x) > LONG_LINE
         at = (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]) if series.steps else (x, y)
-        if long:
-            known = ~np.isnan(at[1])
+        known = ~np.isnan(at[0] + at[1])
+        if long and known.any() and np.ptp(at[0][known]) > 0:
             yield pg.PlotDataItem(at[0][known], at[1][known], pen=pen_of(series, theme), skipFiniteCheck=True)
         else:
-            yield pg.PlotCurveItem(*at, pen=pen_of(series, theme), connect="finite", antialias=True)
+            yield from _curve(*at, view, pen_of(series, theme))
         if series.marker and not long:
             yield _markers(x, y, series.marker, 6, theme.colour(series.colour), theme)

@@ -6,31 +6,28 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
-    QAction,
     QContextMenuEvent,
     QGuiApplication,
     QImage,
     QKeyEvent,
+    QKeySequence,
     QMouseEvent,
     QPainter,
     QPen,
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip
+from PySide6.QtWidgets import QSizePolicy, QToolTip
 
-from relapp.errors import InputError
-from relapp.files import replacing, safe_name
 from relapp.report.charts import Axis, Bars, Chart, Line, Points
 from relapp_ui.charts.caption import Caption
+from relapp_ui.charts.saving import picture_button, picture_file, save_picture, sharp_image
 from relapp_ui.charts.scales import ScaleAxis, position, read_out, value_at
 from relapp_ui.charts.series import items, view_range
 from relapp_ui.theme import LIGHT, Theme, current_theme
 from relapp_ui.widgets.basic import tip
-from relapp_ui.widgets.dialogs import file_to_save
 
 NEAR = 30
 """Pixels within which the pointer is on a point."""
@@ -66,6 +63,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(160, 110)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.button = picture_button(self, "chart", self.copy, self._choose_file, self.see_all)
 
     def show_chart(self, chart: Chart, keep_x: bool = False) -> None:
         assert self._caption is not None
@@ -148,7 +146,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         box, key = self.plot.getViewBox(), event.key()
-        if key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
             box.scaleBy(x=0.7 if key == Qt.Key.Key_Plus else 1 / 0.7)
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             box.translateBy(x=box.viewRect().width() * (0.15 if key == Qt.Key.Key_Right else -0.15))
@@ -213,17 +213,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return text
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for text, act in (
-            ("&Copy", self.copy),
-            ("&Save as PNG or SVG…", self._choose_file),
-            ("See &all", self.see_all),
-        ):
-            action = QAction(text, menu)
-            action.triggered.connect(lambda _=False, act=act: act())
-            menu.addAction(action)
-        menu.popup(event.globalPos())
+        self.button.menu().popup(event.globalPos())
 
     def paint_onto(self, painter: QPainter, target: QRectF) -> None:
         """As vectors: pyqtgraph stamps markers from bitmaps unless it is told that it is exporting."""
@@ -236,10 +226,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             item.setExportMode(False)
 
     def image(self) -> QImage:
-        image = QImage(self.size() * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
-        self._paint_device(image)
-        return image
+        return sharp_image(self.size(), self._paint_device)
 
     def _paint_device(self, device: Any) -> None:
         self.stroke_for(device.devicePixelRatioF())
@@ -253,29 +240,11 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         QGuiApplication.clipboard().setImage(self.image())
 
     def _choose_file(self) -> None:
-        if path := file_to_save(
-            self,
-            "Save the chart",
-            f"{safe_name(self.chart.title)}.png",
-            "PNG picture (*.png);;SVG drawing (*.svg)",
-        ):
+        if path := picture_file(self, "chart", self.chart.title):
             self.save(path)
 
     def save(self, path: Path) -> None:
-        with replacing(path) as draft:
-            if path.suffix.casefold() == ".svg":
-                drawing = QSvgGenerator()
-                drawing.setFileName(str(draft))
-                drawing.setSize(self.size())
-                drawing.setResolution(self.logicalDpiX())
-                drawing.setViewBox(QRect(0, 0, self.width(), self.height()))
-                self._paint_device(drawing)
-                del drawing  # closes the file, which Windows cannot rename while it is open
-                whole = draft.read_bytes().rstrip().endswith(b"</svg>")
-            else:
-                whole = self.image().save(str(draft), "PNG")  # type: ignore[call-overload]
-            if not whole:
-                raise InputError(f"Cannot write '{path}'. Check that the disk has room.")
+        save_picture(self, path, self.size(), self._paint_device)
 
 
 class ChartPrinter:

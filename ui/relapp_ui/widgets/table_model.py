@@ -9,6 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 
 from relapp.arrays import Flags, Ints, Values, factorize
 from relapp.report.document import DataTable, Heading
+from relapp.report.formats.cells import EMPTY, TEXT, Cell, cell_of
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
 from relapp_ui.theme import current_theme
@@ -24,6 +25,7 @@ _FILL = int(Role.BackgroundRole)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _DIGITS = re.compile(r"[0-9]+")
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 MOST_SEARCHED = 50_000
 """A column with more distinct numbers or dates than this is searched by value, not by how each would be
 written.
@@ -85,6 +87,17 @@ class ColumnsModel(QAbstractTableModel):
         if self._types:
             return as_text(values, self._types[column])
         return [self.headings[column].show(value) for value in values]
+
+    def cells(self, column: int, values: Values, texts: Sequence[str]) -> list[Cell]:
+        """The values, which are shown as `texts`, as a spreadsheet should hold them."""
+        heading = self.headings[column]
+        if not self._types or heading.form != "number":
+            return [cell_of(heading, value) for value in values]
+        # A stored number may stand for a word, or for a gas below detection.
+        return [
+            (float(text), "General") if _NUMBER.fullmatch(text) else (text, TEXT) if text else EMPTY
+            for text in texts
+        ]
 
     def coded(self, column: int) -> tuple[Ints, Values]:
         if column not in self._coded:

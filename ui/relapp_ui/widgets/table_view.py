@@ -1,19 +1,21 @@
 """A table that sorts, and copies to a spreadsheet, at any size."""
 
-import io
-
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QMimeData, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QTableView, QToolTip
 
 from relapp.arrays import Ints
 from relapp.report.document import DataTable
-from relapp.tables.writer import print_csv
+from relapp.wording import counted
+from relapp_ui.widgets.clipboard import html_table, plain_text
+from relapp_ui.widgets.copy_button import SIDE, CopyButton
 from relapp_ui.widgets.table_model import ColumnsModel
 
 MEASURED_ROWS = 40
 WIDEST = 460
+MOST_FORMATTED = 200_000
+"""More cells than this are copied as plain text alone, or the window would stand still."""
 
 
 class TableView(QTableView):
@@ -44,6 +46,10 @@ class TableView(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.command("Copy", QKeySequence.StandardKey.Copy).triggered.connect(lambda: self.copy())
         self.command("Copy the whole table").triggered.connect(lambda: self.copy(whole=True))
+        # The button has a margin of its own, where it covers no header and no cell.
+        self.setStyleSheet(f"QTableView {{ padding-right: {SIDE}px; }}")
+        self.button = CopyButton(self, "Copy the whole table, with its headers")
+        self.button.clicked.connect(self._copy_and_tell)
         self.clicked.connect(self._follow)
 
     def command(self, text: str, key: QKeySequence.StandardKey | None = None) -> QAction:
@@ -110,15 +116,31 @@ class TableView(QTableView):
         )
 
     def copy(self, whole: bool = False) -> None:
+        """The selection or the whole table. Excel and Word take the HTML, which has the headers.
+
+        The plain text is what relapp's own tables paste over cells, so it has headers only for a whole table.
+        """
         model = self.source
-        rows, columns = (
-            (np.arange(len(model.order)), list(range(len(model.headings)))) if whole else self.selection()
-        )
-        cells = [model.texts(i, model.columns[i][model.order[rows]]) for i in columns]
-        text = io.StringIO()
-        print_csv(
-            [*([[heading.title for heading in model.headings]] if whole else []), *zip(*cells, strict=True)],
-            text,
-            separator="\t",
-        )
-        QGuiApplication.clipboard().setText(text.getvalue())
+        everything = np.arange(len(model.order)), list(range(len(model.headings)))
+        rows, columns = everything if whole else self.selection()
+        if not columns:
+            return
+        single = not whole and len(rows) == len(columns) == 1
+        all_selected = (len(rows), columns) == (len(model.order), everything[1]) and not single
+        editable = bool(model.flags(model.index(0, 0)) & Qt.ItemFlag.ItemIsEditable)
+        headings = [model.headings[i] for i in columns]
+        values = [model.columns[i][model.order[rows]] for i in columns]
+        texts = [model.texts(i, each) for i, each in zip(columns, values, strict=True)]
+        header = [[heading.title for heading in headings]] * (whole or (all_selected and not editable))
+        text = plain_text([*header, *zip(*texts, strict=True)])
+        data = QMimeData()
+        data.setText(text.removesuffix("\n") if single else text)
+        if len(rows) * len(columns) <= MOST_FORMATTED:
+            cells = [model.cells(*column) for column in zip(columns, values, texts, strict=True)]
+            data.setHtml(html_table(headings, texts, cells, header=not single))
+        QGuiApplication.clipboard().setMimeData(data)
+
+    def _copy_and_tell(self) -> None:
+        self.copy(whole=True)
+        told = f"Copied {counted(len(self.source.order), 'row')} with the headers."
+        QToolTip.showText(self.button.mapToGlobal(self.button.rect().bottomLeft()), told, self.button)
