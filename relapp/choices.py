@@ -55,6 +55,7 @@ CHECKS = {
     "bad-batches": "Batches",
 }
 AFTER_FAILURE = {"repair": "Repaired, and as old as before", "renew": "Replaced by a new unit"}
+REPORT_PRESETS = {"summary": "Summary", "engineering": "Engineering", "full": "Full"}
 TABLE_KINDS = {
     "devices": "Devices",
     "events": "Events",

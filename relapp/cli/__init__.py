@@ -18,7 +18,9 @@ Writer = Callable[["Report", Path], Sequence[str]]
 """Writes a document and returns its warnings. It needs Qt, so the entry point passes it in."""
 
 
-def main(arguments: Sequence[str], write_pdf: Writer, write_docx: Writer) -> int:
+def main(
+    arguments: Sequence[str], write_pdf: Writer, write_docx: Writer, read_logo: Callable[[Path], str]
+) -> int:
     """Run one command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -27,7 +29,7 @@ def main(arguments: Sequence[str], write_pdf: Writer, write_docx: Writer) -> int
         args = build_parser().parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
-    args.write_pdf, args.write_docx = write_pdf, write_docx
+    args.write_pdf, args.write_docx, args.read_logo = write_pdf, write_docx, read_logo
     try:
         # Imported only now, so that --help and usage errors do not wait for NumPy.
         module = import_module(f"relapp.cli.{args.subject}.commands")

@@ -206,7 +206,7 @@ def put_out(
     source: str,
     sections: "Sequence[Section]",
     data: Mapping[str, Any] | None,
-    about: str = "",
+    project: Snapshot | None = None,
     shown: "Sequence[Section]" = (),
 ) -> None:
     """Write the documents asked for; then print `data` as JSON or else `shown`, or the first section."""
@@ -215,7 +215,9 @@ def put_out(
 
     if args.pdf or args.csv:
         write_documents(
-            make_report(source, sections, ReportOptions(author=args.author, paper=args.paper), about=about),
+            make_report(
+                source, sections, ReportOptions(author=args.author, paper=args.paper), project=project
+            ),
             args,
         )
     print(

@@ -140,19 +140,19 @@ class Worklist(Listing):
         )
 
     def ranking(self, gas_rank: Floats) -> Ints:
-        """The rows in order of urgency: active faults, then risk, with the deferred last.
+        """The rows in order of urgency: active faults, the seriously graded, the rest, and the deferred.
 
-        Ties go by findings and age.
+        Within each they go by risk. Ties go by findings and age.
         """
         risk = self.probability if np.isnan(self.risk).all() else self.risk
         keys = (
             self.deferred,
             np.where(self.active, gas_rank, np.inf),
+            ~self.grade.astype(bool),
             -np.nan_to_num(risk, nan=-1).astype(np.float32),
             -np.nan_to_num(self.probability, nan=-1).astype(np.float32),
             -np.nan_to_num(self.expected, nan=-1).astype(np.float32),
             np.where(self.watched, gas_rank, np.inf),
-            ~self.grade.astype(bool),
             ~self.poor_oil,
             -np.nan_to_num(self.priority),
             -np.nan_to_num(self.age, nan=-1),

@@ -1,10 +1,8 @@
 """A whole report from a project."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from relapp import __version__
 from relapp.choices import TABLE_KINDS, require_choice
@@ -12,112 +10,75 @@ from relapp.errors import InputError
 from relapp.markov.layers import TwoLayerModel
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
+from relapp.report.charts import Chart
+from relapp.report.contents import (
+    GAS_SECTIONS,
+    SUMMARY_SECTIONS,
+    ReportOptions,
+    default_studies,
+    in_scope,
+    preset_sections,
+    section_choices,
+    study_choices,
+)
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
 from relapp.report.gas.fleet import methods_section
 from relapp.report.gas.sections import gas_section, unit_pages
 from relapp.report.life.calculation import calculation_section
 from relapp.report.life.fit import life_section
 from relapp.report.life.rates import rate_section
+from relapp.report.plan import summary as brief
 from relapp.report.plan.device import device_section
-from relapp.report.plan.overview import manager_summary
+from relapp.report.plan.overview import gas_counts, key_figures, manager_summary
 from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
+from relapp.report.protection.brief import intervals_section
 from relapp.report.protection.due import due_section
 from relapp.report.protection.model import protection_section
 from relapp.report.protection.segments import results_part
 from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies import records
-from relapp.studies.gas.review import has_samples, of_devices, review_oil
+from relapp.studies.gas.review import OilReview, review_oil
+from relapp.studies.identity import identity
 from relapp.studies.life.calculator import Calculation, CalculatorSettings
-from relapp.studies.life.data import LifeSettings, plural
+from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.fit import LifeResult
 from relapp.studies.life.rates import RateResult, RateSettings
-from relapp.studies.life.saved import Settings, Study, is_stale, run_study, study_titles, up_to_date
+from relapp.studies.life.saved import Study, is_stale, run_study, study_titles, up_to_date
 from relapp.studies.memo import Memo
 from relapp.studies.plan.backtest import run_back_tests
 from relapp.studies.plan.device import device_file
-from relapp.studies.plan.models import reference_for
+from relapp.studies.plan.overdue import overdue
 from relapp.studies.plan.scenarios import plan_scenarios, scenario_settings
 from relapp.studies.plan.settings import plan_settings
-from relapp.studies.plan.study import run_plan
+from relapp.studies.plan.study import FLEET, Plan, run_plan
 from relapp.studies.protection.due import due_list
-from relapp.studies.protection.programme import has_programme, programme_settings
+from relapp.studies.protection.programme import programme_settings
 from relapp.studies.protection.segments import segments
 from relapp.studies.protection.study import load_protection, protection_titles, run_protection
 from relapp.studies.sample.project import ABOUT
-from relapp.wording import counted, listed, without_flags
+from relapp.wording import counted, listed, noted, without_flags
 
-GAS_SECTIONS = {
-    "gas": "Gas analysis",
-    "gas-methods": "Gas analysis: methods and limits",
-    "gas-units": "Gas analysis: a page for each unit",
-}
-
-
-@dataclass(frozen=True)
-class ReportOptions:
-    title: str = "Reliability report"
-    author: str = ""
-    paper: str = "A4"
-    sections: tuple[str, ...] | None = None
-    """The keys of `section_choices` to include, or None for all of them."""
-    substation: str | None = None
-    device: str | None = None
-    """The one device to report on. With no device and no substation, the report is of the whole fleet."""
+__all__ = [
+    "ReportOptions",
+    "import_history",
+    "make_report",
+    "project_report",
+    "section_choices",
+    "study_section",
+]
+MOST_CHARTED = 4
+"""With more studies than this, their brief has no charts."""
 
 
-def study_section(study: Study) -> Section:
+def study_section(study: Study, currency: str = "") -> Section:
     match study.settings, study.result:
         case LifeSettings() as settings, LifeResult() as result:
             return life_section(study.title, settings, result)
         case RateSettings() as settings, RateResult() as result:
             return rate_section(study.title, settings, result)
         case CalculatorSettings() as settings, Calculation() as result:
-            return calculation_section(study.title, settings, result)
+            return calculation_section(study.title, settings, result, currency)
     raise TypeError(study)
-
-
-def _default_studies(snapshot: Snapshot) -> dict[str, Settings]:
-    """Return the settings, by title, of the studies to report for a project that has saved none."""
-    failing = [type for type, failures in records.failures_by_type(snapshot).items() if failures][:8]
-    studies: dict[str, Settings] = {
-        plural(type).capitalize(): LifeSettings(population=records.Population(type)) for type in failing
-    }
-    if len(snapshot.table("lifetimes")):
-        studies["Lifetimes"] = LifeSettings("lifetimes")
-    if len(rates := snapshot.table("rates")):
-        studies["Failure rates"] = RateSettings(model="piecewise" if len(rates) >= 6 else "weibull")
-    return studies
-
-
-def _in_scope(snapshot: Snapshot, options: ReportOptions) -> Snapshot:
-    """Return the project with only the gas samples and oil tests that a report is about."""
-    if options.device is not None:
-        return of_devices(snapshot, np.array([options.device], dtype=object))
-    if options.substation is None:
-        return snapshot
-    devices = records.chosen_devices(snapshot, records.Population(substation=options.substation))
-    return of_devices(snapshot, devices["device_id"])
-
-
-def section_choices(snapshot: Snapshot, options: ReportOptions) -> dict[str, str]:
-    """Return the title, by its key, of each section that a report of this scope can have."""
-    gas = GAS_SECTIONS if has_samples(_in_scope(snapshot, options)) else {}
-    if options.device is not None:
-        return {"device": "The device's page"} | {key: gas[key] for key in gas if key != "gas"}
-    types, settings = set(records.device_types(snapshot.table("devices"))), plan_settings(snapshot)
-    recorded = len(snapshot.table("events")) or len(snapshot.table("tests"))
-    estimated = recorded or any(reference_for(type, settings) for type in types)
-    planned = PLAN_SECTIONS if estimated else {"worklist": "Worklist"}
-    studies = (
-        study_titles(snapshot) or {title: title for title in _default_studies(snapshot)}
-    ) | protection_titles(snapshot)
-    return (
-        (planned if len(snapshot.table("devices")) else {})
-        | ({"tests": "Test programme"} if options.substation is None and has_programme(snapshot) else {})
-        | (studies if options.substation is None else {})
-        | gas
-        | {"data": "Data used"}
-    )
 
 
 def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
@@ -126,7 +87,7 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) 
     A stale study is recomputed, so that a report never disagrees with its data.
     """
     titles = study_titles(snapshot)
-    defaults = {} if titles else _default_studies(snapshot)
+    defaults = {} if titles else default_studies(snapshot)
     sections = []
     for key, title in (titles or {title: title for title in defaults}).items():
         if key not in keys:
@@ -141,7 +102,7 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) 
         except InputError as error:
             sections.append(Section(title, f"This study could not be computed. {error}"))
             continue
-        section = study_section(study)
+        section = study_section(study, identity(snapshot).currency)
         if titles and is_stale(snapshot, key):
             section = replace(
                 section,
@@ -154,9 +115,17 @@ def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) 
     return sections
 
 
-def programme_section(snapshot: Snapshot, progress: Progress) -> Section:
-    due = due_list(snapshot, programme_settings(snapshot))
-    return due_section(due, results_part(segments(snapshot, due.programme, progress)))
+def _programme_sections(
+    snapshot: Snapshot, options: ReportOptions, keys: Sequence[str], progress: Progress
+) -> dict[str, Section]:
+    """Tests are overdue on the same day as on page 1: the plan's, if it is held at one."""
+    if not {"tests", "intervals"} & set(keys):
+        return {}
+    settings = programme_settings(snapshot)
+    due = due_list(snapshot, replace(settings, as_of=plan_settings(snapshot).as_of or settings.as_of))
+    found = segments(snapshot, due.programme, progress)
+    sections = {"tests": due_section(due, results_part(found))} if "tests" in keys else {}
+    return sections | {"intervals": intervals_section(due, found, options.substation)}
 
 
 def protection_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:
@@ -176,6 +145,21 @@ def protection_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progr
         except InputError as error:
             sections.append(Section(title, f"This model could not be solved. {error}"))
     return sections
+
+
+def _studies_in_brief(snapshot: Snapshot, progress: Progress) -> Section:
+    """Each study's finding and warnings, with its first two charts."""
+    keys = list(study_choices(snapshot))
+    studies = study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
+    blocks: list[Block] = []
+    for each in studies:
+        pairs = ((each.title, " ".join([each.headline, *map(noted, each.notes)])),)
+        charts = [block for block in each.blocks if isinstance(block, Chart)][:2]
+        blocks += [Facts("", pairs)] * (len(studies) > 1) + charts * (len(studies) <= MOST_CHARTED)
+    if len(studies) == 1:
+        return Section(studies[0].title, studies[0].headline, part("", *blocks), studies[0].notes)
+    headline = f"The project holds {counted(len(studies), 'study', 'studies')}."
+    return Section(SUMMARY_SECTIONS["studies"], headline, part("", *blocks))
 
 
 def import_history(snapshot: Snapshot) -> DataTable:
@@ -224,9 +208,14 @@ def make_report(
     sections: Sequence[Section],
     options: ReportOptions,
     summary: Sequence[Block] = (),
-    about: str = "",
+    project: Snapshot | None = None,
 ) -> Report:
-    """Put the sections under a title block, opening with `summary` or else with their headlines."""
+    """Put the sections under a title block, opening with `summary` or else with their headlines.
+
+    The `project` gives its company and logo, and what it says about its data.
+    """
+    project = project or Snapshot()
+    about, owner = project.documents.get(ABOUT, ""), identity(project)
     facts = [
         ("Source", source),
         ("Date", dt.date.today().isoformat()),
@@ -245,34 +234,58 @@ def make_report(
         *([Text(about)] if about else []),
         *(summary or ([findings] if findings.pairs and len(sections) > 1 else [])),
     )
-    return Report(options.title, tuple(facts), opening, tuple(sections), options.paper)
+    return Report(
+        options.title, tuple(facts), opening, tuple(sections), options.paper, owner.company, owner.picture
+    )
 
 
 def _plan_sections(
-    snapshot: Snapshot, options: ReportOptions, keys: Sequence[str], memo: Memo, progress: Progress
-) -> tuple[tuple[Block, ...], list[Section]]:
-    """Return the manager's summary and the plan's sections, or one device's headline and page."""
-    if options.device is not None:
-        page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
-        return (Text(page.headline, lead=True),), [page] * ("device" in keys)
-    scope = records.Population(substation=options.substation)
-    try:
-        plan = run_plan(snapshot, plan_settings(snapshot), scope, memo, progress)
-    except InputError as error:
-        return (), [Section("Plan", f"The plan could not be computed. {error}")]
-    record = run_back_tests(snapshot, plan.settings, scope, memo, progress)
-    scenarios = plan_scenarios(plan, scenario_settings(snapshot), progress) if "scenarios" in keys else None
-    sections = {
+    snapshot: Snapshot, plan: Plan, keys: Sequence[str], compact: bool, memo: Memo, progress: Progress
+) -> tuple[tuple[Block, ...], dict[str, Section]]:
+    """Return the blocks of page 1, and the plan's sections by key."""
+    record = run_back_tests(snapshot, plan.settings, plan.scope, memo, progress)
+    ahead = {"scenarios", "costs", "actions"} & set(keys)
+    scenarios = plan_scenarios(plan, scenario_settings(snapshot), progress) if ahead else None
+    briefs: dict[str, Callable[[], Section]] = {
+        "actions": lambda: brief.actions_section(plan, overdue(snapshot, plan), scenarios),
+        "attention": lambda: brief.attention_section(plan),
+        "costs": lambda: brief.costs_section(plan, scenarios),
+        "trust": lambda: brief.trust_section(snapshot, plan, record),
+    }
+    sections = {key: make() for key, make in briefs.items() if key in keys} | {
         key: plan_section(key, plan, record, progress, scenarios) for key in PLAN_SECTIONS if key in keys
     }
-    decisions = [
-        sections[key]
-        for key in ("forecast", "replacement", "scenarios", "back-test", *["checks"] * bool(plan.findings))
-        if key in sections
-    ]
-    return manager_summary(snapshot, plan, record, decisions) if len(plan.worklist) else (), list(
-        sections.values()
-    )
+    if not len(plan.worklist):
+        return (), sections
+    if compact:
+        return key_figures(snapshot, plan, record), sections
+    decided = ("forecast", "replacement", "scenarios", "back-test", *["checks"] * bool(plan.findings))
+    return manager_summary(snapshot, plan, record, [sections[k] for k in decided if k in sections]), sections
+
+
+def _review(snapshot: Snapshot, options: ReportOptions, plan: Plan | None, progress: Progress) -> OilReview:
+    """The samples as page 1 has them: up to the plan's date, and without those that the checks left out."""
+    if plan is not None and plan.scope == FLEET and plan.gas is not None:
+        return OilReview(plan.gas, plan.condition, overdue(snapshot, plan).day)
+    return review_oil(in_scope(snapshot, options), as_of=plan_settings(snapshot).as_of, progress=progress)
+
+
+def _gas_sections(
+    snapshot: Snapshot, options: ReportOptions, plan: Plan | None, keys: Sequence[str], progress: Progress
+) -> tuple[list[Section], list[Section]]:
+    """Return the fleet's sections, and the pages of its units."""
+    if not set(keys) & set(GAS_SECTIONS):
+        return [], []
+    review, sections = _review(snapshot, options, plan, progress), []
+    if not len(review.units.names):
+        return [Section(GAS_SECTIONS["gas"], "No sample is dated up to the plan's as-of date.")], []
+    if "gas" in keys:
+        fleet = gas_section(review, progress, identity(snapshot).currency)
+        counts = gas_counts(plan) if plan else ()
+        sections.append(replace(fleet, headline=" ".join([fleet.headline, *counts])))
+    sections += [methods_section(review.gas)] if "gas-methods" in keys and review.gas else []
+    paged = "gas-units" in keys or "gas-findings" in keys
+    return sections, unit_pages(review, progress, findings_only="gas-units" not in keys) if paged else []
 
 
 def project_report(
@@ -282,19 +295,30 @@ def project_report(
     progress: Progress = SILENT,
     memo: Memo | None = None,
 ) -> Report:
-    choices = section_choices(snapshot, options)
-    keys = list(choices if options.sections is None else options.sections)
+    """A report of the summary's sections alone is compact: they run on from its key figures."""
+    choices, memo = section_choices(snapshot, options), memo or Memo()
+    keys = preset_sections(snapshot, options, choices) if options.sections is None else options.sections
     for key in keys:
         require_choice("section", key, choices)
-    summary, sections = _plan_sections(snapshot, options, keys, memo or Memo(), progress)
-    sections += [programme_section(snapshot, progress)] if "tests" in keys else []
+    compact = bool(keys) and set(keys) <= set(SUMMARY_SECTIONS)
+    summary: tuple[Block, ...] = ()
+    plan, made, sections = None, dict[str, Section](), []
+    if options.device is not None:
+        page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
+        summary, made = (Text(page.headline, lead=True),), {"device": page}
+    else:
+        scope = records.Population(substation=options.substation)
+        try:
+            plan = run_plan(snapshot, plan_settings(snapshot), scope, memo, progress)
+        except InputError as error:
+            sections.append(Section("Plan", f"The plan could not be computed. {error}"))
+        else:
+            summary, made = _plan_sections(snapshot, plan, keys, compact, memo, progress)
+    made |= _programme_sections(snapshot, options, keys, progress)
+    made |= {"studies": _studies_in_brief(snapshot, progress)} if "studies" in keys else {}
+    sections += [made[key] for key in choices if key in keys and key in made]
     sections += study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
-    pages = []
-    if set(keys) & set(GAS_SECTIONS):
-        review = review_oil(_in_scope(snapshot, options), progress=progress)
-        sections += [gas_section(review, progress)] if "gas" in keys else []
-        sections += [methods_section(review.gas)] if "gas-methods" in keys and review.gas else []
-        pages = unit_pages(review, progress) if "gas-units" in keys else []
-    sections += [data_section(snapshot)] if "data" in keys else []
+    gas, pages = _gas_sections(snapshot, options, plan, keys, progress)
+    sections += gas + ([data_section(snapshot)] if "data" in keys else [])
     source = ", ".join(filter(None, [name, options.device or options.substation]))
-    return make_report(source, sections + pages, options, summary, snapshot.documents.get(ABOUT, ""))
+    return replace(make_report(source, sections + pages, options, summary, snapshot), compact=compact)

@@ -36,7 +36,7 @@ TIPS = {
     "severity": "How far the gases stand out from the fleet's, from 0 to 1. It is not a probability.",
     "support": "The share of all fault cases that have this mode, and this gas in this class.",
     "confidence": "The share of this mode's cases that have this gas in this class.",
-    "risk": "The probability of a failure times its cost.",
+    "risk": "The probability of a failure within the horizon, times its cost. It counts one failure at most.",
     "prediction": "Nine times in ten, the number of failures will lie within these bounds.",
     "service level": "The probability that the stock lasts until a new order arrives.",
     "cost rate": "Replacements, overhauls and failures together, for each device and year in service.",

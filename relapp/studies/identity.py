@@ -7,7 +7,7 @@ from relapp.errors import InputError
 from relapp.project.state import Edit, Snapshot
 from relapp.studies import codec
 
-IDENTITY = "identity"
+IDENTITY, LONGEST_NAME = "identity", 80
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Identity:
     def __post_init__(self) -> None:
         if len(self.currency) > 5 or any(letter.isdigit() or letter in '"\\;' for letter in self.currency):
             raise InputError("A currency is a sign or a code of up to 5 letters, such as € or USD.")
+        if len(self.company) > LONGEST_NAME:
+            raise InputError(f"The company's name has room for {LONGEST_NAME} letters. Shorten it.")
 
     @property
     def picture(self) -> bytes:

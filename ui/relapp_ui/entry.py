@@ -48,6 +48,14 @@ def write_docx(report: "Report", path: Path) -> Sequence[str]:
     return list(_writers().write_docx(report, path))
 
 
+def read_logo(path: Path) -> str:
+    try:
+        from relapp_ui.pdf import logo
+    except ImportError as error:
+        raise _missing_qt(error) from None
+    return logo.read_logo(path)
+
+
 def _wants_window(arguments: Sequence[str]) -> bool:
     if len(arguments) != 1:
         return not arguments
@@ -78,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if getattr(sys, stream) is None:
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     if not _wants_window(arguments):
-        return cli.main(arguments, write_pdf, write_docx)
+        return cli.main(arguments, write_pdf, write_docx, read_logo)
     if obstacle := _window_obstacle():
         print(obstacle, file=sys.stderr)
         return 2

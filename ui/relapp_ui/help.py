@@ -43,6 +43,7 @@ CONTENTS = (
     "scenarios",
     "checks",
     "plan-model",
+    "reports",
     "commands",
     "methods",
     "speed",

@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         importing = self._action(file, "&Import…", self.import_files, "Ctrl+I")
         reporting = self._action(file, "&Report…", self.report, "Ctrl+R Ctrl+P", project=True)
+        self._action(file, "Co&mpany and currency…", self.edit_identity, project=True)
         self._action(file, "Export the &tables…", self._export_tables, project=True)
         self._action(file, "Save a cop&y…", self._save_copy, "Ctrl+Shift+S", project=True)
         file.addSeparator()
@@ -220,6 +221,11 @@ class MainWindow(QMainWindow):
 
         page = self.workspace and self.workspace.device_page
         ReportDialog(self, self.session, page.name if page else "").open()
+
+    def edit_identity(self) -> None:
+        from relapp_ui.wizards.identity import IdentityDialog
+
+        IdentityDialog(self, self.session).open()
 
     def _edit_health(self) -> None:
         from relapp_ui.panels.registry.dialogs import health_dialog

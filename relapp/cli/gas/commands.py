@@ -177,5 +177,5 @@ def run_dga(args: Namespace) -> int:
         data = {"standard": settings.standard, "notes": notes, "units": _units(review), "samples": samples}
     else:
         shown = [_for_terminal(review, sections[0], args)]
-    put_out(args, args.source.name, sections, data, snapshot.documents.get("about", ""), shown)
+    put_out(args, args.source.name, sections, data, snapshot, shown)
     return 0

@@ -24,7 +24,6 @@ from relapp.studies.life.rates import RateResult, RateSettings
 from relapp.studies.life.saved import Settings, Study, find_study, is_stale, run_study, study_titles
 from relapp.studies.plan.chosen import choose_study, planned_type
 from relapp.studies.records import Population
-from relapp.studies.sample.project import ABOUT
 
 
 def _population(args: Namespace, source: str) -> Population:
@@ -59,9 +58,7 @@ def _put_out(
     args: Namespace, path: Path | None, snapshot: Snapshot, study: Study, data: dict[str, Any]
 ) -> None:
     source = path.name if path else "A typed model"
-    put_out(
-        args, source, [study_section(study)], data if args.json else None, snapshot.documents.get(ABOUT, "")
-    )
+    put_out(args, source, [study_section(study)], data if args.json else None, snapshot)
 
 
 def _fit_json(fit: LifeFit) -> dict[str, Any]:

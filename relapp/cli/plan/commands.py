@@ -199,7 +199,7 @@ def run_check(args: Namespace) -> int:
     if args.save:
         _save(args, snapshot, None)
     data = {"as_of": date_of(review.as_of), "findings": _findings(findings)} if args.json else None
-    put_out(args, args.project.name, [checks_section(findings)], data, snapshot.documents.get("about", ""))
+    put_out(args, args.project.name, [checks_section(findings)], data, snapshot)
     return 0
 
 
@@ -230,7 +230,7 @@ def run_plan(args: Namespace) -> int:
             args.project.name,
             [worklist_section(plan).printing(MOST_PRINTED)],
             options,
-            about=snapshot.documents.get("about", ""),
+            project=snapshot,
         )
         warn(args.write_pdf(report, args.worklist))
     elif args.worklist:
@@ -238,7 +238,7 @@ def run_plan(args: Namespace) -> int:
     if args.save:
         _save(args, snapshot, settings, ahead.saved().documents if asked else None)
     shown = [section.printing(TERMINAL_ROWS) for section in sections]
-    put_out(args, args.project.name, sections, data, snapshot.documents.get("about", ""), shown)
+    put_out(args, args.project.name, sections, data, snapshot, shown)
     return int(status != "ok")
 
 

@@ -96,14 +96,14 @@ def _data(due: DueList, found: list[Segment]) -> dict[str, Any]:
 
 def run_tests(args: Namespace) -> int:
     snapshot = read_project(args.project)
-    settings, about = _settings(args, snapshot), snapshot.documents.get("about", "")
+    settings = _settings(args, snapshot)
     due = due_list(snapshot, settings)
     found = segments(snapshot, due.programme)
     section = due_section(due, results_part(found))
     if args.list and args.list.suffix.casefold() == ".pdf":
         listing = replace(section, parts=section.parts[:1]).printing(MOST_PRINTED)
         options = ReportOptions("Tests due", args.author, args.paper)
-        warn(args.write_pdf(make_report(args.project.name, [listing], options, about=about), args.list))
+        warn(args.write_pdf(make_report(args.project.name, [listing], options, project=snapshot), args.list))
     elif args.list:
         write_rows(args.list, "Tests due", due_rows(due, due_table(due)))
     if args.export_rules:
@@ -113,5 +113,5 @@ def run_tests(args: Namespace) -> int:
             kept = replace(settings, as_of=programme_settings(snapshot).as_of)
             project.apply(kept.saved("Change the test programme"))
     data = _data(due, found) if args.json else None
-    put_out(args, args.project.name, [section], data, about, [section.printing(TERMINAL_ROWS)])
+    put_out(args, args.project.name, [section], data, snapshot, [section.printing(TERMINAL_ROWS)])
     return 0

@@ -84,7 +84,8 @@ def _findings(condition: Condition, tank: int) -> dict[str, tuple[str, bool]]:
         found["score"] = f"health score {_score(condition, tank)}", score >= health.BANDS[2]
     if grade != UNGRADED:
         test = NAMES[TESTS[condition.quality.deciding[tank]]][0]
-        found["oil"] = f"oil {GRADES[grade]}" + f" on {test}" * bool(grade != GOOD), grade == POOR
+        assumed = " (voltage assumed)" * bool(np.isnan(condition.tanks.voltage_kv[tank]))
+        found["oil"] = f"oil {GRADES[grade]}" + f" on {test}" * bool(grade != GOOD) + assumed, grade == POOR
     if not np.isnan(low):
         aged = bool(low < AGED_PAPER)
         found["paper"] = f"paper{' aged,' * aged} DP {_dp(condition, tank)}", aged
@@ -133,6 +134,13 @@ def _oil_verdict(condition: Condition, tank: int) -> str:
     if np.isnan(condition.tanks.voltage_kv[tank]):
         return f"{text} No voltage is given, so IEC 60422's limits for {voltage} were assumed."
     return f"{text} The limits are IEC 60422's for {voltage}."
+
+
+def assumed_voltages(condition: Condition) -> tuple[str, ...]:
+    """A sentence on the units whose oil was graded without knowing their voltage, if there are any."""
+    names = condition.names[condition.oil.astype(bool) & np.isnan(condition.tanks.voltage_kv)]
+    sentence = f"No voltage is given for {listed(names, 3)}, so the oil is graded for an assumed 132 kV."
+    return (sentence,) * bool(len(names))
 
 
 def _paper_verdict(condition: Condition, tank: int) -> str:

@@ -10,7 +10,13 @@ from relapp.dga.priority import WATCH
 from relapp.progress import SILENT, Progress
 from relapp.report.document import Block, DataTable, Heading, Section, Text, part
 from relapp.report.gas.charts import MODE_KEY
-from relapp.report.gas.condition import AGED_PAPER, condition_blocks, condition_words, health_chart
+from relapp.report.gas.condition import (
+    AGED_PAPER,
+    assumed_voltages,
+    condition_blocks,
+    condition_words,
+    health_chart,
+)
 from relapp.report.gas.fleet import fleet_headline, units_table
 from relapp.report.gas.models import NOT_A_PROBABILITY
 from relapp.report.gas.unit import samples_table, unit_page
@@ -94,22 +100,25 @@ def unit_condition(review: OilReview, place: int) -> tuple[Block, ...]:
     return blocks[1:] if units.gas_unit[place] < 0 or _worn(review)[place] else blocks
 
 
-def fleet_section(review: OilReview, progress: Progress = SILENT) -> Section:
-    blocks, gas = [_units_table(review, progress), health_chart(review.condition, review.acting)], review.gas
+def fleet_section(review: OilReview, progress: Progress = SILENT, currency: str = "") -> Section:
+    chart, gas = health_chart(review.condition, review.acting), review.gas
+    if chart and currency and chart.y.title == "Failure cost":
+        chart = replace(chart, y=replace(chart.y, title=f"Failure cost ({currency})"))
+    blocks, assumed = [_units_table(review, progress), chart], assumed_voltages(review.condition)
     if gas is None:
-        return Section(TITLE, _headline(review), part("Units", *blocks))
+        return Section(TITLE, _headline(review), part("Units", *blocks), assumed)
     basis = (
         f"Priority goes by the levels of CIGRE TB 771, and by whether the gas is rising. Status, by "
         f"{STANDARDS[gas.settings.standard]}, says only how unusual it is. Other fluids and compartments "
         f"have levels of their own. All limits come from secondary sources. {NOT_A_PROBABILITY} {MODE_KEY}"
     )
-    notes = (*gas.notes, *gas.models.calibration.notes, *gas.models.classifier.notes)
+    notes = (*gas.notes, *gas.models.calibration.notes, *gas.models.classifier.notes, *assumed)
     return Section(TITLE, _headline(review), part("Units", *blocks, Text(basis)), notes)
 
 
-def gas_section(review: OilReview, progress: Progress = SILENT) -> Section:
+def gas_section(review: OilReview, progress: Progress = SILENT, currency: str = "") -> Section:
     """Return the fleet's section, with every sample's numbers attached for the CSV files."""
-    section, gas = fleet_section(review, progress), review.gas
+    section, gas = fleet_section(review, progress, currency), review.gas
     if gas is None:
         return section
     return replace(section, exported=(lambda: samples_table(gas, np.arange(len(gas.priority)), whole=True),))

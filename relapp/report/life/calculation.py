@@ -24,11 +24,13 @@ INDICES = {
     "mean_life": "Mean life from new ({unit})",
     "availability": "Availability: mean life / (mean life + repair time)",
     "replacement_age": "Replacement age with the least cost ({unit}); ∞ is run to failure",
-    "cost_rate": "Cost per {one} with that policy",
+    "cost_rate": "Cost per {one} with that policy{currency}",
 }
 
 
-def calculation_section(title: str, settings: CalculatorSettings, result: Calculation) -> Section:
+def calculation_section(
+    title: str, settings: CalculatorSettings, result: Calculation, currency: str = ""
+) -> Section:
     unit, one, chance = result.unit, units.singular(result.unit), result.indices["probability"]
     horizon = f"the next {one}" if settings.horizon == 1 else f"the next {settings.horizon:g} {unit}"
     headline = (
@@ -55,7 +57,12 @@ def calculation_section(title: str, settings: CalculatorSettings, result: Calcul
             [f"device/{name}" for name in result.members],
         )
     rows = [
-        (label.format(unit=unit, one=one), e.value, e.lower, e.upper)
+        (
+            label.format(unit=unit, one=one, currency=f" ({currency})" * bool(currency)),
+            e.value,
+            e.lower,
+            e.upper,
+        )
         for key, label in INDICES.items()
         if (e := result.indices.get(key))
     ]

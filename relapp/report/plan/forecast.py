@@ -6,6 +6,7 @@ from relapp.planning.forecast import Demand
 from relapp.report.charts import Axis, Bars, Chart, Line, Points, Rule
 from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
+from relapp.report.plan.assumed import assumed_rates
 from relapp.report.plan.backtest import verdict
 from relapp.report.plan.worklist import NO_ESTIMATE, period
 from relapp.studies.plan.backtest import TrackRecord
@@ -34,13 +35,21 @@ def expectation(demand: Demand) -> str:
 
 
 def doubts(plan: Plan, record: TrackRecord | None) -> str:
-    """The back-test's verdict and the plan's warnings, to follow any sentence that gives the forecast."""
-    return "".join(
-        f" {text}" for text in (verdict(record), *(f"Caution: {each}" for each in plan.warnings[:2])) if text
+    """An assumed rate, the back-test's verdict and the warnings, to follow any sentence of the forecast."""
+    texts = (assumed_rates(plan), verdict(record), *(f"Caution: {each}" for each in plan.warnings[:2]))
+    return "".join(f" {text}" for text in texts if text)
+
+
+def spares_advice(plan: Plan) -> str:
+    given = plan.settings
+    advice = listed([f"{spares(plan, each).stock:,} for {each.subject}" for each in plan.types], 3)
+    return (
+        f"To cover a lead time of {given.lead_time:g} months with {100 * given.service_level:g} % "
+        f"probability, hold these spares: {advice}."
     )
 
 
-def _after_failure(plan: Plan) -> str:
+def after_failure(plan: Plan) -> str:
     renewed = [each.subject for each in plan.types if each.hazards.renews]
     if len(renewed) == len(plan.types):
         return "A failed device is replaced by a new one"
@@ -67,12 +76,9 @@ def forecast_section(plan: Plan, record: TrackRecord | None) -> Section:
         return Section(title, NO_ESTIMATE)
     yearly = yearly_demand(plan)
     stocks = [(each, spares(plan, each)) for each in plan.types]
-    advice = listed([f"{held.stock:,} for {each.subject}" for each, held in stocks], 3)
     headline = (
-        f"Expect {expectation(plan.demand(0, given.horizon))} in {period(plan)}.{doubts(plan, record)} To "
-        "cover a lead time of "
-        f"{given.lead_time:g} months with {100 * given.service_level:g} % probability, hold these spares: "
-        f"{advice}."
+        f"Expect {expectation(plan.demand(0, given.horizon))} in {period(plan)}.{doubts(plan, record)} "
+        f"{spares_advice(plan)}"
     )
     curves = []
     for colour, (each, held) in enumerate(stocks[:MOST_TYPES]):
@@ -103,7 +109,7 @@ def forecast_section(plan: Plan, record: TrackRecord | None) -> Section:
             (Heading("Year to"), Heading("Expected", "fixed"), *BOUNDS),
             [(plan.date(year), each.mean, *each.interval()) for year, each in enumerate(yearly, 1)],
         ),
-        Text(ASSUMED.format(_after_failure(plan))),
+        Text(ASSUMED.format(after_failure(plan))),
     )
     notes = (
         *plan.warnings[2:],

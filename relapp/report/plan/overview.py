@@ -14,10 +14,11 @@ from relapp.report.charts import Axis, Bars, Chart
 from relapp.report.document import Block, DataTable, Facts, Figure, Figures, Heading, Section, Text, part
 from relapp.report.gas.condition import condition_words, poorly
 from relapp.report.gas.fleet import fleet_headline, units_table
+from relapp.report.plan.assumed import assumed_costs, assumed_rates
 from relapp.report.plan.checks import findings_facts
 from relapp.report.plan.faults import ACTIVE_FAULT
 from relapp.report.plan.forecast import about, doubts, expectation
-from relapp.report.plan.worklist import attention, device_links, worklist_table
+from relapp.report.plan.worklist import attention, device_links, period, worklist_table
 from relapp.studies.life.saved import is_stale, study_titles
 from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.gaps import gaps
@@ -34,6 +35,8 @@ def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str
             each.model.reference and not each.failures for each in plan.types
         )
         forecast = f"In the year to {plan.date(1)}, expect {expectation(plan.demand(0, 1))}{assumed}."
+        if (horizon := plan.settings.horizon) != 1:
+            forecast += f" In {period(plan)}, expect {expectation(plan.demand(0, horizon))}."
         return f"{attention(plan)} {forecast}{doubts(plan, record)}"
     if plan.gas is not None and not len(snapshot.table("devices")):
         return fleet_headline(plan.gas)
@@ -69,9 +72,9 @@ def _figures(plan: Plan, late: Overdue) -> Figures | None:
     if plan.types:
         demand = plan.demand(0, 1)
         lower, upper = demand.interval()
-        figures.append(
-            Figure(about(demand.mean), f"failures next year ({lower:,} to {upper:,})", "plan/forecast")
-        )
+        caption = f"failures in the year to {plan.date(1)} ({lower:,} to {upper:,})"
+        caption += ", on an assumed rate" * bool(assumed_rates(plan))
+        figures.append(Figure(about(demand.mean), caption, "plan/forecast"))
     if plan.gas is not None:
         act, watch = (int((worklist.priority == each).sum()) for each in (ACT, WATCH))
         faults = f"with an {ACTIVE_FAULT}; {watch:,} to watch"
@@ -106,10 +109,9 @@ def _by_substation(plan: Plan) -> Chart | None:
     faulty = np.bincount(codes, active) > 0
     order = np.lexsort((-totals, ~faulty))[:MOST_BARS]
     title = "Risk by substation" + f": the first {MOST_BARS} of {len(names):,}" * (len(names) > MOST_BARS)
-    axis = (
-        f"{'Probability × failure cost' if priced else 'Expected failures'}, to "
-        f"{plan.date(plan.settings.horizon)}"
-    )
+    unit = f" ({plan.currency})" * bool(plan.currency)
+    axis = f"{f'Risk{unit}' if priced else 'Failures'} in {period(plan)}"
+    title += ", with assumptions" * bool(assumed_rates(plan) or (priced and assumed_costs(plan)))
     return _bars(
         title,
         axis,
@@ -141,6 +143,33 @@ def _age_profile(plan: Plan) -> Chart | None:
     )
 
 
+def fleet_charts(plan: Plan) -> list[Chart]:
+    return [chart for chart in (_by_substation(plan), _age_profile(plan)) if chart]
+
+
+def gas_counts(plan: Plan) -> tuple[str, ...]:
+    """Why the gas analysis, which counts every sampled compartment, finds more than the plan's devices."""
+    if (gas := plan.gas) is None:
+        return ()
+    worklist, raised = plan.worklist, gas.unit_priority >= WATCH
+    outside = gas.data.names[raised & ~plan.gas_units & (plan.scope == FLEET)]
+    further = raised & plan.gas_units
+    further[worklist.gas_unit[worklist.gas_unit >= 0]] = False
+    causes = [
+        f"{listed(names, 4)} ({why})"
+        for names, why in (
+            (outside, "not among the devices in service"),
+            (gas.data.names[further], "counted with another compartment of the same device"),
+        )
+        if len(names)
+    ]
+    act, watch = (int((worklist.priority == each).sum()) for each in (ACT, WATCH))
+    return (
+        f"The plan counts devices in service: {act:,} with an {ACTIVE_FAULT} and {watch:,} to watch. The gas "
+        f"analysis also counts {listed(causes)}.",
+    ) * bool(causes)
+
+
 def _gas_findings(plan: Plan) -> DataTable | None:
     if (gas := plan.gas) is None:
         return None
@@ -149,7 +178,7 @@ def _gas_findings(plan: Plan) -> DataTable | None:
     return table and replace(table, title="Units with gas findings")
 
 
-def _worn(plan: Plan) -> DataTable | None:
+def worn_table(plan: Plan) -> DataTable | None:
     """The units in poor condition, the worst first."""
     condition, worklist = plan.condition, plan.worklist
     tested = condition.oil.astype(bool) | (condition.furfural_row >= 0)
@@ -174,8 +203,7 @@ def _opening(snapshot: Snapshot, plan: Plan, without: Sequence[str]) -> list[Blo
         worklist_table(plan, first, title, ("Rank", "Age", "Replace at", "Gas", "Type", *without))
         if plan.worklist.type.any()
         else None,
-        _by_substation(plan),
-        _age_profile(plan),
+        *fleet_charts(plan),
     )
     return [block for block in blocks if block is not None]
 
@@ -189,7 +217,8 @@ def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None 
         findings_facts(plan.findings),
         *opening[1:],
         findings,
-        _worn(plan),
+        *map(Text, gas_counts(plan)),
+        worn_table(plan),
         DataTable.of(
             "Gaps in the data",
             (Heading("Gap"), Heading("What more data would add")),
@@ -215,6 +244,12 @@ def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None 
     return Section("Overview", headline, part("", *blocks))
 
 
+def key_figures(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> tuple[Block, ...]:
+    """The opening of a report whose own sections go on to say what to do."""
+    figures = _figures(plan, overdue(snapshot, plan))
+    return (Text(_headline(snapshot, plan, record), lead=True), *([figures] if figures else []))
+
+
 def manager_summary(
     snapshot: Snapshot, plan: Plan, record: TrackRecord | None, decisions: Sequence[Section]
 ) -> tuple[Block, ...]:
@@ -238,5 +273,8 @@ def _gist(section: Section) -> str:
     sentences = section.headline.removesuffix(".").split(". ")
     if section.title == "Replacement age" and ACTIVE_FAULT in sentences[0] and len(sentences) > 1:
         sentences = sentences[1:]  # the opening and the budget name those units
+    if section.title == "Scenarios":  # what a budget buys is quoted only if somebody entered it
+        entered = [each for each in sentences[2:3] if "assumed" not in each and "a year" in each]
+        return f"{'. '.join([sentences[0], *(entered or sentences[1:2])])}."
     last_only = section.title in ("Forecast and spares", "Back-test")  # the opening has given the rest
     return f"{sentences[-1] if last_only else '. '.join(sentences[:2])}."

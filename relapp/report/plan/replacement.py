@@ -12,10 +12,10 @@ from relapp.report.document import DataTable, Heading, Section, Text, part
 from relapp.report.glossary import TIPS
 from relapp.report.plan.faults import FaultHeading, have_a_fault, with_faults
 from relapp.report.plan.forecast import MOST_TYPES, doubts
-from relapp.report.plan.worklist import NO_ESTIMATE, device_links
+from relapp.report.plan.worklist import NO_ESTIMATE, device_links, with_period
 from relapp.studies.plan import decisions
 from relapp.studies.plan.study import Plan, TypePlan
-from relapp.wording import counted, number, percent
+from relapp.wording import counted, listed, number, percent
 
 RUN_TO_FAILURE = "run to failure"
 BY_CONDITION = "go by condition"
@@ -42,6 +42,14 @@ def _left_out(plan: Plan) -> tuple[str, ...]:
         for each in plan.types
         if each.replacement is None
     )
+
+
+def _in_currency(plan: Plan, title: str) -> str:
+    return title + f" ({plan.currency})" * bool(plan.currency)
+
+
+def _money(plan: Plan, title: str, tip: str = "") -> Heading:
+    return Heading(title, "money", tip, currency=plan.currency)
 
 
 def _age(years: float) -> str:
@@ -84,7 +92,8 @@ def _advice(plan: Plan, each: TypePlan, ages: decisions.OwnAges) -> str:
         if math.isinf(ages.latest)
         else f"{_age(ages.earliest)} to {_age(ages.latest)} years"
     )
-    return f"{name} wear out: replace each at its own age, for most {span}; {past}."
+    median = f" ({_age(best.age)} for the median device)" * math.isfinite(best.age)
+    return f"{name} wear out: replace each at its own age, for most {span}{median}; {past}."
 
 
 def _overdue_table(plan: Plan) -> DataTable | None:
@@ -97,7 +106,7 @@ def _overdue_table(plan: Plan) -> DataTable | None:
         FaultHeading("Probability", "percent"),
     )
     columns = (due.name, due.type, due.age, due.replacement_age, due.probability)
-    title = "Devices past their replacement age, the most urgent first"
+    title = with_period(plan, "Devices past their replacement age, the most urgent first", "probability")
     table = DataTable(title, headings, columns, device_links(due.name), 15)
     return with_faults(table, due.active) if len(due) else None
 
@@ -107,7 +116,7 @@ def _within(ages: Floats, costs: Floats, longest: float) -> tuple[Floats, Floats
     return ages[shown], costs[shown]
 
 
-def _replacement_chart(each: TypePlan, best: Replacement, others: list[float]) -> Chart:
+def _replacement_chart(plan: Plan, each: TypePlan, best: Replacement, others: list[float]) -> Chart:
     finite = math.isfinite(best.age)
     longest = max(2.5 * best.age if finite else 0, 1.5 * each.model.oldest)
     ages, costs = _within(best.ages, best.cost_rates, longest)
@@ -130,7 +139,9 @@ def _replacement_chart(each: TypePlan, best: Replacement, others: list[float]) -
             )
         )
     y = Axis(
-        COST_RATE, low=0, high=1.8 * max(best.run_to_failure, costs.min(initial=np.inf) if len(costs) else 0)
+        _in_currency(plan, COST_RATE),
+        low=0,
+        high=1.8 * max(best.run_to_failure, costs.min(initial=np.inf) if len(costs) else 0),
     )
     return Chart(
         f"{each.subject.capitalize()}: the median device",
@@ -163,7 +174,7 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
             )
         )
         if each.wears_out:
-            charts.append(_replacement_chart(each, best, list(bounds.values())))
+            charts.append(_replacement_chart(plan, each, best, list(bounds.values())))
             moves.append((each.type, *(_age(bounds[name]) if name in bounds else "" for name in BOUND_NAMES)))
         if each.model.oldest < best.age < math.inf:
             notes.append(
@@ -172,12 +183,12 @@ def replacement_section(plan: Plan, progress: Progress = SILENT) -> Section:
             )
     headings = (
         Heading("Type"),
-        Heading("Replacement costs", "count"),
-        Heading("Failure costs", "count"),
+        _money(plan, "Replacement costs"),
+        _money(plan, "Failure costs"),
         Heading("Median device's age (years)"),
         Heading("Most devices' ages", tip="The 5th to the 95th percentile of the devices' own best ages."),
-        Heading("Cost a year", "number", TIPS["cost rate"]),
-        Heading("If run to failure", "number"),
+        _money(plan, "Cost a year", TIPS["cost rate"]),
+        _money(plan, "If run to failure"),
         Heading("Devices past it", "count"),
     )
     discount = plan.settings.discount
@@ -219,7 +230,21 @@ def _overhaul_advice(plan: Plan, each: TypePlan, best: Overhauls) -> str:
     )
 
 
-def _overhaul_chart(each: TypePlan, best: Overhauls) -> Chart:
+def _two_ages(paying: list[tuple[TypePlan, Overhauls]]) -> str:
+    """Why this section's age is not the plan's, wherever both are given."""
+    ages = [
+        f"{_age(each.replacement.age)} years for {each.subject}"
+        for each, _ in paying[:3]
+        if each.replacement and math.isfinite(each.replacement.age)
+    ]
+    return (
+        " These ages rest on assumed effects of an overhaul, and on repairing every failure."
+        + f" The plan goes by the replacement age, which has neither: for the median device, {listed(ages)}."
+        * bool(ages)
+    ) * bool(paying)
+
+
+def _overhaul_chart(plan: Plan, each: TypePlan, best: Overhauls) -> Chart:
     counts = sorted({0, best.count, min(2 * best.count + 1, MOST_PERIODS - 1)})
     longest = 1.6 * max(best.interval, min(best.intervals[best.cost_rates[0].argmin()], 8 * best.interval))
     lines = (
@@ -232,8 +257,9 @@ def _overhaul_chart(each: TypePlan, best: Overhauls) -> Chart:
         for colour, count in enumerate(counts)
     )
     mark = Points("Best", np.array([best.interval]), np.array([best.cost_rate]), marker="d", size=10)
-    y = Axis(COST_RATE, low=0, high=2.2 * best.cost_rate)
-    return Chart(each.subject.capitalize(), Axis("Interval (years)", low=0), y, (*lines, mark))
+    y = Axis(_in_currency(plan, COST_RATE), low=0, high=2.2 * best.cost_rate)
+    title = f"{each.subject.capitalize()}, with assumed overhauls"
+    return Chart(title, Axis("Interval (years)", low=0), y, (*lines, mark))
 
 
 def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
@@ -245,14 +271,14 @@ def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
         return _unpriced(plan, title)
     paying = [(each, best) for each, best in policies if math.isfinite(best.interval)]
     table = DataTable.of(
-        "Overhauls by type",
+        "Overhauls by type, with assumed costs and effects",
         (
             Heading("Type"),
             Heading("Interval (years)", "number"),
             Heading("Overhauls", "count"),
             Heading("Replace at (years)", "number"),
-            Heading("Cost a year", "number", TIPS["cost rate"]),
-            Heading("With no overhaul", "number"),
+            _money(plan, "Cost a year", TIPS["cost rate"]),
+            _money(plan, "With no overhaul"),
         ),
         [
             (
@@ -276,9 +302,9 @@ def maintenance_section(plan: Plan, progress: Progress = SILENT) -> Section:
         "failure rate already holds the effect of today's maintenance, and overhauls come on top of that."
     )
     blocks = (
-        *(_overhaul_chart(*pair) for pair in paying[:MOST_TYPES]),
+        *(_overhaul_chart(plan, *pair) for pair in paying[:MOST_TYPES]),
         table if paying else None,
         Text(basis),
     )
     headline = _faults_first(plan) + " ".join(_overhaul_advice(plan, *pair) for pair in policies[:3])
-    return Section(title, headline, part("", *blocks), (assumed, *_left_out(plan)))
+    return Section(title, headline + _two_ages(paying), part("", *blocks), (assumed, *_left_out(plan)))

@@ -1,10 +1,12 @@
 """The sections of a plan, by the names under which the window, the report and the command ask for them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from relapp.errors import InputError
 from relapp.progress import SILENT, Progress
 from relapp.report.document import Section
+from relapp.report.plan.assumed import assumed_costs
 from relapp.report.plan.backtest import backtest_section
 from relapp.report.plan.budget import budget_section
 from relapp.report.plan.checks import checks_section
@@ -12,7 +14,7 @@ from relapp.report.plan.forecast import forecast_section
 from relapp.report.plan.models import models_section
 from relapp.report.plan.replacement import maintenance_section, replacement_section
 from relapp.report.plan.scenarios import scenarios_section
-from relapp.report.plan.worklist import groups_section, worklist_section
+from relapp.report.plan.worklist import BEYOND_RISK, groups_section, worklist_section
 from relapp.studies.plan.backtest import TrackRecord
 from relapp.studies.plan.scenarios import Scenarios
 from relapp.studies.plan.study import Plan
@@ -53,6 +55,10 @@ def plan_section(
         "checks": lambda: checks_section(plan.findings),
     }
     try:
-        return sections[name]()
+        section = sections[name]()
     except InputError as error:
         return Section(PLAN_SECTIONS[name], str(error))
+    if name in ("replacement", "maintenance", "scenarios", "budget") and section.parts:
+        beyond = [BEYOND_RISK] * (name in ("scenarios", "budget") and bool((plan.worklist.risk > 0).any()))
+        return replace(section, notes=tuple(dict.fromkeys((*section.notes, *assumed_costs(plan), *beyond))))
+    return section

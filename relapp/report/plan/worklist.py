@@ -1,10 +1,11 @@
 """The worklist and its groups."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from relapp.arrays import Values
+from relapp.arrays import Values, places
 from relapp.dga.priority import PRIORITIES
 from relapp.planning.worklist import HIGH, INVESTIGATE, NOTABLE, REPAIR, URGENT, Worklist, groups
 from relapp.progress import SILENT, Progress
@@ -13,18 +14,26 @@ from relapp.report.export import data_rows
 from relapp.report.gas import words as gas_words
 from relapp.report.gas.condition import concerns, poorly
 from relapp.report.glossary import TIPS
+from relapp.report.plan.assumed import assumed_costs, without_cost
 from relapp.report.plan.faults import ACTIVE_FAULT, NO_PROBABILITY, FaultHeading, have_a_fault, with_faults
 from relapp.studies.plan.study import Plan
 from relapp.tables.writer import Cell
-from relapp.wording import counted, listed, percent
+from relapp.wording import counted, listed, money, percent
 
 MOST_PRINTED = 2000
 """Rows of a PDF of the worklist alone."""
+PRINTED, PRINTED_AFTER = 40, 15
+"""The least rows of the worklist in a report, and the least that follow the urgent ones."""
+_COST = re.compile(r"(?<=failure cost )\d[\d,]*(\.\d+)?(e\+\d+)?")
 ACTION_RULES = (
     "Investigate: the gas's priority is 'act'. Repair: last graded serious or worse. Resample: its priority "
     "is 'watch'. Treat: the oil is poor. "
     f"Replace: at least {HIGH:g} times its type's average risk, and past its own replacement age. Inspect "
     f"and test: at least {NOTABLE:g} times. Deferred: put off to a date."
+)
+BEYOND_RISK = (
+    "What a replacement avoids counts every failure of the device, and its risk on the worklist counts one "
+    "at most, within the plan's horizon. So the first can be the larger."
 )
 NO_ESTIMATE = "No device can be given a probability yet. That needs failures on record, or a reference rate."
 
@@ -32,6 +41,11 @@ NO_ESTIMATE = "No device can be given a probability yet. That needs failures on 
 def period(plan: Plan) -> str:
     years = plan.settings.horizon
     return f"the {'year' if years == 1 else f'{years:g} years'} to {plan.date(years)}"
+
+
+def with_period(plan: Plan, title: str, figures: str) -> str:
+    """A table's title that names the period of its figures. A CSV file's name stops before ', with'."""
+    return f"{title}, with {figures} for {period(plan)}" if title and figures else title
 
 
 def device_links(names: Values) -> Values:
@@ -57,6 +71,11 @@ def _gas_findings(plan: Plan, worklist: Worklist) -> Iterator[tuple[int, str]]:
 def reasons(plan: Plan, worklist: Worklist) -> Values:
     """The findings in the oil, then the model's reasons. Those do not hold for an active fault."""
     texts = np.where(worklist.cause.astype(bool), worklist.cause, "")
+    for row, text in enumerate(texts.tolist()):
+        if "failure cost" in text:
+            texts[row] = _COST.sub(lambda cost: money(float(cost[0].replace(",", "")), plan.currency), text)
+    if len(unpriced := without_cost(plan, "failure_cost")):
+        texts[(places(worklist.name, unpriced) >= 0) & ~np.isnan(worklist.risk)] += "; its cost is assumed"
     texts[worklist.active] = "no probability holds for it"
     for row in np.flatnonzero(worklist.grade.astype(bool)).tolist():
         if (graded := f"health {worklist.grade[row]}") not in texts[row]:
@@ -89,7 +108,7 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
         FaultHeading(
             "Probability", "percent", f"Of at least one failure in {period(plan)}."
         ): worklist.probability,
-        FaultHeading("Risk", "count", TIPS["risk"]): worklist.risk,
+        FaultHeading("Risk", "money", TIPS["risk"], currency=plan.currency): worklist.risk,
         Heading("Gas", "priority", TIPS["priority"], printed=False): worklist.priority,
         Heading("Action", tip=ACTION_RULES): worklist.action,
         Heading("Why", tip="× is the factor on its risk, against its type's average."): reasons(
@@ -111,7 +130,10 @@ def worklist_table(plan: Plan, worklist: Worklist, title: str, without: Sequence
         if heading.title not in without
         and (not len(values) or (values.astype(bool) if values.dtype == object else ~np.isnan(values)).any())
     }
-    table = DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), 40)
+    figures = listed(each.title.lower() for each in kept if each.title in ("Probability", "Risk"))
+    printed = max(PRINTED, int(np.isin(worklist.action, URGENT).sum()) + PRINTED_AFTER)
+    title = with_period(plan, title, figures)
+    table = DataTable(title, tuple(kept), tuple(kept.values()), device_links(worklist.name), printed)
     return with_faults(table, worklist.active)
 
 
@@ -166,10 +188,11 @@ def worklist_section(plan: Plan) -> Section:
         if np.isnan(worklist.risk).all()
         else "risk, which is probability times the cost of a failure"
     )
-    basis = f"As of {plan.date()}. Units with an {ACTIVE_FAULT} come first, then all by {order}"
+    basis = f"As of {plan.date()}. Units with an {ACTIVE_FAULT} come first, then those graded serious or "
+    basis += f"worse, then the rest, each by {order}"
     basis += f"{', and the deferred last' * bool(worklist.deferred.any())}. {ACTION_RULES}"
     basis += f" {NO_PROBABILITY}" * bool(worklist.active.any())
-    return Section("Worklist", headline, part("", table, Text(basis)), plan.notes)
+    return Section("Worklist", headline, part("", table, Text(basis)), (*plan.notes, *assumed_costs(plan)))
 
 
 def groups_section(plan: Plan) -> Section:
@@ -188,7 +211,7 @@ def groups_section(plan: Plan) -> Section:
         FaultHeading("Its probability", "percent", "That of the largest contributor."),
     )
     table = DataTable(
-        "Groups, the most exposed first",
+        with_period(plan, "Groups, the most exposed first", "probabilities"),
         (*headings[:3], Heading("Largest contributor"), headings[3]),
         (grouped.name, grouped.members.astype(float), grouped.probability, names, chances),
         device_links(names),

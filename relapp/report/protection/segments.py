@@ -14,7 +14,7 @@ MOST_SENTENCES = 12
 FEW_FAILED = 5
 
 
-def _every(years: float) -> str:
+def every(years: float) -> str:
     for size, unit in ((1, "year"), (1 / 12, "month"), (1 / 365.25, "day")):
         if years >= size:
             count = f"{float(f'{years / size:.2g}'):g}"
@@ -40,7 +40,7 @@ def advice(segment: Segment) -> str:
     noun = "relay" if "relay" in segment.type.casefold() else "device"
     these = f"this {noun}" if segment.devices == 1 else f"these {counted(segment.devices, noun)}"
     allows = f"your rule allows {segment.allowed:.3g} year{'s' * (segment.allowed != 1)}"
-    sentence = f"Test {these} every {_every(years)}; {allows}. {found}"
+    sentence = f"Test {these} every {every(years)}; {allows}. {found}"
     if (model := segment.model) is not None and years < segment.allowed:
         at_best, at_rule = (percent(unavailability(model, each)) for each in (years, segment.allowed))
         sentence += (
@@ -48,7 +48,7 @@ def advice(segment: Segment) -> str:
         )
     if short < long:
         rough = "That is few to judge by: at" if segment.failed < FEW_FAILED else "At"
-        sentence += f" {rough} the bounds of the rate, test every {_every(short)} or every {_every(long)}."
+        sentence += f" {rough} the bounds of the rate, test every {every(short)} or every {every(long)}."
     return sentence
 
 
@@ -115,17 +115,20 @@ def _performance(segments: Sequence[Segment]) -> DataTable | None:
     return DataTable.of(title, headings, rows, printed_rows=30) if rows else None
 
 
+def duty_words(segment: Segment) -> str:
+    duty = segment.duty
+    return (
+        f"The intervals assume that a test takes a relay out of service for {duty.test_hours:g} h, "
+        f"and that its line has faults at a rate of {duty.line_faults:g} a year. Set your own: the answer "
+        "depends on both. They give the least unavailability, and take no account of what a test costs."
+    )
+
+
 def results_part(segments: Sequence[Segment]) -> tuple[Part, ...]:
     """On the screen, the link 'segment/N' opens the Markov model of segment N."""
     if not segments:
         return part(RESULTS, Text("Import tests with their as-found results, to learn how often to test."))
-    first, duty = segments[:MOST_SENTENCES], segments[0].duty
-    basis = (
-        f"The intervals assume that a test takes a relay out of service for {duty.test_hours:g} h, "
-        f"and that its line has faults at a rate of {duty.line_faults:g} a year. Set your own: the answer "
-        "depends on "
-        "both. They give the least unavailability, and take no account of what a test costs."
-    )
+    first, basis = segments[:MOST_SENTENCES], duty_words(segments[0])
     if left_out := sum(each.left_out for each in segments):
         basis += (
             f" Left out of the rates: {counted(left_out, 'first test')} with no known time since the last."

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from relapp.report.assemble import ReportOptions, make_report
 from relapp.report.document import Section
-from relapp.studies.sample.project import ABOUT
 from relapp_ui.pdf.layout import lay_out
 from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps
 from relapp_ui.session import Session
@@ -18,8 +17,7 @@ def printing(session: Session, title: str, section: Section, path: Path) -> Iter
     options = ReportOptions(
         title, str(preferences().value("author", "")), str(preferences().value("paper", "A4"))
     )
-    about = session.snapshot.documents.get(ABOUT, "")
-    report = make_report(session.project.path.name, [section], options, about=about)
+    report = make_report(session.project.path.name, [section], options, project=session.snapshot)
     session.told.emit("accent", f"Writing {path.name}…")
     pages = blank_pages(report)
     yield from lay_out(report, pages)

@@ -8,9 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
+from relapp.choices import REPORT_PRESETS
 from relapp.files import safe_name
 from relapp.progress import Progress
-from relapp.report.assemble import ReportOptions, project_report, section_choices
+from relapp.report.assemble import project_report
+from relapp.report.contents import ReportOptions, preset_sections, section_choices
 from relapp.report.document import Report
 from relapp.report.export import write_report_csv
 from relapp.report.formats.workbook import write_workbook
@@ -25,6 +27,7 @@ from relapp_ui.session import Session
 from relapp_ui.theme import preferences
 from relapp_ui.widgets import dialogs
 from relapp_ui.widgets.basic import Banner, Choice, button, column, form, holder, label, named, row
+from relapp_ui.wizards.identity import IdentityDialog
 
 ONE = object()
 """The scope of one device, beside the substations' names."""
@@ -51,16 +54,25 @@ class ReportDialog(QDialog):
             {None: "The whole fleet"} | {name: f"Substation {name}" for name in places} | {ONE: "One device"}
         )
         self.device = QLineEdit(device, placeholderText="Its identifier")
+        self.preset = Choice(REPORT_PRESETS, "summary")
+        self.identity_button = button("Name, logo and currency…", self._edit_identity)
         self._form = form(
             ("Title", self.title),
             ("Author", self.author),
+            ("Company", self.identity_button),
             ("Paper", self.paper),
             ("Scope", self.scope),
             ("Device", self.device),
+            ("Preset", self.preset, "It sets the ticks, which you can then change."),
         )
         self.sections = named(QListWidget(), "Sections")
         self._choices: dict[str, str] = {}
-        self._unticked: set[str] = set()
+        self._by_hand: dict[str, bool] = {}
+        """The ticks that the user has set since choosing the preset."""
+        self.sections.itemChanged.connect(self._ticked)
+        self.preset.currentIndexChanged.connect(lambda _: self._preset_chosen())
+        self.all_button = button("All", lambda: self._tick_all(True))
+        self.none_button = button("None", lambda: self._tick_all(False))
         self._timer = QTimer(self, singleShot=True, interval=400)
         self._timer.timeout.connect(self._build)
         for signal in (
@@ -82,9 +94,8 @@ class ReportDialog(QDialog):
             row(self.pdf_button, self.word_button, self.excel_button),
             row(self.csv_button, None, self.cancel_button, button("Close", self.reject)),
         )
-        self._settings = holder(
-            column(self._form, label("Sections", "heading"), self.sections, grow=self.sections)
-        )
+        heading = row(label("Sections", "heading"), None, self.all_button, self.none_button)
+        self._settings = holder(column(self._form, heading, self.sections, grow=self.sections))
         side = holder(column(self._settings, self.status, buttons, grow=self._settings))
         side.setFixedWidth(370)
         self.setLayout(row(side, self.preview, grow=self.preview))
@@ -127,19 +138,48 @@ class ReportDialog(QDialog):
         self._set_ready(False)
         self._timer.start()
 
-    def _offer(self, choices: dict[str, str]) -> tuple[str, ...]:
-        """List these sections, and give those that are ticked."""
-        for i, key in enumerate(self._choices):
-            ticked = self.sections.item(i).checkState() == Qt.CheckState.Checked
-            (self._unticked.discard if ticked else self._unticked.add)(key)
-        if choices != self._choices:
-            self._choices = choices
-            with QSignalBlocker(self.sections):
+    def _edit_identity(self) -> None:
+        dialog = IdentityDialog(self, self._session)
+        dialog.accepted.connect(self._outdated)
+        dialog.open()
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        key = list(self._choices)[self.sections.row(item)]
+        self._by_hand[key] = item.checkState() == Qt.CheckState.Checked
+
+    def _tick_all(self, ticked: bool) -> None:
+        self._by_hand = dict.fromkeys(self._choices, ticked)
+        self._offer()
+        self._outdated()
+
+    def _preset_chosen(self) -> None:
+        self._by_hand = {}
+        self._offer()
+        self._outdated()
+
+    def _offer(self) -> ReportOptions:
+        """List the sections that the scope can have, and return the options with those that are ticked."""
+        one, snapshot = self.scope.value is ONE, self._session.snapshot
+        options = ReportOptions(
+            self.title.text().strip() or ReportOptions().title,
+            self.author.text().strip(),
+            self.paper.value,
+            substation=None if one else self.scope.value,
+            device=self.device.text().strip() if one else None,
+            preset=self.preset.value,
+        )
+        choices = section_choices(snapshot, options)
+        usual = preset_sections(snapshot, options, choices)
+        keys = tuple(key for key in choices if self._by_hand.get(key, key in usual))
+        with QSignalBlocker(self.sections):
+            if choices != self._choices:
+                self._choices = choices
                 self.sections.clear()
-                for key, title in choices.items():
-                    state = Qt.CheckState.Unchecked if key in self._unticked else Qt.CheckState.Checked
-                    QListWidgetItem(title, self.sections).setCheckState(state)
-        return tuple(key for key in choices if key not in self._unticked)
+                self.sections.addItems(list(choices.values()))
+            for place, key in enumerate(choices):
+                state = Qt.CheckState.Checked if key in keys else Qt.CheckState.Unchecked
+                self.sections.item(place).setCheckState(state)
+        return replace(options, sections=keys)
 
     def _build(self) -> None:
         self._ready = None
@@ -147,17 +187,9 @@ class ReportDialog(QDialog):
         self.status.say("accent", "Preparing the report…")
         preferences().setValue("author", self.author.text())
         preferences().setValue("paper", self.paper.value)
-        one = self.scope.value is ONE
-        self._form.setRowVisible(self.device, one)
-        options = ReportOptions(
-            self.title.text().strip() or ReportOptions().title,
-            self.author.text().strip(),
-            self.paper.value,
-            substation=None if one else self.scope.value,
-            device=self.device.text().strip() if one else None,
-        )
+        self._form.setRowVisible(self.device, self.scope.value is ONE)
         snapshot, name, memo = self._session.snapshot, self._path.name, self._session.memo
-        options = replace(options, sections=self._offer(section_choices(snapshot, options)))
+        options = self._offer()
         if options.device == "":
             self.status.say("accent", "Enter the device's identifier.")
             return
