@@ -123,7 +123,7 @@ def _programme_sections(
         return {}
     settings = programme_settings(snapshot)
     due = due_list(snapshot, replace(settings, as_of=plan_settings(snapshot).as_of or settings.as_of))
-    found = segments(snapshot, due.programme, progress)
+    found = segments(snapshot, due.programme, progress, bounds="tests" in keys)
     sections = {"tests": due_section(due, results_part(found))} if "tests" in keys else {}
     return sections | {"intervals": intervals_section(due, found, options.substation)}
 
@@ -246,9 +246,10 @@ def _plan_sections(
     record = run_back_tests(snapshot, plan.settings, plan.scope, memo, progress)
     ahead = {"scenarios", "costs", "actions"} & set(keys)
     scenarios = plan_scenarios(plan, scenario_settings(snapshot), progress) if ahead else None
+    late = overdue(snapshot, plan)
     briefs: dict[str, Callable[[], Section]] = {
-        "actions": lambda: brief.actions_section(plan, overdue(snapshot, plan), scenarios),
-        "attention": lambda: brief.attention_section(plan),
+        "actions": lambda: brief.actions_section(plan, late, scenarios),
+        "attention": lambda: brief.attention_section(plan, late),
         "costs": lambda: brief.costs_section(plan, scenarios),
         "trust": lambda: brief.trust_section(snapshot, plan, record),
     }
@@ -258,7 +259,7 @@ def _plan_sections(
     if not len(plan.worklist):
         return (), sections
     if compact:
-        return key_figures(snapshot, plan, record), sections
+        return key_figures(snapshot, plan, record, late), sections
     decided = ("forecast", "replacement", "scenarios", "back-test", *["checks"] * bool(plan.findings))
     return manager_summary(snapshot, plan, record, [sections[k] for k in decided if k in sections]), sections
 

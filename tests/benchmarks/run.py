@@ -1,6 +1,6 @@
 """Runs the benchmarks, each in a process of its own, and prints a Markdown table.
 
-python3 packaging/bootstrap.py benchmark [fits] [files] [fleet] [scenarios] [gas] [protection] [window] [real]
+python3 packaging/bootstrap.py benchmark [fits] [files] [fleet] [scenarios] [gas] [protection] [report] [window] [real]
 """
 
 import platform
@@ -9,7 +9,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-NAMES = ("fits", "files", "fleet", "scenarios", "gas", "protection", "window", "real")
+NAMES = ("fits", "files", "fleet", "scenarios", "gas", "protection", "report", "window", "real")
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(NAMES):

@@ -32,6 +32,7 @@ def test_from_files_to_pdf(user, shared):
     user.wait(lambda: "wearing out" in panel.view.headline.text())
     assert {"Curves", "Effects", "Comparison", "Convergence"} <= set(panel.view.titles)
     user.click("Report")
+    user.dialog.preset.setCurrentText("Full")
     user.click("Save PDF")
     assert "Saved" in user.dialog.status.text or not user.dialog.title.isEnabled()
     user.wait(lambda: "Saved" in user.dialog.status.text)

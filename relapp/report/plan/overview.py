@@ -244,9 +244,11 @@ def overview_section(snapshot: Snapshot, plan: Plan, record: TrackRecord | None 
     return Section("Overview", headline, part("", *blocks))
 
 
-def key_figures(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> tuple[Block, ...]:
+def key_figures(
+    snapshot: Snapshot, plan: Plan, record: TrackRecord | None, late: Overdue
+) -> tuple[Block, ...]:
     """The opening of a report whose own sections go on to say what to do."""
-    figures = _figures(plan, overdue(snapshot, plan))
+    figures = _figures(plan, late)
     return (Text(_headline(snapshot, plan, record), lead=True), *([figures] if figures else []))
 
 

@@ -10,7 +10,7 @@ from relapp.planning.worklist import INSPECT, INVESTIGATE, REPAIR, REPLACE, RESA
 from relapp.project.state import Snapshot
 from relapp.report.document import DataTable, Facts, Heading, Section, Text, part
 from relapp.report.gas.condition import assumed_voltages
-from relapp.report.plan.assumed import assumed_costs
+from relapp.report.plan.assumed import assumed_costs, without_cost
 from relapp.report.plan.backtest import backtest_section
 from relapp.report.plan.budget import budget_section
 from relapp.report.plan.faults import NO_PROBABILITY
@@ -25,7 +25,7 @@ from relapp.studies.plan.scenarios import Scenarios
 from relapp.studies.plan.study import Plan
 from relapp.wording import counted, listed, money, sentence_case
 
-NAMED, MOST_REPLACEMENTS, MOST_WORN, MOST_TYPES = 4, 25, 10, 8
+NAMED, MOST_REPLACEMENTS, MOST_WORN, MOST_SAMPLES, MOST_TYPES = 4, 25, 10, 60, 8
 _WORK = {
     INVESTIGATE: "with an active fault",
     REPAIR: "graded serious or worse",
@@ -44,20 +44,38 @@ def _purchase(scenarios: Scenarios) -> str:
         if scenarios.assumed
         else f"The budget is {budget} a year."
     )
+    guessed = " at partly assumed prices" * bool(len(without_cost(ahead.plan, "replacement_cost")))
     spent = money(course.spent[0], ahead.plan.currency)
-    return f"{counted(len(course.replaced[0]), 'device')} in {ahead.calendar[0]}, for {spent}. {source}"
+    return (
+        f"{counted(len(course.replaced[0]), 'device')} in {ahead.calendar[0]}, for {spent}{guessed}. {source}"
+    )
+
+
+def _unsampled(plan: Plan, late: Overdue) -> list[str]:
+    """The units whose oil sample is overdue, the most urgent first."""
+    if (gas := plan.gas) is None:
+        return []
+    overdue = gas.overdue(late.day) & plan.gas_units & gas.data.dated
+    return list(gas.data.names[gas.by_urgency[overdue[gas.by_urgency]]])
 
 
 def _work(plan: Plan, late: Overdue, scenarios: Scenarios | None) -> Iterator[tuple[str, str]]:
     names, actions = plan.worklist.name, plan.worklist.action
     for action, why in _WORK.items():
         if len(chosen := names[actions == action]):
-            yield action, f"{counted(len(chosen), 'device')} {why}: {listed(chosen, NAMED)}."
+            text = f"{counted(len(chosen), 'device')} {why}: {listed(chosen, NAMED)}."
+            price = plan.worklist.replacement_cost[actions == action].sum()
+            if action == INVESTIGATE and price > 0:
+                assumed = " by assumed prices" * bool(
+                    set(chosen) & set(without_cost(plan, "replacement_cost"))
+                )
+                text += f" If all must be replaced, that costs {money(price, plan.currency)}{assumed}."
+            yield action, text
     day = date_of(late.day)
     if late.tests:
         yield "Test", f"{counted(late.tests, 'device')} overdue for a test on {day}."
-    if late.samples and plan.gas is not None:
-        units = plan.gas.data.names[plan.gas.overdue(late.day) & plan.gas_units & plan.gas.data.dated]
+    if late.samples:
+        units = _unsampled(plan, late)
         yield "Sample the oil", f"{counted(late.samples, 'unit')} overdue on {day}: {listed(units, NAMED)}."
     if scenarios and (purchase := _purchase(scenarios)):
         yield "Replace", purchase
@@ -95,7 +113,7 @@ def _graded(plan: Plan, devices: Worklist) -> DataTable | None:
     )
 
 
-def attention_section(plan: Plan) -> Section:
+def attention_section(plan: Plan, late: Overdue) -> Section:
     worklist, unrated = plan.worklist, ("Probability", "Risk")
     action, worn = worklist.action, worn_table(plan)
     put_off = worklist.take(worklist.deferred & np.isin(worklist.need, URGENT))
@@ -105,6 +123,9 @@ def attention_section(plan: Plan) -> Section:
         _whole(plan, put_off, "Deferred, and otherwise urgent", ("Action", *unrated)),
         _whole(plan, worklist.take(np.isin(action, (RESAMPLE, TREAT))), "Not urgent: oil and gas", unrated),
         replace(worn, printed_rows=MOST_WORN) if worn else None,
+        Text(f"Oil samples overdue on {date_of(late.day)}: {listed(_unsampled(plan, late), MOST_SAMPLES)}.")
+        if late.samples
+        else None,
     )
     notes = (*assumed_costs(plan)[:1] * bool((action == REPAIR).any()), *gas_counts(plan))
     return Section("Devices that need attention", attention(plan), part("", *blocks), notes)

@@ -13,7 +13,7 @@ from relapp.report.protection.segments import FEW_FAILED, duty_words, every
 from relapp.studies.protection.due import DueList
 from relapp.studies.protection.segments import Segment
 
-MOST_SEGMENTS, MOST_OVERDUE = 15, 40
+MOST_SEGMENTS, MOST_OVERDUE = 30, 60
 
 
 def _span(years: float) -> str:

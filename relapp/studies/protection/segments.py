@@ -139,17 +139,23 @@ def _allowed(rule: Component | None, monitored: Flags) -> float:
     return ((main.monitored_months if len(monitored) and monitored.all() else None) or main.months) / 12
 
 
-def _with_intervals(segment: Segment) -> Segment:
+def _with_intervals(segment: Segment, bounds: bool) -> Segment:
     """A relay's model says nothing of a battery, or of a type that no rule calls protection."""
     if segment.hidden is None or segment.rule is None or segment.rule.battery:
         return segment
-    rates = (segment.hidden.rate, segment.hidden.upper, segment.hidden.lower)
+    hidden = segment.hidden
+    rates = (hidden.rate, hidden.upper, hidden.lower) if bounds else (hidden.rate,) * 3
     at, short, long = (interval.best_years(rate, segment.revealed or 0.0, segment.duty) for rate in rates)
     return replace(segment, best=(at, short, long))
 
 
-def segments(snapshot: Snapshot, programme: Programme, progress: Progress = SILENT) -> list[Segment]:
-    """The segments that have tests with results, the largest first. Retired devices' tests count too."""
+def segments(
+    snapshot: Snapshot, programme: Programme, progress: Progress = SILENT, bounds: bool = True
+) -> list[Segment]:
+    """The segments that have tests with results, the largest first. Retired devices' tests count too.
+
+    Without `bounds`, the intervals at the bounds of the rate, which take most of the time, are not sought.
+    """
     if not len(programme.tests.day):
         return []
     devices, settings = programme.devices, programme.settings
@@ -194,5 +200,5 @@ def segments(snapshot: Snapshot, programme: Programme, progress: Progress = SILE
             else Performance.of(size, ago, visits.countable[rows][judged]),
             duty=interval.Duty(settings.test_hours, settings.line_faults),
         )
-        made += [_with_intervals(segment)] if size else []
+        made += [_with_intervals(segment, bounds)] if size else []
     return sorted(made, key=lambda segment: (-segment.devices, segment.name))

@@ -1,0 +1,16 @@
+"""The sample's summary against its full report, each from the project's file to a PDF."""
+
+import tempfile
+from pathlib import Path
+
+from measuring import RELAPP, process, show
+from relapp.studies.sample.project import write_sample
+
+with tempfile.TemporaryDirectory() as folder:
+    path, pdf = Path(folder) / "sample.relapp", Path(folder) / "report.pdf"
+    write_sample(path).close()
+    summary, full = (
+        min(process(RELAPP, "report", path, "--preset", preset, "--pdf", pdf)[0] for _ in range(2))
+        for preset in ("summary", "full")
+    )
+show("The sample's summary, as a PDF", summary, "The full report", full, "It should be over 3")
