@@ -21,6 +21,9 @@ They are separate library files in the folder _internal, which you may replace w
 source is at https://download.qt.io/official_releases/, and the parts that Qt itself contains are credited at
 https://doc.qt.io/qt-6/licenses-used-in-qt.html. PyInstaller's loader and GCC's runtime libraries come with
 exceptions that allow their use in any program.
+
+lxml contains libiconv, under the GNU Lesser General Public License, version 2.1. lxml too is a set of
+separate files in _internal, which you may replace. Its source is at https://pypi.org/project/lxml/.
 """
 
 
@@ -74,7 +77,7 @@ def _system(sources: Iterable[Path]) -> Iterator[tuple[str, str]]:
 
 
 def _common(name: str) -> str:
-    """Qt's wheels and Debian's notices name these licences and do not hold them."""
+    """Qt's and lxml's wheels and Debian's notices name these licences and do not hold them."""
     for path in (COMMON / name, ROOT / "build" / f"{name}.txt"):
         if path.exists():
             return _read(path)
@@ -90,6 +93,6 @@ def notices(entries: Iterable[Entry]) -> str:
     home = library if sys.base_prefix == "/usr" else Path(sys.base_prefix)
     parts += _system(path for path in sources if not (path.is_relative_to(ROOT) or path.is_relative_to(home)))
     named = re.findall(r"common-licenses/([\w.-]*\w)", "".join(text for _, text in parts))
-    parts += [(name, _common(name)) for name in sorted({"LGPL-3", "GPL-3", *named})]
+    parts += [(name, _common(name)) for name in sorted({"LGPL-2.1", "LGPL-3", "GPL-3", *named})]
     contents = "".join(f"  {title}\n" for title, _ in parts)
     return "\n".join([PREFACE, contents, *(f"\n{'=' * 78}\n{title}\n\n{text}" for title, text in parts)])

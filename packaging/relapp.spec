@@ -6,6 +6,7 @@ from pathlib import Path
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 from PyInstaller.config import CONF
+from PyInstaller.utils.hooks import collect_data_files
 
 sys.path.insert(0, CONF["specpath"])
 from contents import EXCLUDED_MODULES, ROOT, own_modules, without_unused
@@ -19,6 +20,9 @@ found = Analysis(
     datas=[
         (str(ROOT / "resources" / "relapp_resources"), "relapp_resources"),
         (str(ROOT / "docs"), "relapp_resources/docs"),
+        *collect_data_files("docx", includes=["templates/*.docx", "templates/*.xml"]),
+        # python-docx opens parts/../templates/..., so the folder parts must exist.
+        *collect_data_files("docx", include_py_files=True, includes=["parts/__init__.py"]),
     ],
     hiddenimports=own_modules(),
     excludes=EXCLUDED_MODULES,

@@ -122,7 +122,7 @@ def signature_table(room: float) -> str:
     widths = [room / len(SIGNATURES)] * len(SIGNATURES)
     line = (
         '<w:p><w:pPr><w:pStyle w:val="Label"/><w:pBdr>'
-        f'<w:bottom w:val="single" w:sz="4" w:space="1" w:color="{MUTED}"/></w:pBdr>'
+        f'<w:bottom w:val="single" w:sz="8" w:space="1" w:color="{MUTED}"/></w:pBdr>'
         '<w:spacing w:before="480"/><w:ind w:right="300"/></w:pPr></w:p>'
     )
     return _table([_row([line + _paragraph(name, "Label") for name in SIGNATURES], widths)], widths)

@@ -13,7 +13,7 @@ from typing import Any
 from relapp.files import replacing
 from relapp.progress import SILENT, Progress
 from relapp.report.document import Block, DataTable, Facts, Figures, Report, Text
-from relapp.report.formats.cells import TEXT, cell_of, legible
+from relapp.report.formats.cells import cell_of, legible
 from relapp.tables.writer import XLSX_ROWS
 from relapp.wording import counted, noted, without_flags
 
@@ -24,12 +24,14 @@ SHEET_ROWS = XLSX_ROWS - HEADER_ROW - 1
 LONGEST_NAME = 31
 WIDEST, NAME_WIDTH, SENTENCE_WIDTH = 70, 34, 100
 """In characters."""
-LINE, TALLEST_ROW = 15, 409
+LINE, TALLEST_ROW = 13.5, 409
 """In points."""
 ACCENT, PALE, MUTED = "#1F5FA8", "#EAF1F9", "#5B6572"
 LOGO_BOX = (220, 60)
+FONT = {"font_name": "Arial", "font_size": 10}
+_LOOSE_END = re.compile(r"( (a|an|and|at|by|for|from|in|of|or|the|their|to|with))+$")
 
-_WRAPPED = {"text_wrap": True, "valign": "top", "num_format": TEXT}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
 STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 20, "valign": "vcenter"},
     "heading": {"bold": True, "font_size": 13, "font_color": ACCENT},
@@ -62,7 +64,7 @@ class _Listed:
 
 def sheet_name(title: str, taken: set[str]) -> str:
     """Return a name that Excel accepts and that is not in `taken`, and add it there in lower case."""
-    words = " ".join(re.sub(r"[\[\]:*?/\\'\"]", " ", legible(title)).split())
+    words = " ".join(re.sub(r"[\[\]:*?/\\'\"]", " ", legible(title).replace("'s ", "’s ")).split())
     number = 1
     while True:
         ending = f" ({number})" * (number > 1)
@@ -71,6 +73,8 @@ def sheet_name(title: str, taken: set[str]) -> str:
             name = name[:-1]
         if words[len(name) : len(name) + 1].strip() and " " in name[12:]:
             name = name.rpartition(" ")[0]
+        if name != words:
+            name = _LOOSE_END.sub("", name.partition(", ")[0].rstrip())
         name = (name.rstrip(" ,;(") or "Table") + ending
         if name.casefold() not in taken:
             taken.add(name.casefold())
@@ -91,7 +95,9 @@ def _tables(report: Report, progress: Progress) -> Iterator[_Listed]:
     for number, section in enumerate(report.sections, 1):
         progress.check()
         blocks = [*section.blocks, *(make() for make in section.exported)]
-        yield from sheets(str(number), f"{number}  {section.title}", blocks)
+        # Like pages have like tables, which only the section's title tells apart.
+        prefix = f"{number} {section.title}" if section.appendix else str(number)
+        yield from sheets(prefix, f"{number}  {section.title}", blocks)
 
 
 def _length(text: str) -> int:
@@ -108,7 +114,10 @@ class _Book:
     def __init__(self, report: Report, packed: io.BytesIO) -> None:
         from xlsxwriter import Workbook
 
-        self.report, self.book = report, Workbook(packed, {"in_memory": True})
+        self.report, self.book = (
+            report,
+            Workbook(packed, {"in_memory": True, "default_format_properties": FONT}),
+        )
         author = dict(report.facts).get("Prepared by", "")
         named = {"title": report.title, "author": author, "company": report.company}
         self.book.set_properties({key: legible(text) for key, text in named.items()})
@@ -150,7 +159,7 @@ class _Book:
 
     def table(self, listed: _Listed, progress: Progress) -> None:
         table, rows = listed.table, listed.rows
-        widths, wrapped = [], []
+        widths = []
         for heading, column in zip(table.headings, table.columns, strict=True):
             progress.check()
             # Numbers are all measured: one that does not fit its column would show as ####.
@@ -159,10 +168,10 @@ class _Book:
             word = max(map(_length, heading.title.split() or [""]))
             # The filter's button takes three characters of the header.
             widths.append(min(WIDEST, max(1.1 * longest + 3, word + 5, _length(heading.title) / 2 + 6)))
-            wrapped.append(longest > WIDEST - 3)
         sheet = self.sheet(listed.name, sum(widths) > 100, 1 + int(sum(widths) // 260))
         self.text(sheet, 0, 0, listed.title, "heading")
         self.link(sheet, 1, 0, f"{listed.section} · back to the contents", OPENING)
+        tall: dict[int, int] = {}
         for place, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
             sheet.set_column(place, place, widths[place])
             side = {"align": "left", "indent": 1} if heading.on_left else {"align": "right", "indent": 2}
@@ -171,11 +180,19 @@ class _Book:
                 if not row % 2000:
                     progress.check()
                 content, number_format = cell_of(heading, value)
-                style = self._format(number_format, heading.on_left, wrapped[place])
                 if isinstance(content, str):
-                    self.text(sheet, row, place, content, style)
+                    wrap = _length(content) > WIDEST or "\n" in content
+                    if wrap:
+                        tall[row] = max(tall.get(row, 1), _lines(content, widths[place] + 2))
+                    # Excel may show #### for a long text in a cell that is formatted as text.
+                    number_format = "General" if len(content) > 255 else number_format
+                    self.text(sheet, row, place, content, self._format(number_format, heading.on_left, wrap))
                 elif content is not None:
-                    sheet.write_number(row, place, content, style)
+                    sheet.write_number(
+                        row, place, content, self._format(number_format, heading.on_left, False)
+                    )
+        for row, lines in tall.items():
+            sheet.set_row(row, min(LINE * lines + 2, TALLEST_ROW))
         lines = max(_lines(h.title, width - 5) for h, width in zip(table.headings, widths, strict=True))
         sheet.set_row(HEADER_ROW, LINE * lines + 3)
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(widths) - 1)
@@ -238,7 +255,7 @@ class _Page:
             scale = min(LOGO_BOX[0] / width, LOGO_BOX[1] / height)
             options = {"image_data": io.BytesIO(_without_resolution(report.logo)), "description": "Logo"}
             self.sheet.insert_image(0, 0, "logo.png", options | {"x_scale": scale, "y_scale": scale})
-            self._advance(3)
+            self._advance(4)
         if report.company:
             self.sentence(report.company, "strong")
         self.book.text(self.sheet, self.row, 0, report.title, "title")

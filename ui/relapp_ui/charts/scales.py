@@ -49,7 +49,7 @@ def position(axis: Axis, values: Any) -> Floats:
         values = np.log10(values)
     elif axis.scale == "weibull":
         values = np.log(-np.log1p(-values))
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(np.abs(values) < 1e100, values, np.nan)  # beyond this, a painter's arithmetic fails
 
 
 def value_at(axis: Axis, place: float) -> float:
