@@ -3,10 +3,11 @@ import csv
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QListWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget
 
 from relapp.report.charts import Chart
 from relapp.report.document import DataTable, Figures
+from relapp.studies.plan.scenarios import scenario_settings
 from relapp.studies.protection.study import load_protection
 from relapp_ui.widgets import dialogs
 
@@ -32,7 +33,7 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     blocks = user.open(sample, "overview").view.section.blocks
     links = [f.link for b in blocks if isinstance(b, Figures) for f in b.figures]
     links += [b.links[-1] for b in blocks if isinstance(b, Chart | DataTable)]
-    assert len(links) == 10
+    assert len(links) == 11
     workspace = user.window.workspace
     for link in links:
         user.panel("overview")
@@ -42,6 +43,17 @@ def test_everything_on_the_overview_leads_somewhere(user, sample):
     user.session.followed.emit("plan/substation/Dunmore")
     user.wait()
     assert set(user.panel("plan").plan.worklist.substation) == {"Dunmore"}
+
+
+def test_an_active_fault_sorts_above_every_probability(user, sample):
+    panel = user.open(sample, "plan")
+    table, faults = panel.worklist.table, int(panel.plan.worklist.active.sum())
+    column = [heading.title for heading in table.source.headings].index("Probability")
+    table.sortByColumn(column, Qt.SortOrder.DescendingOrder)
+    shown = [table.source.index(row, column).data() for row in range(60)]
+    assert faults and shown[:faults] == ["active fault"] * faults
+    chances = [float(text.removesuffix(" %")) for text in shown[faults:]]
+    assert chances == sorted(chances, reverse=True)
 
 
 def test_a_link_to_an_age_selects_nothing_when_no_row_is_left(user, sample):
@@ -77,7 +89,7 @@ def test_the_rows_shown_are_exported(user, sample, monkeypatch, ending):
         with path.open(encoding="utf-8-sig") as stream:
             assert {row["Action"] for row in csv.DictReader(stream)} == {"Investigate now", "Repair now"}
     else:
-        assert f"50 of {len(panel.plan.worklist)} devices" in " ".join(
+        assert f"49 of {len(panel.plan.worklist)} devices" in " ".join(
             PdfReader(path).pages[0].extract_text().split()
         )
 
@@ -146,5 +158,33 @@ def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
     user.click("Reference rates")
     user.dialog.findChildren(QLineEdit)[-1].setText("1")
     user.click("OK")
-    # Three failures in 640 device-years, after half a failure in 50.
-    assert panel.plan.types[-1].rate == pytest.approx(3.5 / 690, rel=1e-3)
+    # Three failures in 646 device-years, after half a failure in 50.
+    assert panel.plan.types[-1].rate == pytest.approx(3.5 / 696, rel=1e-3)
+
+
+def test_the_scenarios_follow_the_budget_and_keep_pins(user, sample):
+    user.open(sample, "plan").reveal("plan/scenarios")
+    tab = user.window.workspace.panel("plan").scenarios
+    user.wait(lambda: "No budget is entered" in tab.view.headline.text())
+    tab.slider.setValue(50)
+    user.wait(lambda: "No budget" not in tab.view.headline.text())
+    assert f"{tab.budget.optional():,.0f} a year, spent by value" in tab.view.headline.text()
+    user.wait(lambda: scenario_settings(user.session.snapshot).budget == tab.budget.optional())
+    tab.view.open_tab("Replacements")
+    tab.table.selectRow(0)
+    name = tab.table.source.columns[1][0]
+    user.click("Pin or exclude")
+    user.dialog.findChild(QComboBox).setCurrentText("Replace it in 2031")
+    user.click("OK")
+    year, device = tab.table.source.columns[:2]
+    assert year[device == name].tolist() == ["2031"]
+    user.window.undo.trigger()
+    user.wait(lambda: tab.table.source.columns[1][0] == name)
+
+
+def test_no_remaining_life_is_offered_for_an_active_fault(user, sample):
+    user.open(sample)
+    for name, offered in (("CPQ-TX1", False), ("CPQ-TX3", True)):
+        user.session.followed.emit(f"device/{name}")
+        user.wait()
+        assert user.window.workspace.device_page.calculate.isEnabled() == offered
