@@ -98,7 +98,10 @@ def test_the_sample_is_ranked_explained_and_agrees_with_its_device_pages(sample)
     worklist, why = plan.worklist, reasons(plan, plan.worklist)
     top = int(worklist.active.sum())
     assert top and worklist.active[:top].all() and why[0].startswith("Active fault")
-    assert (np.diff(worklist.risk[top:]) <= 1e-6 * worklist.risk[top + 1 :]).all()
+    urgent = int((worklist.active | worklist.grade.astype(bool)).sum())
+    assert worklist.grade[top:urgent].all()
+    for risk in (worklist.risk[top:urgent], worklist.risk[urgent:]):
+        assert (np.diff(risk) <= 1e-6 * risk[1:]).all()
     assert {"Treat the oil", "Resample the oil"} <= set(worklist.action)
     aged = worklist.name[next(row for row, text in enumerate(why) if "aper aged" in text)]
     own = device_file(snapshot, aged).hazard.next_year.value

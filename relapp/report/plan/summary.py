@@ -45,10 +45,10 @@ def _purchase(scenarios: Scenarios) -> str:
         else f"The budget is {budget} a year."
     )
     guessed = " at partly assumed prices" * bool(len(without_cost(ahead.plan, "replacement_cost")))
-    spent = money(course.spent[0], ahead.plan.currency)
-    return (
-        f"{counted(len(course.replaced[0]), 'device')} in {ahead.calendar[0]}, for {spent}{guessed}. {source}"
-    )
+    spent, bought = money(course.spent[0], ahead.plan.currency), course.replaced[0]
+    urgent = int(np.isin(ahead.plan.worklist.action[ahead.rows[bought]], URGENT).sum())
+    both = f" This takes in {urgent:,} of the urgent ones." * bool(urgent)
+    return f"{counted(len(bought), 'device')} in {ahead.calendar[0]}, for {spent}{guessed}.{both} {source}"
 
 
 def _unsampled(plan: Plan, late: Overdue) -> list[str]:
@@ -79,9 +79,10 @@ def _work(plan: Plan, late: Overdue, scenarios: Scenarios | None) -> Iterator[tu
         yield "Sample the oil", f"{counted(late.samples, 'unit')} overdue on {day}: {listed(units, NAMED)}."
     if scenarios and (purchase := _purchase(scenarios)):
         yield "Replace", purchase
-    if len(risky := names[np.isin(actions, (REPLACE, INSPECT))]):
-        others = f"{counted(len(risky), 'other device')} with a risk well above the average of the type"
-        yield "Keep an eye on", f"{others}: {listed(risky, NAMED)}."
+    counts = {"to replace as money allows": REPLACE, "to inspect and test": INSPECT}
+    if kinds := [f"{count:,} {what}" for what, each in counts.items() if (count := (actions == each).sum())]:
+        first = listed(names[np.isin(actions, (REPLACE, INSPECT))], NAMED)
+        yield "Then", f"Of those with a risk well above their type's, {listed(kinds)}: {first}."
     if plan.types:
         yield "Stock", spares_advice(plan)
 
