@@ -23,7 +23,7 @@ class IdentityDialog(dialogs.FormDialog):
         self.company = QLineEdit(given.company, maxLength=LONGEST_NAME)
         self.currency = QLineEdit(given.currency, placeholderText="such as € or USD")
         self.picture = label(role="muted", wrap=False)
-        self.picture.setMinimumSize(*SHOWN)
+        self.picture.setMinimumWidth(SHOWN[0])
         self.choose = button("Choose…", lambda: self._choose())
         self.remove = button("Remove", lambda: self._show(""))
         fields = form(
