@@ -5,6 +5,57 @@ import re
 from collections.abc import Iterable
 
 MISSING = "–"
+SPOKEN = {
+    "device_id": "Device",
+    "commissioned": "Commissioned",
+    "observed_from": "Records begin",
+    "retired": "Retired",
+    "type": "Type",
+    "substation": "Substation",
+    "manufacturer": "Manufacturer",
+    "model": "Model",
+    "environment": "Environment",
+    "voltage_kv": "Voltage (kV)",
+    "group": "Group",
+    "failure_cost": "Failure cost",
+    "replacement_cost": "Replacement cost",
+    "fluid": "Fluid",
+    "load_percent": "Peak load (%)",
+    "monitored": "Monitored",
+    "date": "Date",
+    "event": "Event",
+    "mode": "Failure mode",
+    "downtime_hours": "Downtime (h)",
+    "health": "Health",
+    "result": "Result",
+    "activity": "Activity",
+    "note": "Note",
+    "id": "Unit",
+    "entry": "Age at entry",
+    "time": "Time",
+    "lower": "Last seen working",
+    "upper": "Found failed",
+    "count": "Count",
+    "censored": "Still running",
+    "age": "Age",
+    "rate": "Failure rate",
+    "day": "Day",
+    "oil_treated": "Oil treated",
+    "compartment": "Compartment",
+    "breakdown_kv": "Breakdown voltage (kV)",
+    "water": "Water",
+    "acidity": "Acidity",
+    "tan_delta": "Dissipation factor",
+    "interfacial_tension": "Interfacial tension",
+    "furfural": "Furfural",
+    "fault": "Fault",
+    "preventive_count": "Preventive jobs",
+    "corrective_count": "Earlier failures",
+    "shape": "Shape",
+    "scale": "Scale",
+    "location": "Location",
+}
+"""The words for the names that the product defines. A gas keeps its formula."""
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -61,3 +112,16 @@ def without_flags(message: str) -> str:
 def sentence_case(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def spoken_name(name: str) -> str:
+    """A column's, term's or parameter's name in words: 'Earlier failures', 'Manufacturer: Birch', 'Shape 1'.
+
+    A name that the product does not define is the user's own header, and is left as written.
+    """
+    column, is_level, level = name.partition("=")
+    if is_level:
+        return f"{spoken_name(column)}: {level}"
+    if numbered := re.fullmatch(r"(shape|scale) ?(\d+)", name):
+        return f"{SPOKEN[numbered[1]]} {numbered[2]}"
+    return SPOKEN.get(name, name)
