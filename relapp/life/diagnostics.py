@@ -47,6 +47,13 @@ def correlation(model: LifeModel, data: Lifetimes, curve: StepCurve) -> float:
     return float(np.corrcoef(fitted, ranks.weibull_score(shares))[0, 1])
 
 
+DRIFT = 0.01
+"""The p-value below which a term's effect is said to change with age.
+
+Several terms are tested, so it is strict.
+"""
+
+
 @dataclass(frozen=True)
 class Proportionality:
     """One term's Schoenfeld residuals, averaged over groups of failures, and the test of their trend."""

@@ -17,6 +17,7 @@ from relapp.report.gas.fleet import methods_section
 from relapp.report.gas.sections import gas_section, unit_pages
 from relapp.report.life.calculation import calculation_section
 from relapp.report.life.fit import life_section
+from relapp.report.life.groups import groups_section
 from relapp.report.life.rates import rate_section
 from relapp.report.plan.device import device_section
 from relapp.report.plan.overview import manager_summary
@@ -30,6 +31,7 @@ from relapp.studies.gas.review import has_samples, of_devices, review_oil
 from relapp.studies.life.calculator import Calculation, CalculatorSettings
 from relapp.studies.life.data import LifeSettings, plural
 from relapp.studies.life.fit import LifeResult
+from relapp.studies.life.groups import GroupResult, GroupSettings
 from relapp.studies.life.rates import RateResult, RateSettings
 from relapp.studies.life.saved import Settings, Study, is_stale, run_study, study_titles, up_to_date
 from relapp.studies.memo import Memo
@@ -73,6 +75,8 @@ def study_section(study: Study) -> Section:
             return rate_section(study.title, settings, result)
         case CalculatorSettings() as settings, Calculation() as result:
             return calculation_section(study.title, settings, result)
+        case GroupSettings() as settings, GroupResult() as result:
+            return groups_section(study.title, settings, result)
     raise TypeError(study)
 
 

@@ -251,7 +251,7 @@ def _review(snapshot: Snapshot, population: Population) -> Review:
 
 def review_records(snapshot: Snapshot, population: Population, memo: Memo | None = None) -> Review:
     """The checks on all the project's types, up to the population's as-of date. Nothing after that counts."""
-    dates = replace(population, type=None, substation=None)
+    dates = replace(population, type=None, substation=None, where=())
     if dates not in snapshot.derived:
         inputs, key = (*records.INPUTS, "gas", "oil"), (dates, records.today())
         snapshot.derived[dates] = (memo or Memo()).get(

@@ -15,8 +15,10 @@ from relapp.progress import checkpoint
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
 from relapp.reading.notation.numbers import parse_numbers
+from relapp.reading.notation.vocabulary import plain
 from relapp.tables.spellings import folded, respellings, respelt
 from relapp.tables.table import Table, is_empty
+from relapp.tables.text import as_text
 from relapp.wording import listed
 
 HEALTH = "health-scores"
@@ -25,6 +27,7 @@ FULL_MODEL = ("preventive_count", "corrective_count", "age", "health", "environm
 OVERRULED = "overruled-checks"
 INPUTS = ("devices", "events", "inspections", "tests", HEALTH, OVERRULED)
 UNTYPED = "(no type)"
+_ALSO = {"maker": "manufacturer", "make": "manufacturer", "site": "substation", "voltage": "voltage_kv"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Population:
     """Stands in for `observed_from` where a device has none."""
     records_to: str | None = None
     """The day up to which the records are complete, if that is before the as-of date."""
+    where: tuple[tuple[str, str], ...] = ()
+    """Further columns, each with the value that a device must have in it."""
 
 
 def days(dates: Values) -> Floats:
@@ -124,7 +129,51 @@ def chosen_devices(snapshot: Snapshot, population: Population) -> Table:
         devices = devices.take(_matching(device_types(devices), population.type, "type"))
     if population.substation is not None:
         devices = devices.take(_matching(devices["substation"], population.substation, "substation"))
-    return devices
+    return filtered(devices, population.where)
+
+
+def filter_columns(table: Table) -> list[str]:
+    """The columns that describe a unit, by which a register or a table of lifetimes can be parted."""
+    own = table.columns if table.kind == "devices" else table.extra
+    return [c.name for c in own if c.type != "id" and not c.name.endswith("_cost") and table.has(c.name)]
+
+
+def filter_column(table: Table, wanted: str) -> str:
+    """The column of this name, whatever its case and spacing."""
+    names = filter_columns(table)
+    found = [name for name in names if plain(name) == plain(wanted)] or [
+        name for name in names if name == _ALSO.get(plain(wanted))
+    ]
+    if not found:
+        choice = f"Choose {listed(names, 30, 'or')}." if names else "The table has no further columns."
+        modes = " Failure modes compete within each unit, and are fitted apart (--compare)." * (
+            wanted == "mode"
+        )
+        raise InputError(f"There is no column '{wanted}' that describes the units. {choice}{modes}")
+    return found[0]
+
+
+def _texts(table: Table, name: str) -> Values:
+    if table[name].dtype == object:
+        return table[name]
+    codes, distinct = factorize(table[name])
+    return np.array([*as_text(distinct, table.column(name).type), None], dtype=object)[codes]
+
+
+def values_of(table: Table, name: str, most: float = np.inf) -> list[str]:
+    """A column's distinct values as text, in order; none if there are more than `most`."""
+    if len(distinct := factorize(table[name])[1]) > most:
+        return []
+    if distinct.dtype != object:
+        return list(as_text(np.sort(distinct), table.column(name).type))
+    return sorted({folded(text): text for text in distinct.tolist()[::-1]}.values(), key=str.casefold)
+
+
+def filtered(table: Table, where: Sequence[tuple[str, str]]) -> Table:
+    for column, value in where:
+        name = filter_column(table, column)
+        table = table.take(_matching(_texts(table, name), value, name))
+    return table
 
 
 def as_covariate(table: Table, name: str) -> Covariate:

@@ -32,7 +32,12 @@ class MainWindow(QMainWindow):
         self.session = Session(self)
         self.workspace: Workspace | None = None
         self.start_page = StartPage(
-            self.open_sample, self.import_files, self.new_project, self.browse, self.session.open
+            self.open_sample,
+            self.import_files,
+            self.new_project,
+            self.quick_fit,
+            self.browse,
+            self.session.open,
         )
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
@@ -79,6 +84,7 @@ class MainWindow(QMainWindow):
         self._action(file, "&New project…", self.new_project, Key.New)
         self._action(file, "&Open…", self.browse, Key.Open)
         self._action(file, "Open the &sample", self.open_sample)
+        self._action(file, "Quick &fit…", self.quick_fit)
         self._recent = file.addMenu("Open r&ecent")
         file.addSeparator()
         importing = self._action(file, "&Import…", self.import_files, "Ctrl+I")
@@ -214,6 +220,11 @@ class MainWindow(QMainWindow):
         from relapp_ui.wizards.importing.wizard import ImportWizard
 
         ImportWizard(self, self.session, paths).open()
+
+    def quick_fit(self) -> None:
+        from relapp_ui.panels.life.quick import QuickFitDialog
+
+        QuickFitDialog(self, self.session).open()
 
     def report(self) -> None:
         from relapp_ui.wizards.report import ReportDialog

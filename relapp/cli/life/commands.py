@@ -20,6 +20,7 @@ from relapp.studies.life.calculator import Calculation, CalculatorSettings, Main
 from relapp.studies.life.comparisons import Candidate
 from relapp.studies.life.data import RECORDS, LifeSettings, default_source
 from relapp.studies.life.fit import Bounded, LifeResult
+from relapp.studies.life.groups import GroupResult, GroupSettings
 from relapp.studies.life.rates import RateResult, RateSettings
 from relapp.studies.life.saved import Settings, Study, find_study, is_stale, run_study, study_titles
 from relapp.studies.plan.chosen import choose_study, planned_type
@@ -35,7 +36,9 @@ def _population(args: Namespace, source: str) -> Population:
             "records, not "
             f"to a table of {source}."
         )
-    return population
+    if args.where and source == "rates":
+        raise InputError("--where chooses units, which a table of rates does not have. Leave it out.")
+    return replace(population, where=tuple(map(tuple, args.where)))
 
 
 def _run(args: Namespace, path: Path | None, snapshot: Snapshot, title: str, settings: Settings) -> Study:
@@ -105,6 +108,19 @@ def _solvers_json(comparison: Comparison | None) -> list[dict[str, Any]]:
     ]
 
 
+def _groups_json(study: Study, notes: tuple[str, ...]) -> dict[str, Any]:
+    result = study.result
+    assert isinstance(result, GroupResult)
+    return {
+        "notes": list(dict.fromkeys((*notes, *result.notes))),
+        "groups": [
+            {"name": each.name, "units": each.sample.units} | _fit_json(each.fit) for each in result.groups
+        ],
+        "groups_p": result.same_life and result.same_life.p,
+        "groups_shape_p": result.same_shape and result.same_shape.p,
+    }
+
+
 def run_fit(args: Namespace) -> int:
     snapshot = load_source(args.source, args, "lifetimes")
     source = args.table or default_source(snapshot)
@@ -124,7 +140,19 @@ def run_fit(args: Namespace) -> int:
         args.compare or bool(args.save),
         args.compare_solvers,
     )
-    study = _run(args, args.source, snapshot, "Life model", settings)
+    if args.overlay:
+        keys = tuple(find_study(snapshot, title, "life") for title in args.overlay)
+        study = _run(args, args.source, snapshot, "Studies compared", GroupSettings(studies=keys))
+        _put_out(args, args.source, snapshot, study, {"status": OK} | _groups_json(study, ()))
+        return 0
+    grouped = args.by and _run(
+        args, args.source, snapshot, f"Life by {args.by}", GroupSettings(settings, args.by)
+    )
+    study = (
+        run_study(snapshot, "Life model", settings)
+        if grouped
+        else _run(args, args.source, snapshot, "Life model", settings)
+    )
     result = study.result
     assert isinstance(result, LifeResult)
     others = result.comparisons
@@ -147,7 +175,9 @@ def run_fit(args: Namespace) -> int:
         "modes": {name: _fit_json(fit) for name, fit in others.modes.items()},
         "solvers": _solvers_json(result.solvers),
     }
-    _put_out(args, args.source, snapshot, study, data)
+    if grouped:
+        data |= _groups_json(grouped, life_notes(result))
+    _put_out(args, args.source, snapshot, grouped or study, data)
     return int(result.fit.status != OK)
 
 

@@ -29,6 +29,7 @@ def _add_fitting_flags(parser: Parser) -> None:
         help="keep the study in the project; a fit to one type then drives the plan",
     )
     add_population_flags(parser)
+    add_repeatable(parser, "--where", "COLUMN=VALUE", "only the units with this value in any column")
     add_analysis_flags(parser)
     add_reading_flags(parser)
 
@@ -55,6 +56,13 @@ def add_commands(command: NewCommand) -> None:
     fit.add_argument("--table", choices=("records", "lifetimes"), help="which of a project's data to fit")
     fit.add_argument(
         "--compare", action="store_true", help="add Models I to IV, other distributions, estimators and modes"
+    )
+    together = fit.add_mutually_exclusive_group()
+    together.add_argument(
+        "--by", metavar="COLUMN", help="fit each group of this column, and test whether they differ"
+    )
+    together.add_argument(
+        "--overlay", type=names, metavar="A,B", help="put these saved studies on common axes"
     )
     _add_fitting_flags(fit)
     rates = command("fit-rates", "fit Weibull hazards to a table of failure rates")

@@ -6,6 +6,7 @@ from typing import Any
 
 from relapp import units
 from relapp.choices import CLOCKS, LIFE_METHODS, LIFE_MODELS, SOLVERS
+from relapp.life.diagnostics import DRIFT
 from relapp.life.indices import Estimate, Life
 from relapp.report.charts import Axis
 from relapp.report.document import DataTable, Facts, Heading, Part, Section, Text, part
@@ -19,11 +20,6 @@ from relapp.wording import counted, listed, number
 
 CLUSTERED = 1.4
 """The factor by which a robust standard error must pass the model's own to be remarked on."""
-DRIFT = 0.01
-"""The p-value below which a term's effect is said to change with age.
-
-Several terms are tested, so it is strict.
-"""
 
 
 def span(estimate: Estimate, confidence: float, show: Any = number) -> str:

@@ -19,12 +19,13 @@ from relapp.planning.checks.signs import up_to_last_tests
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.fleets import Records, load_records
+from relapp.studies.life.typed import TYPED, TypedAges
 from relapp.studies.papers import PAPER_TABLES, paper_table
 from relapp.studies.records import Population
 from relapp.tables.conversion import age_unit
 from relapp.tables.rules import failed_rows
 from relapp.tables.table import Table, is_empty
-from relapp.wording import counted, listed
+from relapp.wording import counted, listed, spoken_name
 
 RECORDS = "records"
 
@@ -32,7 +33,7 @@ RECORDS = "records"
 @dataclass(frozen=True)
 class LifeSettings:
     source: str = RECORDS
-    """The data to fit: "records", "lifetimes" (the project's table), or one of the papers' tables."""
+    """The data to fit: "records", "lifetimes" (the project's table), "typed", or a paper's table."""
     population: Population = field(default_factory=Population)
     covariates: tuple[str, ...] | None = None
     """The terms to fit. None means the full model's usable terms for records, and no terms for a table."""
@@ -48,6 +49,7 @@ class LifeSettings:
     compare: bool = True
     """Whether to fit the other models, estimators and failure modes too."""
     compare_solvers: bool = False
+    typed: TypedAges | None = None
 
     @property
     def options(self) -> FitOptions:
@@ -60,8 +62,8 @@ class LifeSettings:
 
 
 def source_inputs(source: str) -> tuple[str, ...]:
-    """Return the names of the project's tables that a source reads. A paper's table reads none."""
-    return () if source in PAPER_TABLES else (source,)
+    """Return the project's tables that a source reads. A paper's table and typed ages read none."""
+    return () if source in (*PAPER_TABLES, TYPED) else (source,)
 
 
 def source_table(snapshot: Snapshot, source: str) -> Table:
@@ -73,6 +75,18 @@ def source_table(snapshot: Snapshot, source: str) -> Table:
 
 def source_title(table: Table, source: str) -> str:
     return PAPER_TABLES.get(source) or table.origin or f"The project's {source} table"
+
+
+def selected_rows(snapshot: Snapshot, settings: LifeSettings) -> Table:
+    """Return the devices, or the rows of lifetimes, that the settings choose."""
+    if settings.source == RECORDS:
+        return records.chosen_devices(snapshot, settings.population)
+    table = settings.typed.table if settings.typed else source_table(snapshot, settings.source)
+    return records.filtered(table, settings.population.where)
+
+
+def filter_words(population: Population) -> str:
+    return "".join(f", {spoken_name(name).lower()} {value}" for name, value in population.where)
 
 
 def default_source(snapshot: Snapshot) -> str:
@@ -145,9 +159,14 @@ def load_fleet(
 
 def life_data(snapshot: Snapshot, settings: LifeSettings, renews: bool | None = None) -> LifeData:
     if settings.source != RECORDS:
-        table = source_table(snapshot, settings.source)
+        table = selected_rows(snapshot, settings)
         rows = table_lifetimes(table, settings.covariates or ())
-        return LifeData(rows, units.spoken(age_unit(table)), "units", source_title(table, settings.source))
+        return LifeData(
+            rows,
+            units.spoken(age_unit(table)),
+            "units",
+            source_title(table, settings.source) + filter_words(settings.population),
+        )
     fleet_records, recipe = load_fleet(snapshot, settings, renews)
     rows = episodes(fleet_records.fleet, recipe)
     if not len(rows):
@@ -175,7 +194,9 @@ def life_data(snapshot: Snapshot, settings: LifeSettings, renews: bool | None = 
         )
     subject = plural(types[0] if len(types) == 1 else None)
     where = f" at {settings.population.substation}" if settings.population.substation else ""
-    source = f"Records of {subject}{where} up to {date_of(fleet_records.as_of)}"
+    source = (
+        f"Records of {subject}{where}{filter_words(settings.population)} up to {date_of(fleet_records.as_of)}"
+    )
     return LifeData(replace(rows, notes=tuple(notes)), "years", subject, source, recipe, fleet_records)
 
 

@@ -118,7 +118,7 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     progress.report("Preparing the data")
     data, fit = fit_data(life_data(snapshot, settings), settings, progress)
     progress.report("Summarising the data")
-    result = LifeResult(fit, _sample(data, settings.confidence), tuple(data.rows.covariates))
+    result = LifeResult(fit, summarise(data, settings.confidence), tuple(data.rows.covariates))
     if fit.model is not None:
         result = _described(result, data, fit.model, settings, progress)
     if settings.compare:
@@ -128,7 +128,7 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     return result
 
 
-def _sample(data: LifeData, confidence: float) -> Sample:
+def summarise(data: LifeData, confidence: float) -> Sample:
     rows = data.rows
     exposure = float(rows.count @ (rows.midpoint - rows.entry))
     repairable = rows.repairable and not (data.recipe and data.recipe.restart)

@@ -1,23 +1,29 @@
 """A quick look at the data that a fit would use, for choosing its settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from relapp.arrays import Floats
+from relapp.life.diagnostics import DRIFT
 from relapp.life.episodes import BUILT_IN
 from relapp.life.observed import observed_rates
+from relapp.life.result import FEW_FAILURES
 from relapp.life.terms import MOST_LEVELS
 from relapp.project.state import Snapshot
 from relapp.studies import records
-from relapp.studies.life.data import RECORDS, LifeSettings, life_data, load_fleet, source_table
+from relapp.studies.life.data import RECORDS, LifeSettings, filter_words, life_data, load_fleet, source_table
+from relapp.studies.life.fit import LifeResult, run_life
 from relapp.studies.papers import PAPER_TABLES
 from relapp.studies.records import Population
 from relapp.tables.conversion import age_unit
 from relapp.tables.table import Table
 from relapp.units import spoken
 from relapp.wording import counted, number
+
+MOST_TRIED = 10_000
+"""The rows up to which the default terms are tried out before they are offered."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,8 @@ class DataPreview:
     """The levels of each covariate on offer. A numeric covariate has none."""
     defaults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    doubtful: Mapping[str, str] = field(default_factory=dict)
+    """Why each of the full model's other terms is not among the defaults."""
 
 
 def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
@@ -47,6 +55,43 @@ def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
         elif 1 < len(levels := records.levels(table, name)) <= MOST_LEVELS:
             offered[name] = tuple(levels)
     return offered
+
+
+def _doubt(result: LifeResult, levels: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+    """Return the terms that this fit would warn about, with the reason."""
+    fit, names = result.fit, result.covariates
+    if fit.model is None:
+        return {names[-1]: "Too few failures to estimate it"}
+    fitted = [term.column for term in fit.model.terms]
+    lacking = [
+        name for name in names if not fitted.count(name) or fitted.count(name) < len(levels.get(name, ())) - 1
+    ]
+    if lacking:
+        return dict.fromkeys(lacking, "These records cannot estimate it in full")
+    if fit.failures < max(FEW_FAILURES, 5 * fit.estimated):
+        return {max(names[::-1], key=fitted.count): "Too few failures to estimate it"}
+    checks = result.residuals.proportionality if result.residuals else ()
+    drifting = {check.term for check in checks if check.p_value < DRIFT}
+    return {
+        t.column: "Its effect changes with age: try Compare" for t in fit.model.terms if t.name in drifting
+    }
+
+
+def _sound_terms(
+    snapshot: Snapshot, settings: LifeSettings, levels: Mapping[str, tuple[str, ...]], tried: bool
+) -> tuple[tuple[str, ...], dict[str, str]]:
+    """Return those of the settings' terms that raise no warning, and why each of the others would.
+
+    Unless they are `tried`, only `age` is given up.
+    """
+    names, doubtful = settings.covariates or (), {"age": "The shape describes ageing already"}
+    while (names := tuple(name for name in names if name not in doubtful)) and tried:
+        if not (
+            found := _doubt(run_life(snapshot, replace(settings, covariates=names, compare=False)), levels)
+        ):
+            break
+        doubtful |= found
+    return names, doubtful
 
 
 def preview_data(snapshot: Snapshot, source: str, population: Population) -> DataPreview:
@@ -83,16 +128,25 @@ def preview_data(snapshot: Snapshot, source: str, population: Population) -> Dat
     offered = _offered(
         records.covariate_choices(snapshot), fleet_records.devices, snapshot.table("inspections")
     )
+    levels = {
+        name: tuple(records.levels(fleet_records.devices, name))
+        for name in offered
+        if offered[name] and name in fleet_records.devices
+    }
+    full = LifeSettings(source, population, tuple(recipe.covariates))
+    defaults, doubtful = _sound_terms(snapshot, full, levels, len(rows) <= MOST_TRIED)
     title = (
         data.subject[0].upper()
         + data.subject[1:]
         + (f" at {population.substation}" if population.substation else "")
+        + filter_words(population)
     )
     return DataPreview(
         summary,
         title,
         *observed,
         offered,
-        tuple(recipe.covariates),
+        defaults,
         rows.notes,
+        doubtful,
     )

@@ -11,25 +11,27 @@ from relapp.studies import codec
 from relapp.studies.life.calculator import Calculation, CalculatorSettings, run_calculator
 from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.fit import LifeResult, run_life
+from relapp.studies.life.groups import GroupResult, GroupSettings, run_groups
 from relapp.studies.life.rates import RateResult, RateSettings, run_rates
 from relapp.wording import listed
 
 IN_PLAN = "plan-studies"
 """By a study's key, whether the plan may use it. One that is not listed, as in format 1, may be used."""
 
-Settings = LifeSettings | RateSettings | CalculatorSettings
-Result = LifeResult | RateResult | Calculation
+Settings = LifeSettings | RateSettings | CalculatorSettings | GroupSettings
+Result = LifeResult | RateResult | Calculation | GroupResult
 
 KINDS: dict[str, tuple[type[Any], type[Any], Callable[[Snapshot, Any, Progress], Result]]] = {
     "life": (LifeSettings, LifeResult, run_life),
     "rates": (RateSettings, RateResult, run_rates),
     "calculation": (CalculatorSettings, Calculation, run_calculator),
+    "groups": (GroupSettings, GroupResult, run_groups),
 }
 
 
 @dataclass(frozen=True)
 class Study:
-    """A life study, rate study or calculation, with the revisions of the inputs that it was run on."""
+    """A fit, a comparison or a calculation, with the revisions of the inputs that it was run on."""
 
     title: str
     settings: Settings

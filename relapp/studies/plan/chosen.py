@@ -17,7 +17,8 @@ def planned_type(snapshot: Snapshot, key: str, types: set[str] | None = None) ->
     if stored is None or stored["kind"] != "life":
         return None
     settings = codec.decode(LifeSettings, stored["settings"])
-    if (settings.source, settings.method, settings.population.substation) != (RECORDS, "mle", None):
+    partial = settings.population.substation or settings.population.where
+    if (settings.source, settings.method) != (RECORDS, "mle") or partial:
         return None
     types = set(records.device_types(snapshot.table("devices"))) if types is None else types
     if wanted := settings.population.type:

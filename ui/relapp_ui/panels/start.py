@@ -15,6 +15,7 @@ class StartPage(QWidget):
         sample: Callable[[], object],
         imports: Callable[[], object],
         new: Callable[[], object],
+        quick: Callable[[], object],
         browse: Callable[[], object],
         open: Callable[[Path], object],
     ) -> None:
@@ -32,15 +33,16 @@ class StartPage(QWidget):
         self.cards = (
             Card(
                 "Open sample",
-                "A simulated utility with finished studies, to look around in.",
+                "A simulated utility, with finished studies.",
                 sample,
             ),
             Card(
                 "Import spreadsheets",
-                "Your devices, work orders, inspections and oil samples. Or drop them here.",
+                "Devices, work orders and oil samples. Or drop them here.",
                 imports,
             ),
             Card("New project", "An empty project, to type or paste into.", new),
+            Card("Quick fit", "Paste a few ages, and see their Weibull plot.", quick),
         )
         self._paths: Sequence[Path] = ()
         self.recent = choice_list("Recent projects")
@@ -56,7 +58,7 @@ class StartPage(QWidget):
         layout = column(row(logo, name, grow=name), row(*self.cards), heading, self.recent, self._none)
         layout.setSpacing(18)
         middle = holder(layout)
-        middle.setFixedWidth(800)
+        middle.setFixedWidth(960)
         self.setLayout(column(None, row(None, middle, None), None, None))
 
     def show_recent(self, paths: Sequence[Path]) -> None:

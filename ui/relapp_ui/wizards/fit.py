@@ -18,7 +18,8 @@ from relapp_ui.session import Session
 from relapp_ui.widgets.basic import column, holder, label, named, row
 from relapp_ui.widgets.section_view import BlocksView, SectionView
 from relapp_ui.wizards.base import Page, Wizard
-from relapp_ui.wizards.fit_pages import ModelPage, PopulationPage, SolverPage
+from relapp_ui.wizards.fit_pages import ModelPage, SolverPage
+from relapp_ui.wizards.fit_population import PopulationPage
 
 
 class ResultPage(Page):

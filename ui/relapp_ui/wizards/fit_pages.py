@@ -1,4 +1,4 @@
-"""The fitting wizard's questions: population, covariates and solver."""
+"""The fitting wizard's questions on the covariates, model and solver."""
 
 from collections.abc import Callable
 
@@ -6,25 +6,16 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from relapp import choices
 from relapp.errors import InputError
-from relapp.life.episodes import date_of
 from relapp.life.estimation.fitting import METHOD_MODELS, takes_covariates, takes_fixed_shape
 from relapp.report.document import Facts
 from relapp.report.glossary import TIPS
-from relapp.report.life.charts import observed_chart
-from relapp.studies import records
-from relapp.studies.checks import latest_record
-from relapp.studies.life.data import RECORDS, LifeSettings, default_source
-from relapp.studies.life.preview import DataPreview, preview_data
+from relapp.studies.life.data import RECORDS, LifeSettings
+from relapp.studies.life.preview import DataPreview
 from relapp.studies.life.rates import RateSettings
-from relapp.studies.papers import PAPER_TABLES
-from relapp.studies.records import Population
-from relapp.wording import counted
-from relapp_ui.jobs import Latest
-from relapp_ui.session import Session
+from relapp.wording import spoken_name
 from relapp_ui.widgets.basic import (
     Banner,
     Choice,
-    DateField,
     NumberField,
     check_box,
     clear,
@@ -38,8 +29,8 @@ from relapp_ui.widgets.basic import (
 )
 from relapp_ui.widgets.section_view import BlocksView
 from relapp_ui.wizards.base import Page
+from relapp_ui.wizards.fit_population import PopulationPage
 
-RECORD_RATES = "record-rates"
 ABOUT_COVARIATES = (
     "The failure rate is a curve over age, multiplied by a factor for each covariate that you tick. Each "
     "failure is explained only by what was known before it. A covariate that cannot be estimated is left "
@@ -56,121 +47,6 @@ SOLVER_NOTES = {
     "fixed-point-homotopy": "A path that begins as a pull towards the start.",
     "newton": "Plain Newton steps. Fast near the optimum, unreliable away from it.",
 }
-
-
-class PopulationPage(Page):
-    def __init__(self, session: Session, given: LifeSettings | RateSettings | None) -> None:
-        super().__init__(
-            "1 of 4: Population",
-            "Which devices should the model describe? Devices of one type usually age alike.",
-        )
-        self._snapshot = snapshot = session.snapshot
-        self._job = Latest(session.jobs, self)
-        self.preview = DataPreview("")
-        sources = {RECORDS: "Devices, events and inspections"} if len(snapshot.table("devices")) else {}
-        sources |= {
-            kind: f"The project's table of {kind}"
-            for kind in ("lifetimes", "rates")
-            if len(snapshot.table(kind))
-        }
-        sources |= (
-            {RECORD_RATES: "Failure rates by age band, from the events"}
-            if len(snapshot.table("events"))
-            else {}
-        )
-        sources |= {name: title for name, title in PAPER_TABLES.items() if not name.endswith("gas")}
-        source = (
-            default_source(snapshot)
-            if given is None
-            else RECORD_RATES
-            if isinstance(given, RateSettings) and given.source == RECORDS
-            else given.source
-        )
-        self.source = Choice(sources, source)
-        failures = records.failures_by_type(snapshot)
-        types = {name: f"{name} ({counted(count, 'failure')})" for name, count in failures.items()}
-        population = given.population if given else Population(next(iter(types), None))
-        self.type = Choice({**types, None: "All types together"}, population.type)
-        self.substation = Choice(
-            {None: "All"} | {name: name for name in records.levels(snapshot.table("devices"), "substation")},
-            population.substation,
-        )
-        self._latest = date_of(latest_record(snapshot))
-        self.as_of = DateField(population.as_of or self._latest)
-        self.late = check_box("Records begin only on", checked=population.records_from is not None)
-        self._records_to = population.records_to
-        self.records_from = DateField(population.records_from or "")
-        self._form = form(
-            ("Data", self.source),
-            ("Type", self.type),
-            ("Substation", self.substation),
-            ("As of", self.as_of, "Records after this date are ignored. " + TIPS["censoring"]),
-            (
-                "Early years",
-                holder(row(self.late, self.records_from, None)),
-                "For devices with no 'observed_from': failures before this date are unknown, not absent.",
-            ),
-        )
-        self.summary = label(role="headline")
-        self.notes = Banner()
-        fields = holder(self._form, 8)
-        fields.setMaximumWidth(640)
-        self._chart = BlocksView()
-        self._chart.chart_height = 200
-        self.lay_out(fields, self.summary, self.notes, self._chart, grow=self._chart)
-        for choice in (self.source, self.type, self.substation):
-            choice.on_change(self._update)
-        for signal in (self.as_of.dateChanged, self.records_from.dateChanged, self.late.toggled):
-            signal.connect(lambda _: self._update())
-        self._update()
-
-    @property
-    def is_rates(self) -> bool:
-        return bool(self.source.value.endswith("rates"))
-
-    @property
-    def data_source(self) -> str:
-        return RECORDS if self.source.value == RECORD_RATES else str(self.source.value)
-
-    @property
-    def population(self) -> Population:
-        if self.data_source != RECORDS:
-            return Population()
-        as_of = None if self.as_of.value == self._latest else self.as_of.value
-        return Population(
-            self.type.value,
-            self.substation.value,
-            as_of,
-            self.records_from.value if self.late.isChecked() else None,
-            self._records_to,
-        )
-
-    def _update(self) -> None:
-        for i in range(1, self._form.rowCount()):
-            self._form.setRowVisible(i, self.data_source == RECORDS)
-        self.records_from.setEnabled(self.late.isChecked())
-        self.set_ready(False)
-        snapshot, source, population = self._snapshot, self.data_source, self.population
-        self._job.start(
-            "Counting the records",
-            lambda _: preview_data(snapshot, source, population),
-            self._show,
-            self._refuse,
-        )
-
-    def _show(self, preview: DataPreview) -> None:
-        self.preview = preview
-        self.problem.hide()
-        self.summary.setText(preview.summary)
-        self._chart.show_blocks([observed_chart(preview)])
-        self.notes.say("warn", "\n".join(preview.notes))
-        self.set_ready(True)
-
-    def _refuse(self, why: str) -> None:
-        self.summary.clear()
-        self._chart.show_blocks(())
-        self.notes.hide()
-        self.problem.complain(why)
 
 
 class ModelPage(Page):
@@ -275,10 +151,10 @@ class ModelPage(Page):
         self.boxes, self.references = {}, {}
         for i, (name, levels) in enumerate(preview.covariates.items()):
             self.boxes[name] = check_box(
-                name.replace("&", "&&"),
+                spoken_name(name).replace("&", "&&"),
                 checked=name in (preview.defaults if life.covariates is None else life.covariates),
             )
-            self.boxes[name].setToolTip(tip(TIPS.get(name, "")))
+            self.boxes[name].setToolTip(tip(preview.doubtful.get(name) or TIPS.get(name, "")))
             self._grid.addWidget(self.boxes[name], i, 0)
             if levels:
                 self.references[name] = Choice(
@@ -288,7 +164,10 @@ class ModelPage(Page):
                     tip("The reference level, with which the others are compared.")
                 )
             self._grid.addWidget(
-                self.references.get(name) or label(TIPS.get(name, "A number.").partition(". ")[0], "muted"),
+                self.references.get(name)
+                or label(
+                    preview.doubtful.get(name) or TIPS.get(name, "A number.").partition(". ")[0], "muted"
+                ),
                 i,
                 1,
             )
@@ -299,14 +178,12 @@ class ModelPage(Page):
         self._grid.setColumnStretch(1, 1)
 
     @property
-    def covariates(self) -> tuple[str, ...] | None:
-        """None while the defaults stand, so that they follow the data."""
-        ticked = (
+    def covariates(self) -> tuple[str, ...]:
+        return (
             tuple(name for name, box in self.boxes.items() if box.isChecked())
             if takes_covariates(self.model.value, self.method.value)
             else ()
         )
-        return None if ticked and set(ticked) == set(self._first.preview.defaults) else ticked
 
     def check(self) -> None:
         self._check()

@@ -7,11 +7,15 @@ from relapp.progress import Progress
 from relapp.report.assemble import study_section
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings
+from relapp.studies.life.data import LifeSettings
+from relapp.studies.life.groups import GroupSettings
 from relapp.studies.life.saved import Study
 from relapp.studies.plan.chosen import choose_study, chosen_studies, planned_type
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.life.calculator import CalculatorDialog
+from relapp_ui.panels.life.compare import CompareDialog
+from relapp_ui.panels.life.quick import QuickFitDialog
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import (
     Banner,
@@ -63,7 +67,7 @@ class LifePanel(Panel):
         self._empty = EmptyState(
             session,
             "No life model yet",
-            f"Press New fit. {text}",
+            f"Press New fit, or Quick fit to type or paste a few ages. {text}",
             ["devices", "events", "inspections", "lifetimes", "rates"],
         )
         self._stack = QStackedWidget()
@@ -72,6 +76,10 @@ class LifePanel(Panel):
         side = holder(
             column(
                 button("&New fit…", self.new_fit, "primary"),
+                button("&Quick fit…", self.quick_fit, help="Type or paste ages, and see their Weibull plot."),
+                button(
+                    "C&ompare…", self.compare, help="Makers, models, sites or saved studies on common axes."
+                ),
                 button("C&alculator…", self.calculate),
                 self.list,
                 grow=self.list,
@@ -140,15 +148,27 @@ class LifePanel(Panel):
     def new_fit(self) -> None:
         FitWizard(self, self.session).open()
 
+    def quick_fit(self) -> None:
+        QuickFitDialog(self, self.session).open()
+
+    def compare(self) -> None:
+        CompareDialog(self, self.session).open()
+
     def calculate(self, device: str | None = None) -> None:
         CalculatorDialog(self, self.session, device=device, model=self.key).open()
 
     def change(self) -> None:
         if key := self.key:
             study = studies.load_study(self.session.snapshot, key)
-            (CalculatorDialog if isinstance(study.settings, CalculatorSettings) else FitWizard)(
-                self, self.session, study
-            ).open()
+            match study.settings:
+                case CalculatorSettings():
+                    CalculatorDialog(self, self.session, study).open()
+                case GroupSettings():
+                    CompareDialog(self, self.session, study).open()
+                case LifeSettings(typed=typed) if typed:
+                    QuickFitDialog(self, self.session, study).open()
+                case _:
+                    FitWizard(self, self.session, study).open()
 
     def recompute(self) -> None:
         snapshot, key, session = self.session.snapshot, self.key, self.session
