@@ -19,10 +19,8 @@ def test_pasted_ages_give_a_weibull_plot_after_one_click_and_can_be_kept(user, q
     user.click("Quick fit")
     dialog = user.dialog
     qtbot.keyClick(dialog.sheet, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
-    user.wait()
-    assert (
-        charts(dialog.view) == ["Weibull probability plot"] and dialog.view.findChild(ChartView).isVisible()
-    )
+    user.wait(lambda: any(view.isVisible() for view in dialog.view.findChildren(ChartView)))
+    assert charts(dialog.view) == ["Weibull probability plot"]
     assert "hours" in dialog.view.headline.text()
     dialog.sheet.item(7, 1).setCheckState(Qt.CheckState.Unchecked)
     qtbot.keyClicks(dialog.sheet, "9")
