@@ -252,7 +252,7 @@ def _plan_sections(
     scenarios = plan_scenarios(plan, scenario_settings(snapshot), progress) if ahead else None
     late = overdue(snapshot, plan)
     briefs: dict[str, Callable[[], Section]] = {
-        "actions": lambda: brief.actions_section(plan, late, scenarios),
+        "actions": lambda: brief.actions_section(plan, late, scenarios, charted=compact),
         "attention": lambda: brief.attention_section(plan, late),
         "costs": lambda: brief.costs_section(plan, scenarios),
         "trust": lambda: brief.trust_section(snapshot, plan, record),
@@ -264,7 +264,8 @@ def _plan_sections(
         return (), sections
     if compact:
         return key_figures(snapshot, plan, record, late), sections
-    decided = ("forecast", "replacement", "scenarios", "back-test", *["checks"] * bool(plan.findings))
+    spending = "scenarios" if "scenarios" in keys else "costs"
+    decided = ("forecast", "replacement", spending, "back-test", *["checks"] * bool(plan.findings))
     return manager_summary(snapshot, plan, record, [sections[k] for k in decided if k in sections]), sections
 
 
@@ -310,7 +311,8 @@ def project_report(
     plan, made, sections = None, dict[str, Section](), []
     if options.device is not None:
         page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
-        summary, made = (Text(page.headline, lead=True),), {"device": page}
+        compact = "device" in keys and set(keys) <= {"device", "gas-findings"}
+        summary, made = (Text(page.headline, lead=True),) * (not compact), {"device": page}
     else:
         scope = records.Population(substation=options.substation)
         try:
@@ -326,4 +328,8 @@ def project_report(
     gas, pages = _gas_sections(snapshot, options, plan, keys, progress)
     sections += gas + ([data_section(snapshot)] if "data" in keys else [])
     source = ", ".join(filter(None, [name, options.device or options.substation]))
-    return replace(make_report(source, sections + pages, options, summary, snapshot), compact=compact)
+    report = make_report(source, sections + pages, options, summary, snapshot)
+    if not compact:
+        return report
+    # A list of the findings would only repeat the headlines that follow it on the same page.
+    return replace(report, summary=tuple(b for b in report.summary if not isinstance(b, Facts)), compact=True)

@@ -37,7 +37,8 @@ def _headline(snapshot: Snapshot, plan: Plan, record: TrackRecord | None) -> str
         forecast = f"In the year to {plan.date(1)}, expect {expectation(plan.demand(0, 1))}{assumed}."
         if (horizon := plan.settings.horizon) != 1:
             forecast += f" In {period(plan)}, expect {expectation(plan.demand(0, horizon))}."
-        return f"{attention(plan)} {forecast}{doubts(plan, record)}"
+        unsaid = doubts(plan, record).removeprefix(f" {assumed_rates(plan)}" * bool(assumed))
+        return f"{attention(plan)} {forecast}{unsaid}"
     if plan.gas is not None and not len(snapshot.table("devices")):
         return fleet_headline(plan.gas)
     if len(plan.worklist):
@@ -88,13 +89,13 @@ def _figures(plan: Plan, late: Overdue) -> Figures | None:
 
 
 def _bars(
-    title: str, axis: str, names: Sequence[str], sizes: Sequence[float], links: Sequence[str], colour: int
+    title: str, axis: Axis, names: Sequence[str], sizes: Sequence[float], links: Sequence[str], colour: int
 ) -> Chart:
     """The first at the top."""
     bars = Bars(
         "", np.arange(len(names), dtype=float), np.array(sizes[::-1], dtype=float), colour, across=True
     )
-    return Chart(title, Axis(axis, low=0), Axis(labels=tuple(names[::-1])), (bars,), links=tuple(links[::-1]))
+    return Chart(title, axis, Axis(labels=tuple(names[::-1])), (bars,), links=tuple(links[::-1]))
 
 
 def _by_substation(plan: Plan) -> Chart | None:
@@ -114,7 +115,7 @@ def _by_substation(plan: Plan) -> Chart | None:
     title += ", with assumptions" * bool(assumed_rates(plan) or (priced and assumed_costs(plan)))
     return _bars(
         title,
-        axis,
+        Axis(axis, low=0),
         [
             name + f" + {ACTIVE_FAULT}" * bool(fault)
             for name, fault in zip(names[order], faulty[order], strict=True)
@@ -135,7 +136,7 @@ def _age_profile(plan: Plan) -> Chart | None:
     names = [f"{start} to {start + step - 1} years" for start in starts]
     return _bars(
         "Age profile",
-        "Devices in service",
+        Axis("Devices in service", "whole", low=0),
         names,
         counts.tolist(),
         [f"plan/age/{start + step}" for start in starts],
@@ -275,7 +276,8 @@ def _gist(section: Section) -> str:
     sentences = section.headline.removesuffix(".").split(". ")
     if section.title == "Replacement age" and ACTIVE_FAULT in sentences[0] and len(sentences) > 1:
         sentences = sentences[1:]  # the opening and the budget name those units
-    if section.title == "Scenarios":  # what a budget buys is quoted only if somebody entered it
+    # What a budget buys is quoted only if somebody entered it.
+    if section.title in ("Scenarios", "What it costs"):
         entered = [each for each in sentences[2:3] if "assumed" not in each and "a year" in each]
         return f"{'. '.join([sentences[0], *(entered or sentences[1:2])])}."
     last_only = section.title in ("Forecast and spares", "Back-test")  # the opening has given the rest

@@ -87,11 +87,12 @@ def _work(plan: Plan, late: Overdue, scenarios: Scenarios | None) -> Iterator[tu
         yield "Stock", spares_advice(plan)
 
 
-def actions_section(plan: Plan, late: Overdue, scenarios: Scenarios | None) -> Section:
+def actions_section(plan: Plan, late: Overdue, scenarios: Scenarios | None, charted: bool) -> Section:
+    """It has the fleet's charts if `charted`, which is where page 1 does not."""
     worklist, pairs = plan.worklist, tuple(_work(plan, late, scenarios))
     first = worklist.name[np.isin(worklist.action, URGENT)][:3]
     headline = f"Begin with {listed(first)}." if len(first) else "Nothing is urgent."
-    charts = (replace(chart, height=0.8) for chart in fleet_charts(plan))
+    charts = (replace(chart, height=0.8) for chart in fleet_charts(plan) if charted)
     return Section("What to do", headline, part("", Facts("", pairs) if pairs else None, *charts))
 
 
