@@ -1,6 +1,7 @@
 """Runs the benchmarks, each in a process of its own, and prints a Markdown table.
 
-python3 packaging/bootstrap.py benchmark [fits] [files] [fleet] [scenarios] [gas] [protection] [report] [window] [real]
+python3 packaging/bootstrap.py benchmark [fits] [files] [fleet] [scenarios] [gas]
+    [protection] [report] [window] [real]
 """
 
 import platform
