@@ -23,13 +23,21 @@ def _p(test: RatioTest) -> str:
 
 
 def _extremes(result: GroupResult) -> str:
-    lives = sorted((g.b10.value, g.name) for g in result.groups if g.b10 and math.isfinite(g.b10.value))
-    if len(lives) < 2:
+    """Name the shortest and longest life: the median if every group has reached it, and otherwise B10."""
+    fitted = [g for g in result.groups if g.fit.model and g.history and g.b10 and math.isfinite(g.b10.value)]
+    if len(fitted) < 2:
         return ""
-    (short, worst), (long, best), sample = lives[0], lives[-1], result.groups[0].sample
-    fails = "has a first failure" if any(group.sample.repairable for group in result.groups) else "fails"
-    first = f"{number(short, 3)} {sample.unit} for {worst}"
-    return f" One in ten {fails} by {first}, and by {number(long, 3)} for {best}."
+    halves = [
+        Life(g.fit.model, g.history).b_life(np.array([0.5]))[0].value
+        for g in fitted
+        if g.fit.model and g.history
+    ]
+    reached = all(half <= group.sample.oldest for half, group in zip(halves, fitted, strict=True))
+    lives = halves if reached else [group.b10.value for group in fitted if group.b10]
+    (short, worst), *_, (long, best) = sorted(zip(lives, (group.name for group in fitted), strict=True))
+    fails = "has a first failure" if any(group.sample.repairable for group in fitted) else "fails"
+    first = f"{number(short, 3)} {fitted[0].sample.unit} for {worst}"
+    return f" One in {'two' if reached else 'ten'} {fails} by {first}, and by {number(long, 3)} for {best}."
 
 
 def groups_headline(settings: GroupSettings, result: GroupResult) -> str:

@@ -50,6 +50,8 @@ def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
     offered: dict[str, tuple[str, ...]] = {}
     for name in names:
         table = next((table for table in tables if name in table and name not in BUILT_IN), None)
+        if table is not None and not table.has(name):
+            continue
         if table is None or table.column(name).type != "text":
             offered[name] = ()
         elif 1 < len(levels := records.levels(table, name)) <= MOST_LEVELS:

@@ -31,6 +31,7 @@ from relapp_ui.widgets.section_view import BlocksView
 from relapp_ui.wizards.base import Page
 
 RECORD_RATES, MOST_VALUES = "record-rates", 500
+FILTER_ROW = 3
 
 
 class PopulationPage(Page):
@@ -80,13 +81,13 @@ class PopulationPage(Page):
         self.records_from = DateField(population.records_from or "")
         self._form = form(
             ("Data", self.source),
+            ("Type", self.type),
+            ("Substation", self.substation),
             (
                 "Only with",
                 holder(row(named(self.column, "Column"), self.value)),
                 "Keep the units that have one value in any column.",
             ),
-            ("Type", self.type),
-            ("Substation", self.substation),
             ("As of", self.as_of, "Records after this date are ignored. " + TIPS["censoring"]),
             (
                 "Early years",
@@ -130,7 +131,7 @@ class PopulationPage(Page):
         self.column.offer({None: "No further condition"} | offered, column)
         self.value.offer({each: each for each in values.get(self.column.value, ())}, value)
         self.value.setVisible(self.column.value is not None)
-        self._form.setRowVisible(1, bool(offered))
+        self._form.setRowVisible(FILTER_ROW, bool(offered))
         self._update()
 
     @property
@@ -157,7 +158,7 @@ class PopulationPage(Page):
         )
 
     def _update(self) -> None:
-        for i in range(2, self._form.rowCount()):
+        for i in set(range(1, self._form.rowCount())) - {FILTER_ROW}:
             self._form.setRowVisible(i, self.data_source == RECORDS)
         self.records_from.setEnabled(self.late.isChecked())
         self.set_ready(False)

@@ -36,7 +36,7 @@ class AgeSheet(QTableWidget):
 
     def __init__(self) -> None:
         super().__init__(0, 3)
-        self.setHorizontalHeaderLabels(["Age", "Failed", "Units"])
+        self.setHorizontalHeaderLabels(["Age", "Failed", "How many"])
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.setTabKeyNavigation(False)
