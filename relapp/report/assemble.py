@@ -265,7 +265,8 @@ def _plan_sections(
     if compact:
         return key_figures(snapshot, plan, record, late), sections
     spending = "scenarios" if "scenarios" in keys else "costs"
-    decided = ("forecast", "replacement", spending, "back-test", *["checks"] * bool(plan.findings))
+    one_off = ["budget"] * (plan.settings.budget is not None)
+    decided = ("forecast", "replacement", spending, *one_off, "back-test", *["checks"] * bool(plan.findings))
     return manager_summary(snapshot, plan, record, [sections[k] for k in decided if k in sections]), sections
 
 

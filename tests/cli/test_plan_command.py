@@ -88,8 +88,9 @@ def test_the_report_opens_with_one_page_for_a_manager(run, sample, tmp_path, pap
     )
     first, second, *_ = page_texts(tmp_path / "r.pdf")
     assert all(
-        text in first for text in ("need attention now", "Risk by substation", "Scenarios", "Approved")
+        text in first for text in ("need attention now", "Risk by substation", "Decisions", "Approved")
     )
+    assert "budget" not in first.casefold()  # nobody entered one
     assert second.startswith("1 Forecast and spares")
 
 
