@@ -19,7 +19,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QSizePolicy, QToolTip
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from relapp.report.charts import Axis, Bars, Chart, Line, Points
 from relapp_ui.charts.caption import Caption
@@ -120,6 +120,10 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def see_all(self) -> None:
         if self.chart.series:
             self.plot.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+
+    def close(self) -> bool:
+        """pyqtgraph's own clears the scene, which deletes items that Python still holds, and can crash."""
+        return QWidget.close(self)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         if self._caption is not None:
