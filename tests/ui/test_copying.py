@@ -18,10 +18,9 @@ from relapp_ui.charts.view import ChartView
 from relapp_ui.widgets.table_view import TableView
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def clipboard(qapp):
-    yield QGuiApplication.clipboard()
-    QGuiApplication.clipboard().clear()
+    return QGuiApplication.clipboard()
 
 
 @pytest.fixture

@@ -48,12 +48,11 @@ def cell_of(heading: Heading, value: Any) -> Cell:
     """Return a value as a number or date, unless its heading shows it as words."""
     if value is None:
         return EMPTY
-    if isinstance(value, str):
-        return (value, TEXT) if value else EMPTY
-    shown = heading.show(value)
+    own_words = type(heading) is not Heading
+    shown = value if isinstance(value, str) and not own_words else heading.show(value)
     if not shown:
         return EMPTY
-    if type(heading) is not Heading and shown != Heading.show(heading, value):
+    if isinstance(value, str) or (own_words and shown != Heading.show(heading, value)):
         return shown, TEXT
     if heading.form == "date":
         day = float((np.datetime64(value, "s") - _DAY_ZERO) / np.timedelta64(1, "D"))

@@ -219,11 +219,11 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.button.menu().popup(event.globalPos())
 
-    def paint_onto(self, painter: QPainter, target: QRectF) -> None:
+    def paint_onto(self, painter: QPainter, target: QRectF, marker_scale: float = 1) -> None:
         """As vectors: pyqtgraph stamps markers from bitmaps unless it is told that it is exporting."""
         marked = [item for item in self.scene().items() if hasattr(item, "setExportMode")]
         for item in marked:
-            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": 1.0})
+            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": marker_scale})
         self.scene().prepareForPaint()
         self.scene().render(painter, target, QRectF(0, 0, self.width(), self.height()))
         for item in marked:
@@ -265,7 +265,9 @@ class ChartPrinter:
         view = self._view
         view.resize(QSize(round(target.width() / SHRINK), round(target.height() / SHRINK)))
         view.show_chart(chart)
-        view.stroke_for(max(1, pixel_ratio * SHRINK))
+        # pyqtgraph sizes strokes and markers in the device's pixels, whatever the painter's scale.
+        scale = max(1, pixel_ratio * SHRINK)
+        view.stroke_for(scale)
         # An axis learns how wide its labels are only by painting them.
         for _ in range(2):
             for layout in (view.plot.layout, view.ci.layout, view.plot.layout):
@@ -275,7 +277,7 @@ class ChartPrinter:
                 for side in ("left", "bottom"):
                     view.plot.getAxis(side).generateDrawSpecs(trial)
         view.see_all()
-        view.paint_onto(painter, target)
+        view.paint_onto(painter, target, scale)
 
     def close(self) -> None:
         self._view.hide()

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from html import escape
 
+from PySide6.QtCore import QMimeData, QStringListModel
+
 from relapp.report.document import Heading
 from relapp.report.formats.cells import Cell, legible
 from relapp.tables.writer import print_csv
@@ -15,6 +17,14 @@ _OPENING = (
     "br {mso-data-placement:same-cell} td, th {white-space:pre-wrap}</style></head><body>"
     '<table border="1" cellspacing="0" cellpadding="3" style="border-collapse:collapse">'
 )
+
+
+def blank_data() -> QMimeData:
+    """Made by Qt itself: the clipboard can outlive Python, and one made in Python then crashes the exit."""
+    model = QStringListModel([""])
+    data = model.mimeData([model.index(0)])
+    data.clear()
+    return data
 
 
 def plain_text(rows: Iterable[Sequence[str]]) -> str:

@@ -1,14 +1,14 @@
 """A table that sorts, and copies to a spreadsheet, at any size."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QMimeData, QModelIndex, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView, QToolTip
 
 from relapp.arrays import Ints
 from relapp.report.document import DataTable
 from relapp.wording import counted
-from relapp_ui.widgets.clipboard import html_table, plain_text
+from relapp_ui.widgets.clipboard import blank_data, html_table, plain_text
 from relapp_ui.widgets.copy_button import SIDE, CopyButton
 from relapp_ui.widgets.table_model import ColumnsModel
 
@@ -133,7 +133,7 @@ class TableView(QTableView):
         texts = [model.texts(i, each) for i, each in zip(columns, values, strict=True)]
         header = [[heading.title for heading in headings]] * (whole or (all_selected and not editable))
         text = plain_text([*header, *zip(*texts, strict=True)])
-        data = QMimeData()
+        data = blank_data()
         data.setText(text.removesuffix("\n") if single else text)
         if len(rows) * len(columns) <= MOST_FORMATTED:
             cells = [model.cells(*column) for column in zip(columns, values, texts, strict=True)]
