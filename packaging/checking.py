@@ -29,7 +29,7 @@ RUNS = (
     ("dga", PROJECT, "--cases", "cases.csv", "--calibrate", "--json"),
     ("check", PROJECT, "--json"),
     ("plan", PROJECT, "--back-test", "3", "--worklist", "worklist.xlsx", "--json"),
-    ("read", "worklist.xlsx", "--kind", "devices"),
+    ("read", "worklist.xlsx", "--kind", "devices", "--map", "As of=keep"),
     ("record", PROJECT, "inspection", "ASH-B1-A", "--health", "normal"),
     ("report", PROJECT, "--pdf", "report.pdf", "--csv", "report"),
     ("report", PROJECT, "--docx", "report.docx", "--xlsx", "report.xlsx", "--paper", "Letter"),
