@@ -311,7 +311,8 @@ def project_report(
     summary: tuple[Block, ...] = ()
     plan, made, sections = None, dict[str, Section](), []
     if options.device is not None:
-        page = device_section(device_file(snapshot, options.device, memo, progress), with_gas=False)
+        file = device_file(snapshot, options.device, memo, progress)
+        page = device_section(file, with_gas=False, currency=identity(snapshot).currency)
         compact = "device" in keys and set(keys) <= {"device", "gas-findings"}
         summary, made = (Text(page.headline, lead=True),) * (not compact), {"device": page}
     else:

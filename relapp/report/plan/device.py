@@ -21,7 +21,7 @@ from relapp.studies.records import days, today
 from relapp.studies.work import TESTS, WORKLIST
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
-from relapp.wording import counted, percent
+from relapp.wording import counted, money, percent
 
 EVENT_MARKS = {
     "preventive": ("Preventive", 4, "s"),
@@ -33,6 +33,7 @@ TEST_MARKS = {
     "adjusted": ("Test: adjusted", 1, "d"),
     "failed": ("Test failed", "bad", "t"),
 }
+COSTS = ("failure_cost", "replacement_cost")
 DEFERRED_ITEMS = {WORKLIST: "Work on it", TESTS: "Its test"}
 
 
@@ -126,7 +127,7 @@ def _gas_words(gas: GasAnalysis, name: str) -> str:
     return f"Its gas{f' in the {where}' * bool(where)} has the priority '{PRIORITIES[priority]}': {why}."
 
 
-def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
+def device_section(file: DeviceFile, with_gas: bool = True, currency: str = "") -> Section:
     hazard = file.hazard
     x = Axis("Date", "date")
     curve: Chart | Text = Text(
@@ -155,7 +156,7 @@ def device_section(file: DeviceFile, with_gas: bool = True) -> Section:
             height=0.9,
         )
     facts = tuple(
-        (c.header, text)
+        (c.header, money(float(text), currency) if c.name in COSTS else text)
         for c in file.device.columns
         for text in as_text(file.device[c.name], c.type)
         if text and c.name != "device_id"
