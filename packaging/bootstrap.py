@@ -3,6 +3,7 @@
 
 python3 packaging/bootstrap.py run [ARGS]     open the window, or run a relapp command
 python3 packaging/bootstrap.py test [ARGS]    run the tests on every core; ARGS go to pytest
+python3 packaging/bootstrap.py test --lowest [ARGS]   the same, on the oldest versions in pyproject.toml
 python3 packaging/bootstrap.py lint           run ruff, mypy and import-linter
 python3 packaging/bootstrap.py build          make the standalone program in dist/, and check it
 python3 packaging/bootstrap.py benchmark [NAME...]   measure speed and memory beside the peers
@@ -97,13 +98,22 @@ def install_packages(packages: list[str]) -> None:
     )
 
 
-def prepare(extra: str) -> Path:
+def lowest_versions() -> list[str]:
+    """Each dependency in pyproject.toml, pinned to its lower bound."""
+    import tomllib  # not at the top, so that an older Python gets as far as being told so
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return [requirement.replace(">=", "==", 1) for requirement in project["dependencies"]]
+
+
+def prepare(extra: str, lowest: bool = False) -> Path:
     """Make the environment, install into it if the requirements have changed, and give its Python.
 
     The peers need an older pandas than the pinned one, so benchmarks have an environment of their own.
+    So have the `lowest` versions.
     """
-    pinned = extra != "benchmark"
-    environment = ROOT / (".venv" if pinned else ".venv-benchmark")
+    pinned = extra != "benchmark" and not lowest
+    environment = ROOT / (".venv" if pinned else ".venv-lowest" if lowest else ".venv-benchmark")
     python, stamp = environment / PYTHON, environment / f"installed-{extra or 'run'}"
     wanted = hashlib.sha256(
         b"".join([(ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes(), os.fsencode(ROOT)])
@@ -119,7 +129,8 @@ def prepare(extra: str) -> Path:
                 raise SystemExit("bootstrap: Python could not make a virtual environment; see above.")
     say("installing the dependencies (a few minutes, the first time)")
     target = ("--editable", f"{ROOT}[{extra}]" if extra else ROOT)
-    if not quietly(python, "-m", "pip", "install", *target, *(("--constraint", CONSTRAINTS) * pinned)):
+    versions = lowest_versions() if lowest else ["--constraint", str(CONSTRAINTS)] * pinned
+    if not quietly(python, "-m", "pip", "install", *target, *versions):
         raise SystemExit(
             "bootstrap: pip could not install the dependencies; see above. It needs the network once."
         )
@@ -157,8 +168,9 @@ def main(arguments: list[str]) -> int:
     # PyInstaller finds a program's libraries with objdump.
     tools = ["binutils"] * (verb == "build" and sys.platform == "linux" and not shutil.which("objdump"))
     install_packages(missing_packages() + tools)
-    python = prepare(EXTRAS[verb])
-    for command in commands(verb, arguments[1:]):
+    lowest = verb == "test" and "--lowest" in arguments
+    python = prepare(EXTRAS[verb], lowest)
+    for command in commands(verb, [each for each in arguments[1:] if not (lowest and each == "--lowest")]):
         # A relapp command runs where the user stands, so that their relative paths hold.
         if code := subprocess.call([str(python), *command], cwd=None if verb == "run" else ROOT):
             return code
