@@ -13,6 +13,8 @@ from pathlib import Path
 from contents import ROOT, Entry
 
 COMMON = Path("/usr/share/common-licenses")
+NEEDED = {"LGPL-2.1": "LGPL-2.1", "LGPL-3": "LGPL-3.0", "GPL-3": "GPL-3.0"}
+"""The licences that every build needs, by Debian's name and by that in the package spdx, which holds them."""
 PREFACE = """\
 relapp contains the software below, unchanged, each part under its own licence.
 
@@ -78,11 +80,9 @@ def _system(sources: Iterable[Path]) -> Iterator[tuple[str, str]]:
 
 def _common(name: str) -> str:
     """Qt's and lxml's wheels and Debian's notices name these licences and do not hold them."""
-    for path in (COMMON / name, ROOT / "build" / f"{name}.txt"):
-        if path.exists():
-            return _read(path)
-    print(f"build: before you pass it on, save the {name} as build/{name}.txt and rebuild", file=sys.stderr)
-    return "See https://www.gnu.org/licenses/"
+    if name in NEEDED:
+        return _read(metadata.distribution("spdx").locate_file(f"spdx/data/{NEEDED[name]}.txt"))
+    return _read(COMMON / name) if (COMMON / name).exists() else f"See {COMMON / name} on a Debian system."
 
 
 def notices(entries: Iterable[Entry]) -> str:
@@ -93,6 +93,6 @@ def notices(entries: Iterable[Entry]) -> str:
     home = library if sys.base_prefix == "/usr" else Path(sys.base_prefix)
     parts += _system(path for path in sources if not (path.is_relative_to(ROOT) or path.is_relative_to(home)))
     named = re.findall(r"common-licenses/([\w.-]*\w)", "".join(text for _, text in parts))
-    parts += [(name, _common(name)) for name in sorted({"LGPL-2.1", "LGPL-3", "GPL-3", *named})]
+    parts += [(name, _common(name)) for name in sorted({*NEEDED, *named})]
     contents = "".join(f"  {title}\n" for title, _ in parts)
     return "\n".join([PREFACE, contents, *(f"\n{'=' * 78}\n{title}\n\n{text}" for title, text in parts)])

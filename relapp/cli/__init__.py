@@ -1,14 +1,14 @@
 """The commands. Exit code 0: a result. 1: valid input that has no result. 2: bad input or usage."""
 
-import io
-import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from relapp.cli.parser import build_parser
+from relapp import paths
+from relapp.cli.parser import build_parser, settle_paths
+from relapp.cli.streams import output_streams
 from relapp.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,15 +22,20 @@ def main(
     arguments: Sequence[str], write_pdf: Writer, write_docx: Writer, read_logo: Callable[[Path], str]
 ) -> int:
     """Run one command, and return its exit code."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    with output_streams():
+        return _run(arguments, write_pdf, write_docx, read_logo)
+
+
+def _run(
+    arguments: Sequence[str], write_pdf: Writer, write_docx: Writer, read_logo: Callable[[Path], str]
+) -> int:
     try:
         args = build_parser().parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
     args.write_pdf, args.write_docx, args.read_logo = write_pdf, write_docx, read_logo
     try:
+        settle_paths(args)
         # Imported only now, so that --help and usage errors do not wait for NumPy.
         module = import_module(f"relapp.cli.{args.subject}.commands")
         code = int(getattr(module, f"run_{args.command.replace('-', '_')}")(args))
@@ -38,9 +43,6 @@ def main(
         return code
     except InputError as error:
         print(f"relapp: {error}", file=sys.stderr)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         print("relapp: stopped. Nothing was left half-written.", file=sys.stderr)
         return 130
@@ -50,11 +52,8 @@ def main(
             file=sys.stderr,
         )
     except OSError as error:
-        print(
-            f"relapp: {error.filename or 'output'}: {error.strerror}. Check the name, and the room on the "
-            "disk.",
-            file=sys.stderr,
-        )
+        remedy = paths.remedy(error, Path(str(error.filename)) if error.filename else None)
+        print(f"relapp: {error.filename or 'output'}: {error.strerror}. {remedy}", file=sys.stderr)
     except Exception as error:
         from relapp.log import record_failure
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relapp.errors import InputError
+from relapp.files import together
 from relapp.project.importing import plan_import
 from relapp.project.opening import is_project
 from relapp.project.project import read_project
@@ -186,19 +187,15 @@ def write_documents(report: "Report", args: Namespace) -> None:
     from relapp.report.formats.workbook import write_workbook
 
     docx, xlsx = getattr(args, "docx", None), getattr(args, "xlsx", None)
-    files = [path.resolve() for path in (args.pdf, docx, xlsx) if path]
-    if len(set(files)) < len(files):
-        raise InputError("Two forms of the report would go into the same file. Give each its own name.")
-    if project := next((path for path in files if path.is_file() and is_project(path)), None):
-        raise InputError(f"'{project}' is a project, and will not be overwritten. Choose another name.")
-    if args.pdf:
-        warn(args.write_pdf(report, args.pdf))
-    if docx:
-        warn(args.write_docx(report, docx))
-    if xlsx:
-        write_workbook(report, xlsx)
-    if args.csv:
-        write_report_csv(report, args.csv)
+    with together():
+        if args.pdf:
+            warn(args.write_pdf(report, args.pdf))
+        if docx:
+            warn(args.write_docx(report, docx))
+        if xlsx:
+            write_workbook(report, xlsx)
+        if args.csv:
+            write_report_csv(report, args.csv)
 
 
 def put_out(

@@ -110,10 +110,22 @@ def _iterated(graph: Any) -> Floats:
     )
 
 
+def _summed(graph: Any) -> Any:
+    """With one entry for each pair of states.
+
+    SciPy's search for components hangs on a repeated one, and `_sparse` would keep only the last.
+    """
+    graph = graph.tocsr(copy=True)
+    graph.has_canonical_format = False  # SciPy 1.13.0 claims it without having summed
+    graph.sum_duplicates()
+    return graph
+
+
 def closed_classes(graph: Any) -> list[Ints]:
     """The sets of states that, once entered, are never left."""
     from scipy.sparse.csgraph import connected_components
 
+    graph = _summed(graph)
     count, labels = connected_components(graph, connection="strong")
     sources, targets = graph.nonzero()
     closed = np.setdiff1d(np.arange(count), labels[sources[labels[sources] != labels[targets]]])
@@ -130,6 +142,7 @@ def several_ends(classes: list[Ints], names: list[str] | None = None) -> InputEr
 
 def solve_graph(graph: Any, names: list[str] | None = None) -> Floats:
     """For a sparse array of rates with no diagonal and no stored zeros."""
+    graph = _summed(graph)
     classes = closed_classes(graph)
     if len(classes) > 1:
         raise several_ends(classes, names)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from relapp.tables.writer import Cell, Rows, write_csv
 from relapp.wording import noted
 
 WIDTH = 110
+LONGEST_NAME = 48
+"""Of a CSV file. Windows allows 259 characters for a whole path, and a synced folder can take 200."""
+_SMALL_WORDS = frozenset("a against an and at by each for in is its of on s that the their to with".split())
 
 
 def _cells(heading: Heading, column: Any) -> Sequence[Cell]:
@@ -63,6 +67,39 @@ def chart_rows(chart: Chart) -> Iterator[Sequence[Cell]]:
             yield [series.name or chart.title, *row]
 
 
+def _shortened(text: str, room: int) -> str:
+    name = safe_name(text, 200)
+    if len(name) > room:
+        name = " ".join(word for word in name.split("-") if word not in _SMALL_WORDS) or name
+    return safe_name(name, room)
+
+
+def _told_apart(title: str, titles: Sequence[str], room: int) -> str:
+    """Where other titles shorten to the same name, the words in which this one differs are kept."""
+    name = _shortened(title, room)
+    alike = [other.split() for other in titles if _shortened(other, room) == name]
+    words = title.split()
+    shared = sum(1 for _ in takewhile(lambda each: len(set(each)) == 1, zip(*alike, strict=False)))
+    if not 0 < shared < len(words):
+        return name
+    own = _shortened(" ".join(words[shared:]), 10)
+    return f"{_shortened(' '.join(words[:shared]), room - len(own) - 1)}-{own}"
+
+
+def file_names(number: int, section: str, titles: Sequence[str]) -> list[str]:
+    """A distinct NUMBER-SECTION-TITLE.csv for each of a section's titles, within `LONGEST_NAME`."""
+    start = f"{number:02d}-{_shortened(section, 18)}-"
+    names: list[str] = []
+    for title in titles:
+        for copy in count(1):
+            end = f"-{copy}.csv" if copy > 1 else ".csv"
+            name = start + _told_apart(title, titles, LONGEST_NAME - len(start) - len(end)) + end
+            if name not in names:
+                names.append(name)
+                break
+    return names
+
+
 def write_report_csv(report: Report, folder: Path) -> list[Path]:
     """Write findings.csv and a file for every table and chart, and return their paths."""
     findings: list[Sequence[Cell]] = [
@@ -76,6 +113,7 @@ def write_report_csv(report: Report, folder: Path) -> list[Path]:
             [section.title, "Finding", section.headline],
             *([section.title, "Warning", note] for note in section.notes),
         ]
+        data: list[DataTable | Chart] = []
         for block in () if section.appendix else (*section.blocks, *(make() for make in section.exported)):
             if isinstance(block, Figures):
                 findings += [[section.title, figure.caption, figure.value] for figure in block.figures]
@@ -84,12 +122,10 @@ def write_report_csv(report: Report, folder: Path) -> list[Path]:
             elif isinstance(block, Text):
                 findings.append([section.title, "Remark", block.text])
             elif isinstance(block, DataTable | Chart):
-                title = "chart " * isinstance(block, Chart) + block.title.partition(", with")[0]
-                name = f"{number:02d}-{safe_name(section.title)[:40]}-{safe_name(title)[:40]}"
-                path = next(
-                    p for i in range(1, 999) if (p := folder / f"{name}{f'-{i}' * (i > 1)}.csv") not in files
-                )
-                files[path] = data_rows(block) if isinstance(block, DataTable) else chart_rows(block)
+                data.append(block)
+        titles = ["chart " * isinstance(each, Chart) + each.title.partition(", with")[0] for each in data]
+        for name, each in zip(file_names(number, section.title, titles), data, strict=True):
+            files[folder / name] = data_rows(each) if isinstance(each, DataTable) else chart_rows(each)
     write_csv(files)
     return list(files)
 

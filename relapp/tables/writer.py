@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from relapp.errors import InputError
-from relapp.files import replacing, replacing_all
+from relapp.files import replacing, together
 from relapp.progress import SILENT, Progress
 from relapp.tables.schema import GUIDE_SHEET, KINDS, OIL_NAMES, WORDS
 from relapp.tables.table import Table
@@ -47,9 +47,9 @@ def print_csv(rows: Rows, stream: TextIO, line_end: str = "\n", separator: str =
 
 def write_csv(files: Mapping[Path, Rows]) -> None:
     """Write all of the files or none, in UTF-8 with the mark by which Excel knows it."""
-    with replacing_all(list(files)) as drafts:
-        for draft, rows in zip(drafts, files.values(), strict=True):
-            with draft.open("w", encoding="utf-8-sig", newline="") as stream:
+    with together():
+        for path, rows in files.items():
+            with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
                 print_csv(rows, stream, "\r\n")
 
 

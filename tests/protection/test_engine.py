@@ -9,6 +9,7 @@ from relapp import InputError, steady_state
 from relapp.markov.files import preset
 from relapp.markov.optimise import Goal, elasticities
 from relapp.markov.solve import visits
+from relapp.markov.steady import solve_graph
 from relapp.markov.transient import propagate
 
 
@@ -125,3 +126,12 @@ def test_two_states_by_hand():
     found = visits(model, "availability", np.array([up, 1 - up]))
     assert (found.frequency, found.duration, found.time_to_leave) == approx((up * 1e-4, 1e4, 1e4))
     assert elasticities(Goal(model, "availability"), ["repair_hours"]) == approx({"repair_hours": up})
+
+
+@pytest.mark.parametrize("size", [3, 500])
+def test_repeated_entries_of_a_sparse_array_add_up(size):
+    """A ring whose first arc is stored twice, so that the first state is left twice as fast."""
+    targets, starts = [1, *range(1, size), 0], [0, *range(2, size + 2)]
+    ring = sparse.csr_array((np.ones(size + 1), targets, starts), shape=(size, size))
+    assert solve_graph(ring) == approx(np.array([0.5, *[1] * (size - 1)]) / (size - 0.5), rel=1e-12)
+    assert ring.nnz == size + 1

@@ -15,6 +15,11 @@ from relapp_ui.main_window import MainWindow
 from relapp_ui.theme import app_icon, apply_theme, preferences
 
 WARMED = ("numpy", "pandas", "scipy.special", "relapp.report.assemble")
+SWITCH_INTERVAL = 0.001 if sys.platform == "win32" else 0.0005
+"""Seconds that the window waits for a job to hand over the interpreter.
+
+Windows waits in whole milliseconds, so less would be no wait at all, and the waiting thread would spin.
+"""
 
 
 def _collect_garbage() -> None:
@@ -33,7 +38,7 @@ def prepare(app: QApplication) -> None:
     collector = QTimer(app, interval=500)
     collector.timeout.connect(_collect_garbage)
     collector.start()
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(SWITCH_INTERVAL)
 
 
 def run_window(project: Path | None) -> int:
