@@ -1,9 +1,12 @@
 """The one object through which a long function reports and is cancelled."""
 
+import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from threading import Event
+from typing import Any
 
 from relapp.errors import Cancelled
 
@@ -66,3 +69,18 @@ def watched(progress: Progress) -> Iterator[None]:
 def checkpoint() -> None:
     """For array helpers that take no Progress: on a million rows, a few in a row take seconds."""
     _WATCHED.get().check()
+
+
+def together(*tasks: Callable[[], Any], worth_it: bool = True) -> list[Any]:
+    """The results of tasks that share no state, two at a time: NumPy lets threads run side by side.
+
+    They check the same progress as the caller. If it is not `worth_it`, they run in turn.
+    """
+    if not worth_it or (os.cpu_count() or 1) < 2:
+        return [task() for task in tasks]
+    with ThreadPoolExecutor(2, "relapp-part") as pool:
+        started = [pool.submit(copy_context().run, task) for task in tasks]
+        try:
+            return [each.result() for each in started]
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from relapp.arrays import Values
 from relapp.errors import InputError
 from relapp.project.importing import plan_import
 from relapp.project.opening import is_project
@@ -164,12 +165,27 @@ def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
     return Snapshot({kind: read_one(path, args, kind)[1]})
 
 
+class Records:
+    """Columns as a list of objects for JSON. They are made strict a column at a time, for speed."""
+
+    def __init__(self, **columns: Values) -> None:
+        cells = [
+            np.where(np.isfinite(each), each, np.array(None)).tolist()
+            if each.dtype.kind == "f"
+            else each.tolist()
+            for each in columns.values()
+        ]
+        self.rows = [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
+
+
 def strict(value: Any) -> Any:
     """Return `value` as data for strict JSON, with None for every number that is not finite."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, str | int | None):
         return value
+    if isinstance(value, Records):
+        return value.rows
     if isinstance(value, np.ndarray | np.generic):
         return strict(value.tolist())
     if is_dataclass(value) and not isinstance(value, type):

@@ -7,6 +7,7 @@ dated up to its start, so what is written on the day of a failure never predicts
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from relapp.progress import checkpoint
 
 YEAR = 365.25
 BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
+_BLOCK = 8192
 _SPAN = 2.0**21
 """Days set aside for each device on the one axis that orders all records. Quarter days stay exact on it."""
 
@@ -36,8 +38,17 @@ class Dated:
     def of(device: Ints, day: Floats, values: Covariate | None = None) -> "Dated":
         checkpoint()
         keys = _key(device, day)
+        if (keys[1:] >= keys[:-1]).all():
+            return Dated(keys, values)
         order = np.argsort(keys, kind="stable")
         return Dated(keys[order], None if values is None else values[order])
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        """The place of each device's first record; beyond the last device, the number of records."""
+        return np.searchsorted(
+            self.keys, np.arange(self.keys[-1] // _SPAN + 2 if len(self.keys) else 1) * _SPAN
+        )
 
     @property
     def device(self) -> Ints:
@@ -50,14 +61,20 @@ class Dated:
     def up_to(self, device: Ints, day: Floats) -> tuple[Ints, Ints]:
         """For each device and day: how many records it has up to that day, and the place of the last."""
         checkpoint()
-        devices = np.arange(int(device.max(initial=0)) + 1)
-        first = np.searchsorted(self.keys, devices * _SPAN)[device]
-        after = np.searchsorted(self.keys, _key(device, day), side="right")
+        first = self._firsts.take(device, mode="clip")
+        after = np.empty(len(first), dtype=np.int64)
+        # Queries come mostly in order of device, so a block of them need search only a short stretch of keys.
+        for start in range(0, len(first), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            low, high = first[rows].min(), self._firsts.take(device[rows].max() + 1, mode="clip")
+            after[rows] = low + np.searchsorted(
+                self.keys[low:high], _key(device[rows], day[rows]), side="right"
+            )
         return after - first, np.maximum(after - 1, 0)
 
     def last_day(self, device: Ints, day: Floats, otherwise: Floats) -> Floats:
         count, place = self.up_to(device, day)
-        return np.where(count > 0, self.day[place], otherwise) if len(self.keys) else otherwise
+        return np.where(count > 0, _split(self.keys[place])[1], otherwise) if len(self.keys) else otherwise
 
 
 def _key(device: Ints, day: Floats) -> Floats:
@@ -65,8 +82,11 @@ def _key(device: Ints, day: Floats) -> Floats:
 
 
 def _split(keys: Floats) -> tuple[Ints, Floats]:
-    device = np.floor(keys / _SPAN)
-    return device.astype(np.int64), keys - device * _SPAN - _SPAN / 2
+    device = (keys * (1 / _SPAN)).astype(np.int64)
+    day = device * -_SPAN
+    day += keys
+    day -= _SPAN / 2
+    return device, day
 
 
 @dataclass(frozen=True)
@@ -198,7 +218,8 @@ def stretches(fleet: Fleet, recipe: Recipe) -> tuple[Ints, Floats, Floats]:
     inner = inner[(day > fleet.start[device]) & (day < fleet.end[device])]
     checkpoint()
     keys = np.sort(
-        np.concatenate([inner, _key(watched, fleet.start[watched]), _key(watched, fleet.end[watched])])
+        np.concatenate([inner, _key(watched, fleet.start[watched]), _key(watched, fleet.end[watched])]),
+        kind="stable",  # the parts are in order already, and need only be merged
     )
     checkpoint()
     device, day = _split(keys)

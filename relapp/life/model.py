@@ -69,7 +69,12 @@ class LifeModel:
 
     def multiplier(self, values: Floats) -> Floats:
         """exp(coef . (Z - centre)) for each column of `values`."""
-        return np.exp(self.coefficients @ (values - self.centre[:, None]))
+        blocks = range(0, max(values.shape[1], 1), 16_384)  # so that no centred copy of the whole is made
+        return np.exp(
+            np.concatenate(
+                [self.coefficients @ (values[:, i : i + 16_384] - self.centre[:, None]) for i in blocks]
+            )
+        )
 
     def baseline(self, age: Floats) -> Floats:
         """H(age) at the centre."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Floats, Ints
+from relapp.arrays import Floats, Ints, located
 from relapp.life.indices import Band, normal_score
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import History, LifeModel
@@ -20,9 +20,9 @@ class RiskSets:
 
     def __init__(self, entry: Floats, time: Floats, ages: Floats) -> None:
         checkpoint()
-        self.first = np.searchsorted(ages, entry, side="right")
+        self.first = located(ages, entry)
         checkpoint()
-        self.beyond = np.searchsorted(ages, time, side="right")
+        self.beyond = located(ages, time)
         self._size = len(ages)
 
     def total(self, weights: Floats) -> Floats:
@@ -68,11 +68,13 @@ def observed_rates(data: Lifetimes, confidence: float) -> ObservedRates:
     band = np.clip(np.searchsorted(edges, time, side="left") - 1, 0, len(edges) - 2)
     failed = np.append(0, np.cumsum(np.bincount(band, data.failed, len(edges) - 1)))
     exposed, moment = np.zeros(len(edges)), np.zeros(len(edges))
-    for i, edge in enumerate(edges):
+    for start in range(0, len(time), 4096):
         checkpoint()
-        high, low = np.minimum(time, edge), np.minimum(data.entry, edge)
-        watched = data.count * (high - low)
-        exposed[i], moment[i] = watched.sum(), watched @ (high + low) / 2
+        rows = slice(start, start + 4096)
+        high, low = (np.minimum(each[rows], edges[:, None]) for each in (time, data.entry))
+        watched = high - low
+        exposed += watched @ data.count[rows]
+        moment += watched * (high + low) @ data.count[rows] / 2
     least = min(5, max(1, data.failures // 8))
     kept = [0]
     for i in range(1, len(edges) - 1):

@@ -161,5 +161,7 @@ def _whiten(terms: list[Term], data: Lifetimes, notes: list[str]) -> Design:
         kept.append(i)
     whiten = np.linalg.inv(np.linalg.cholesky(correlation[np.ix_(kept, kept)])) / spread[kept]
     checkpoint()
-    whitened = whiten @ (matrix if len(kept) == len(terms) else matrix[kept])
+    whitened = matrix[: len(kept)]
+    for start in range(0, len(data), BLOCK):
+        whitened[:, start : start + BLOCK] = whiten @ matrix[kept, start : start + BLOCK]
     return Design(tuple(terms[i] for i in kept), whitened, centre[kept], whiten.T, tuple(notes))

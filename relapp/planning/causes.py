@@ -50,10 +50,11 @@ def causes(
     checkpoint()
     sizes = np.array(list(factors.values()))
     order = np.argsort(-sizes, axis=0, kind="stable")[:MOST_CAUSES]
-    top, named = (np.take_along_axis(each, order, 0).T.tolist() for each in (sizes, np.array(words)))
-    return [
-        "; ".join(
-            f"{word} (×{size:.1f})" for size, word in zip(largest, texts, strict=True) if size >= RAISED
-        )
-        for largest, texts in zip(top, named, strict=True)
-    ]
+    top, named = (np.take_along_axis(each, order, 0) for each in (sizes, np.array(words)))
+    texts = np.full(sizes.shape[1], "", dtype=object)
+    for rank, (size, word) in enumerate(zip(top, named, strict=True)):
+        rows = np.flatnonzero(size >= RAISED)
+        distinct, codes = np.unique(np.round(size[rows], 1), return_inverse=True)
+        factor = np.array([f" (×{each:.1f})" for each in distinct.tolist()], dtype=object)[codes]
+        texts[rows] += "; " + word[rows] + factor if rank else word[rows] + factor
+    return list(texts)

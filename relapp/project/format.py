@@ -20,8 +20,17 @@ INSERT INTO head VALUES (0);
 CREATE TABLE documents (key TEXT NOT NULL, added INTEGER NOT NULL, removed INTEGER, value TEXT NOT NULL);
 CREATE TABLE slots (kind TEXT NOT NULL, name TEXT NOT NULL, slot INTEGER NOT NULL, PRIMARY KEY (kind, name));
 """
+"""Format 1. A new file is brought up from it as an old one is."""
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = []
+
+def _add_copies(connection: sqlite3.Connection) -> None:
+    connection.execute(
+        "CREATE TABLE copies (owner TEXT NOT NULL, part INTEGER NOT NULL, source TEXT NOT NULL, "
+        "checksum INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (owner, part))"
+    )
+
+
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_add_copies]
 """Entry n - 1 turns format n into n + 1. It must not commit. Add a fixture of the old format with each."""
 
 
@@ -30,9 +39,8 @@ def current_version() -> int:
 
 
 def initialise(connection: sqlite3.Connection) -> None:
-    connection.executescript(
-        f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {current_version()}; {SCHEMA}"
-    )
+    connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; {SCHEMA}")
+    migrate(connection, 1)
 
 
 def back_up(connection: sqlite3.Connection, path: Path) -> None:

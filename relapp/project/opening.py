@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from relapp.errors import InputError
-from relapp.project import format
+from relapp.project import copies, format
 
 
 @contextmanager
@@ -118,7 +118,7 @@ def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqli
     verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
     if verdict != "ok" or version < 1:
         raise damaged(path, "its pages do not fit together")
-    if connection.execute("SELECT 1 FROM sqlite_master WHERE type IN ('trigger', 'view')").fetchone():
+    if copies.has_foreign_programs(connection):
         raise damaged(path, "another program has altered it")
     if version < format.current_version():
         if writing:

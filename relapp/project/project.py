@@ -15,7 +15,7 @@ import numpy as np
 from relapp.errors import InputError
 from relapp.files import replacing
 from relapp.progress import SILENT, Progress
-from relapp.project import format, opening
+from relapp.project import copies, format, opening
 from relapp.project.older import with_own_columns
 from relapp.project.rows import read_rows, sql_name, stored_kinds, write_rows
 from relapp.project.state import Change, Edit, Snapshot
@@ -46,8 +46,12 @@ def _read_snapshot(
     progress: Progress,
     known: Snapshot | None = None,
     edit: int = 0,
+    copied: set[str] | None = None,
 ) -> Snapshot:
-    """The state at `head`. Given the `known` state one `edit` away, only that edit's rows are read."""
+    """The state at `head`. Given the `known` state one `edit` away, only that edit's rows are read.
+
+    The tables that were read from a sound copy are added to `copied`.
+    """
     tables, documents, revisions = {}, {}, {}
     for key, added, value in connection.execute(
         f"SELECT key, added, value FROM documents WHERE {_in_force(head)}"
@@ -59,7 +63,13 @@ def _read_snapshot(
             documents[key] = known.documents[key] if known and unchanged else json.loads(value)
             continue
         columns = tuple(Column(**column) for column in json.loads(value))
-        if known is None:
+        if (
+            known is None
+            and (copy := copies.read_table(connection, name, columns, added, progress)) is not None
+        ):
+            tables[name] = copy
+            (set() if copied is None else copied).add(name)
+        elif known is None:
             tables[name] = read_rows(connection, name, columns, _in_force(head), progress)
         elif unchanged:
             tables[name] = known.tables[name]
@@ -105,15 +115,17 @@ class Project:
     def __init__(self, path: Path, progress: Progress = SILENT) -> None:
         self.path = path
         self._lock = RLock()
+        self._copied: set[str] = set()
+        """The tables whose copy was sound when it was read or written."""
         self._connection = opening.connect(path, writing=True)
         try:
             with _decoding(path):
                 self._head = _head(self._connection)
-                self.snapshot = _read_snapshot(self._connection, self._head, progress)
+                self.snapshot = _read_snapshot(self._connection, self._head, progress, copied=self._copied)
                 self._respelt = min(self.snapshot.revisions.values(), default=0) < 0
                 self._read_history()
         except BaseException:
-            self.close()
+            opening.disconnect(self._connection, path)
             raise
 
     @classmethod
@@ -154,7 +166,33 @@ class Project:
 
     def close(self) -> None:
         with self._lock:
-            opening.disconnect(self._connection, self.path)
+            try:
+                # The work is saved already, so a failure here costs only the next opening's speed.
+                with suppress(InputError):
+                    self._copy_tables()
+            finally:
+                opening.disconnect(self._connection, self.path)
+
+    def _copy_tables(self) -> None:
+        for kind, table in self.snapshot.tables.items():
+            if len(table) >= copies.LEAST_ROWS and (revision := self.snapshot.revisions[kind]) > 0:
+                with self._transaction() as connection:
+                    if kind not in self._copied or not copies.is_copied(
+                        connection, kind, table.columns, revision
+                    ):
+                        copies.write_table(connection, table, revision)
+                self._copied.add(kind)
+
+    def kept(self, name: str, source: str) -> bytes | None:
+        """The result that `keep` stored under this name, if it is sound and was made from `source`."""
+        with self._lock, suppress(sqlite3.Error):
+            return next(copies.get(self._connection, f"result/{name}", source), None)
+        return None
+
+    def keep(self, name: str, source: str, result: bytes) -> None:
+        """Store a result that could be worked out again. It is no edit, and may fail in silence."""
+        with suppress(InputError), self._transaction() as connection:
+            copies.put(connection, f"result/{name}", source, iter([result]))
 
     def _read_history(self) -> None:
         edits = self._connection.execute("SELECT id, label FROM edits ORDER BY id").fetchall()
@@ -196,6 +234,7 @@ class Project:
                     kind = change.rows.kind
                     if snapshot.revisions.get(kind, 0) < 0:
                         change = Change(change.applied_to(snapshot.table(kind)), change.removed)
+                    copies.discard(connection, kind)
                     replaced = change.rows.keys[np.isin(change.rows.keys, snapshot.table(kind).keys)]
                     write_rows(
                         connection, change.rows, np.concatenate([replaced, change.removed]), number, progress

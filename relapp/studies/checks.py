@@ -123,7 +123,12 @@ def toggled(snapshot: Snapshot, finding: Finding) -> Edit:
 
 
 def _record_days(snapshot: Snapshot, kinds: Iterable[str] = ("events", "inspections", "tests")) -> Values:
-    return np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in kinds])
+    """In order."""
+    if (key := ("record days", *kinds)) not in snapshot.derived:
+        snapshot.derived[key] = np.sort(
+            np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in key[1:]])
+        )
+    return np.asarray(snapshot.derived[key])
 
 
 def _before_later_tests(snapshot: Snapshot, last_day: float) -> float:

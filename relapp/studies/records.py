@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints, Values, factorize
+from relapp.arrays import Flags, Floats, Ints, Values, factorize, taken
 from relapp.errors import InputError
 from relapp.life.episodes import BUILT_IN, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
@@ -47,7 +47,11 @@ class Population:
 
 def days(dates: Values) -> Floats:
     """Whole days since 1970; NaN where there is no date."""
-    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[D]").astype(np.int64))
+    if dates.dtype != "datetime64[s]":
+        dates = dates.astype("datetime64[s]")
+    found = np.floor(dates.view(np.int64) / 86400)
+    found[np.isnat(dates)] = np.nan
+    return found
 
 
 def day_of(text: str) -> float:
@@ -77,7 +81,8 @@ def levels(table: Table, name: str) -> list[str]:
 
 
 def device_types(devices: Table) -> Values:
-    return np.where(is_empty(devices["type"]), UNTYPED, devices["type"])
+    empty = is_empty(devices["type"])
+    return np.where(empty, UNTYPED, devices["type"]) if empty.any() else devices["type"]
 
 
 def failure_counts(snapshot: Snapshot, devices: Table, last_day: float = np.inf) -> Ints:
@@ -214,24 +219,35 @@ def _results(snapshot: Snapshot, devices: Table, last_day: float, retired: Float
     return Results.of(owner[kept], day[kept], failed, factorize(device_types(devices))[0])
 
 
+def _in_order(owner: Ints, moment: Ints, rank: Floats | None = None) -> Ints:
+    """The order by device and then by second, with ties by `rank`."""
+    keys = (owner << 36) + (moment + (1 << 35))
+    order = np.argsort(keys, kind="stable")
+    if rank is not None and (same := np.diff(keys[order]) == 0).any():
+        tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+        order[tied] = order[tied][np.lexsort((rank[order[tied]], keys[order[tied]]))]
+    return order
+
+
 def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[str]) -> dict[str, Dated]:
     inspections, owner, day = _dated(snapshot.table("inspections"), devices, as_of)
     readings = {}
     for name in names:
         read = np.flatnonzero(~is_empty(inspections[name]))
         checkpoint()
-        read = read[np.argsort(inspections["date"][read], kind="stable")]
+        moment = inspections["date"].view(np.int64)
         values: Covariate
         if name == "health":
-            codes, grades = factorize(inspections[name][read])
+            codes, grades = factorize(taken(inspections[name], read))
             scores = health_scores(snapshot)
             values = np.array(
                 [scores[grade] if grade in scores else float(grade) for grade in grades], dtype=float
             )[codes]
             # Of two grades at one moment the worse stands, so that the order of rows does not matter.
-            order = np.lexsort((values, inspections["date"][read]))
+            order = _in_order(owner[read], moment[read], values)
             read, values = read[order], values[order]
         else:
+            read = read[_in_order(owner[read], moment[read])]
             values = as_covariate(inspections.conformed([inspections.column(name)]).take(read), name)
         readings[name] = Dated.of(owner[read], day[read], values)
     return readings

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Ints, Values
+from relapp.arrays import Flags, Ints, Values, factorize, taken
 from relapp.tables.schema import COMPARTMENTS, KINDS, NUMBER_TYPES
 
 
@@ -31,6 +31,8 @@ def empty_values(type: str, size: int) -> Values:
 
 
 def is_empty(values: Values) -> Flags:
+    if values.dtype == object and not values.flags.writeable and values.ndim == 1:
+        return factorize(values)[0] < 0
     empty: Flags = np.equal(values, None) if values.dtype == object else np.isnan(values)  # type: ignore[call-overload]
     return empty
 
@@ -92,8 +94,12 @@ class Table:
         return tuple(column for column in self.columns if KINDS[self.kind].field(column.name) is None)
 
     def take(self, rows: Flags | Ints | slice) -> "Table":
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.shape == self.keys.shape:
+            if rows.all():
+                return replace(self)
+            rows = np.flatnonzero(rows)
         return replace(
-            self, data={name: values[rows] for name, values in self.data.items()}, keys=self.keys[rows]
+            self, data={name: taken(values, rows) for name, values in self.data.items()}, keys=self.keys[rows]
         )
 
     def with_column(self, column: Column, values: Values) -> "Table":

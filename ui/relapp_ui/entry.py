@@ -81,6 +81,9 @@ def _window_obstacle() -> str | None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # The matrices are thin, so BLAS's threads gain nothing; and on busy cores their waiting costs fivefold.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     # A windowed executable on Windows starts with no streams at all.
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relapp.choices import require_choice
-from relapp.cli.common import put_out, warn
+from relapp.cli.common import Records, put_out, warn
 from relapp.cli.plan import scenarios as scenario_flags
 from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.dga.priority import PRIORITIES
@@ -37,13 +37,6 @@ from relapp.studies.records import Population
 from relapp.tables.writer import write_rows
 
 TERMINAL_ROWS = 12
-
-
-def _records(**columns: Any) -> list[dict[str, Any]]:
-    return [
-        dict(zip(columns, row, strict=True))
-        for row in zip(*(each.tolist() for each in columns.values()), strict=True)
-    ]
 
 
 def _forecast(demand: Demand | None) -> dict[str, float | None]:
@@ -106,7 +99,7 @@ def _back_test(test: BackTest) -> dict[str, Any]:
         "observed": test.observed,
         "covered": not test.miss,
         "top_tenth": result.top_tenth,
-        "bands": _records(devices=result.devices, predicted=result.predicted, observed=result.observed),
+        "bands": Records(devices=result.devices, predicted=result.predicted, observed=result.observed),
     }
 
 
@@ -122,7 +115,7 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
         "notes": [*plan.notes, *[verdict(record)] * bool(record and record.missed)],
         "as_of": plan.date(),
         "horizon": plan.settings.horizon,
-        "devices": _records(
+        "devices": Records(
             device_id=worklist.name,
             probability=worklist.probability,
             expected_failures=worklist.expected,
@@ -143,7 +136,7 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
         ),
         "forecast": _forecast(plan.demand(0, plan.settings.horizon) if plan.types else None),
         "years": [_forecast(each) for each in decisions.yearly_demand(plan)] if plan.types else [],
-        "groups": _records(
+        "groups": Records(
             group=grouped.name,
             members=grouped.members,
             probability=grouped.probability,

@@ -1,6 +1,7 @@
 """Fitting the plan's model: its parameters by `relapp.solvers`, in turn with their penalties."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -218,14 +219,53 @@ def _settle(
     return free, np.asarray(np.linalg.inv(hessian), dtype=np.float64), expectation, calendar
 
 
+def _settle_large(
+    problem: _Problem, free: Floats, length: float, progress: Progress
+) -> tuple[Floats, Floats, Expectation, Calendar] | None:
+    """As `_settle`, from the solution for a sample of the devices, with one Newton step in each turn.
+
+    So many failures make the likelihood all but quadratic. None if the fleet is small, or if the steps do not
+    shrink to a fraction of a standard error.
+    """
+    likelihood, calendar = problem.likelihood, Calendar(length)
+    if (sample := likelihood.thinned()) is None:
+        return None
+    small = copy(problem)
+    small.likelihood, small.penalty = sample, problem.penalty.copy()
+    try:
+        free = _settle(small, free, length, True, progress)[0]
+    except InputError:
+        return None
+    problem.theta, before = small.theta, None
+    for turn in range(ROUNDS):
+        progress.check()
+        with np.errstate(all="ignore"):
+            _, gradient, hessian = problem(free)
+        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 0:
+            return None
+        step, total = (
+            np.linalg.solve(hessian, gradient),
+            likelihood.expectation(problem.to_likelihood @ free).total,
+        )
+        logs, free = np.log(total + 1e-12), free - step * LONGEST_LEAP / max(np.abs(step).max(), LONGEST_LEAP)
+        moved = np.inf if before is None else np.average((logs - before) ** 2, weights=total)
+        if moved < SETTLED**2 and turn >= LEAST_ROUNDS and gradient @ step < 1:
+            covariance = np.asarray(np.linalg.inv(hessian), dtype=np.float64)
+            return free, covariance, likelihood.expectation(problem.to_likelihood @ free), calendar
+        before, (calendar, proposed) = logs, problem.learn_penalties(free, hessian, length)
+        free = free + (proposed - free) * LONGEST_LEAP / max(np.abs(proposed - free).max(), LONGEST_LEAP)
+        if likelihood.counts.max() > 1.5:
+            problem.theta = best_theta(likelihood.counts, total)
+    return None
+
+
 def _slopes(problem: _Problem, expectation: Expectation) -> np.typing.NDArray[np.float32]:
     """See `FleetFit.slopes`. A higher expectation lowers the frailty that explains a device's record."""
     likelihood, coefficients = problem.likelihood, problem.shocks.stop
     room = (problem.theta + expectation.total)[:, None]
     slopes = np.empty((likelihood.size, len(problem.penalty)), dtype=np.float32)
-    slopes[:, :coefficients] = (
-        -expectation.slopes @ problem.to_likelihood[: OWN + likelihood.periods, :coefficients] / room
-    )
+    mapping = problem.to_likelihood[: OWN + likelihood.periods, :coefficients].astype(np.float32)
+    slopes[:, :coefficients] = (expectation.slopes / -room).astype(np.float32) @ mapping
     slopes[:, INTERCEPT] += 1
     slopes[:, coefficients:] = likelihood.design * (problem.theta / room)
     return slopes
@@ -270,7 +310,9 @@ def fit_fleet(
     start[LOG_SHAPE] = np.log(np.clip(exposure.best_shape(), 0.5, 4)) * aged
     at_unit_rate = likelihood.expectation(problem.to_likelihood @ start).total.sum()
     start[INTERCEPT] = np.log((exposure.count + prior[0]) / (at_unit_rate + prior[1]))
-    free, covariance, expectation, calendar = _settle(problem, start, length, rich or bool(blocks), progress)
+    free, covariance, expectation, calendar = _settle_large(problem, start, length, progress) or _settle(
+        problem, start, length, rich or bool(blocks), progress
+    )
     # Hidden failures' moments were filled in, so they tell less of the shape than it seems (Louis 1982).
     by_shape = covariance[LOG_SHAPE]
     missing = min(exposure.unseen_variance * np.exp(2 * free[LOG_SHAPE]) * by_shape[LOG_SHAPE], 0.85) * aged

@@ -6,18 +6,25 @@ With z a gamma of mean 1 and shape theta, a device with N failures where M were 
 the log rates of its failures, less (theta + N) ln(1 + M / theta), to the log-likelihood.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from relapp.arrays import Floats, Ints
 from relapp.life.episodes import YEAR
-from relapp.planning.exposure import Exposure, failure_ages
+from relapp.planning.exposure import Exposure, Spells, failure_ages
 from relapp.progress import checkpoint
 
 LOG_SHAPE, AGELESS, HEALTH, OWN = range(4)
 """The places of the first three parameters, and how many those are. Then come levels, then coefficients."""
+PART = 16_000
+"""The device-periods that are taken at a time, so that the working arrays stay in the processor's cache."""
+SAMPLED_PARTS, LEAST_SAMPLED = 8, 500
+"""The size of a sample that gives a start, and the failures that it must hold."""
 HealthOn = Callable[[Ints, Floats], Floats]
 """Gives each device's health score as it was known on a day."""
 
@@ -29,15 +36,18 @@ class Expectation:
     total: Floats
     slopes: Floats
     """The derivatives of `total` by the first three parameters and the levels: (devices, OWN + periods)."""
-    curvature: Callable[[Floats], Floats]
-    """Gives the sum over devices of these weights times the second derivatives by the same."""
 
 
-class Likelihood:
+Curvature = Callable[[Floats], Floats]
+"""Gives the sum over devices of these weights times the second derivatives of their expectation."""
+
+
+class _Part:
+    """The likelihood of some of the devices. The whole is the sum of its parts."""
+
     def __init__(
         self, exposure: Exposure, edges: Floats, design: Floats, health: HealthOn | None, reference_age: float
     ) -> None:
-        """`edges` are the days that bound the periods, and `design` has a row for each device."""
         spells, failures = exposure.at_risk, exposure.failures
         self.size, self.periods, self.design = exposure.size, len(edges) - 1, design
         self.counts = exposure.counts
@@ -74,8 +84,7 @@ class Likelihood:
             ]
         )
 
-    def expectation(self, parameters: Floats) -> Expectation:
-        """`parameters` are the log shape, the ageless offset, health, the levels and the coefficients."""
+    def expectation(self, parameters: Floats) -> tuple[Expectation, Curvature]:
         shape, size, periods = np.exp(parameters[LOG_SHAPE]), self.size, self.periods
         own = np.exp(self.design @ parameters[OWN + periods :])
         factor = self._weight * own[self._device] * np.exp(parameters[OWN : OWN + periods])[self._period]
@@ -109,25 +118,99 @@ class Likelihood:
                     matrix[place, HEALTH] = matrix[HEALTH, place] = weighted @ self._health
             return matrix
 
-        return Expectation(np.maximum(slopes[:, OWN:].sum(axis=1), 0), slopes, curvature)
+        return Expectation(np.maximum(slopes[:, OWN:].sum(axis=1), 0), slopes), curvature
 
-    def negative(self, parameters: Floats, theta: float) -> tuple[float, Floats, Floats]:
-        """Minus the log-likelihood, but for terms in theta alone; with its gradient and Hessian."""
-        expected, shape = self.expectation(parameters), np.exp(parameters[LOG_SHAPE])
+    def negative(self, parameters: Floats, theta: float) -> tuple[float, Floats, Floats, Expectation]:
+        (expected, curvature), shape = self.expectation(parameters), np.exp(parameters[LOG_SHAPE])
         total, slopes, design = expected.total, expected.slopes, self.design
         frailty = (theta + self.counts) / (theta + total)
         shrunk = frailty / (theta + total)
         value = (theta + self.counts) @ np.log1p(total / theta) - self._observed @ parameters
         gradient = np.concatenate([frailty @ slopes, (frailty * total) @ design]) - self._observed
         gradient[LOG_SHAPE] -= shape * self._log_ages
-        corner = expected.curvature(frailty) - slopes.T @ (slopes * shrunk[:, None])
+        corner = curvature(frailty) - slopes.T @ (slopes * shrunk[:, None])
         corner[LOG_SHAPE, LOG_SHAPE] -= shape * self._log_ages
         checkpoint()
         weights = shrunk * theta
         across = (slopes * weights[:, None]).T @ design
         rooted = design * np.sqrt(weights * total)[:, None]
-        hessian = np.block([[corner, across], [across.T, rooted.T @ rooted]])
-        return float(value - (shape - 1) * self._log_ages), gradient, hessian
+        hessian = np.vstack([np.hstack([corner, across]), np.hstack([across.T, rooted.T @ rooted])])
+        return float(value - (shape - 1) * self._log_ages), gradient, hessian, expected
+
+
+class Likelihood:
+    def __init__(
+        self, exposure: Exposure, edges: Floats, design: Floats, health: HealthOn | None, reference_age: float
+    ) -> None:
+        """`edges` are the days that bound the periods, and `design` has a row for each device."""
+        self.size, self.periods, self.design = exposure.size, len(edges) - 1, design
+        self.counts = exposure.counts
+        bounds = [*range(0, max(self.size, 1), max(PART // self.periods, 1)), self.size]
+        self._parts = [
+            _Part(
+                Exposure(at_risk, failures, high - low),
+                edges,
+                design[low:high],
+                health and partial(_shifted, health, low),
+                reference_age,
+            )
+            for (low, high), at_risk, failures in zip(
+                pairwise(bounds),
+                _parted(exposure.at_risk, bounds),
+                _parted(exposure.failures, bounds),
+                strict=True,
+            )
+        ]
+        self._bounds = bounds
+        self._last: tuple[Floats, Sequence[Expectation]] = (np.zeros(0), ())
+
+    def thinned(self) -> "Likelihood | None":
+        """That of a sample of the devices, or None if they are few."""
+        if (step := len(self._parts) // SAMPLED_PARTS) < 3:
+            return None
+        rows = np.concatenate([np.arange(low, high) for low, high in list(pairwise(self._bounds))[::step]])
+        sample = copy(self)
+        sample._parts, sample._last = self._parts[::step], (np.zeros(0), ())
+        sample.size, sample.design, sample.counts = len(rows), self.design[rows], self.counts[rows]
+        return sample if sample.counts.sum() >= LEAST_SAMPLED else None
+
+    def expectation(self, parameters: Floats) -> Expectation:
+        """`parameters` are the log shape, the ageless offset, health, the levels and the coefficients."""
+        seen, parts = self._last
+        if not np.array_equal(parameters, seen):
+            parts = [part.expectation(parameters)[0] for part in self._parts]
+        return Expectation(
+            np.concatenate([each.total for each in parts]), np.vstack([each.slopes for each in parts])
+        )
+
+    def negative(self, parameters: Floats, theta: float) -> tuple[float, Floats, Floats]:
+        """Minus the log-likelihood, but for terms in theta alone; with its gradient and Hessian."""
+        value, gradient, hessian, expected = (
+            0.0,
+            np.zeros(len(parameters)),
+            np.zeros((len(parameters),) * 2),
+            [],
+        )
+        for part in self._parts:
+            own = part.negative(parameters, theta)
+            value, gradient, hessian = value + own[0], gradient + own[1], hessian + own[2]
+            expected.append(own[3])
+        self._last = (parameters, expected)
+        return value, gradient, hessian
+
+
+def _shifted(health: HealthOn, first: int, devices: Ints, days: Floats) -> Floats:
+    return health(devices + first, days)
+
+
+def _parted(spells: Spells, bounds: Sequence[int]) -> Iterator[Spells]:
+    """The spells of each range of devices, which is numbered from 0."""
+    order = np.argsort(spells.device, kind="stable")
+    for low, rows in zip(
+        bounds, np.split(order, np.searchsorted(spells.device[order], bounds[1:-1])), strict=False
+    ):
+        part = spells.take(rows)
+        yield replace(part, device=part.device - low)
 
 
 def best_theta(counts: Floats, expected: Floats) -> float:

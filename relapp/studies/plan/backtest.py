@@ -1,6 +1,8 @@
 """Had we planned some years ago, on the records of that day: how would it have turned out?"""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from relapp.planning.backtest import Comparison, compare
 from relapp.planning.exposure import exposure_of
 from relapp.planning.forecast import Demand
 from relapp.planning.hazards import Hazards
-from relapp.progress import SILENT, Progress
+from relapp.progress import SILENT, Progress, together
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import Review, review_records
@@ -24,6 +26,8 @@ from relapp.studies.plan.study import FLEET
 from relapp.studies.plan.transformers import INPUTS, shares
 from relapp.studies.records import Population
 
+MANY = 10_000
+"""The devices from which back-tests run side by side."""
 DATES = 3
 """The earlier dates from which the plan is tried, one window's length apart."""
 
@@ -149,9 +153,10 @@ def run_back_tests(
         now = review_records(snapshot, settings.dates)
         events = np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in ("events", "tests")])
         end = max((each.end for each in now.treatments.values()), default=now.as_of)
-        tests: list[BackTest] = []
-        for step in range(DATES):
-            cut, until = end - round((step + 1) * years * YEAR), end - round(step * years * YEAR)
+        days = [end - round(step * years * YEAR) for step in range(DATES + 1)]
+
+        def tried(until: float, cut: float) -> BackTest | str:
+            """The back-test, or why there is none."""
             progress.report(f"Back-testing from {date_of(cut)}")
             try:
                 test = (
@@ -160,10 +165,15 @@ def run_back_tests(
                     else None
                 )
             except InputError as error:
-                return TrackRecord(tuple(tests), str(error))
-            if test is None:
-                why = f"No failure is on record up to {date_of(cut)}, so there is nothing to have planned by."
-                return TrackRecord(tuple(tests), f"{why} Go back fewer years, or import older events.")
+                return str(error)
+            why = f"No failure is on record up to {date_of(cut)}, so there is nothing to have planned by."
+            return test or f"{why} Go back fewer years, or import older events."
+
+        tasks = [partial(tried, until, cut) for until, cut in pairwise(days)]
+        tests: list[BackTest] = []
+        for test in together(*tasks, worth_it=len(now.devices) >= MANY):
+            if isinstance(test, str):
+                return TrackRecord(tuple(tests), test)
             tests.append(test)
         return TrackRecord(tuple(tests))
 
