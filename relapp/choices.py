@@ -16,6 +16,7 @@ LIFE_MODELS = {
     "weibull": "Weibull",
     "weibull3": "Three-parameter Weibull",
     "bathtub": "Bathtub (two Weibull hazards)",
+    "weibull-share": "Limited-share Weibull (a bad batch)",
     "exponential": "Exponential",
     "lognormal": "Lognormal",
     "gamma": "Gamma",

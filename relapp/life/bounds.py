@@ -7,7 +7,7 @@ import numpy as np
 
 from relapp.arrays import Floats
 from relapp.life.estimation.likelihood import likelihood_for
-from relapp.life.families import differences
+from relapp.life.families import SHARE, differences, logistic
 from relapp.life.indices import Estimate, Life, normal_score
 from relapp.life.jet import Jet, ln, spread
 from relapp.life.lifetimes import Lifetimes
@@ -30,6 +30,10 @@ def _exponentiated(estimate: Estimate) -> Estimate:
     return Estimate(_exp(estimate.value), _exp(estimate.lower), _exp(estimate.upper))
 
 
+def _as_share(log_odds: Estimate) -> Estimate:
+    return Estimate(*logistic(np.array([log_odds.value, log_odds.lower, log_odds.upper])).tolist())
+
+
 def _error(model: LifeModel, jet: Jet) -> float:
     if model.covariance is None:
         return math.nan
@@ -37,7 +41,7 @@ def _error(model: LifeModel, jet: Jet) -> float:
 
 
 def fisher_parameters(model: LifeModel, confidence: float) -> dict[str, Estimate]:
-    """Shapes and scales are bounded in their logarithms, so that they stay positive."""
+    """Shapes and scales are bounded in their logarithms, so that they stay positive; a share, in log odds."""
     variables = Jet.variables(model.parameters)
 
     def around(jet: Jet) -> Estimate:
@@ -55,6 +59,8 @@ def fisher_parameters(model: LifeModel, confidence: float) -> dict[str, Estimate
     }
     if model.family == "weibull3":
         found["location"] = around(variables[2])
+    if model.family == SHARE:
+        found["share"] = _as_share(around(variables[2]))
     return found | {
         t.name: around(v) for t, v in zip(model.terms, variables[model.baseline_size :], strict=True)
     }
@@ -64,8 +70,9 @@ def has_ratio_bounds(model: LifeModel) -> bool:
     """Return whether likelihood-ratio bounds are valid for this model.
 
     Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not hold.
+    A limited share has them for its parameters only.
     """
-    return model.covariance is not None and model.family in ("weibull", "lognormal", "gamma")
+    return model.covariance is not None and model.family in ("weibull", "lognormal", "gamma", SHARE)
 
 
 class RatioBounds:
@@ -96,6 +103,8 @@ class RatioBounds:
             "shape": _exponentiated(itself(0)),
             "scale": _exponentiated(self._bound(model.log_scale_at_zero(self._variables), 1, scale_pin)),
         }
+        if model.family == SHARE:
+            found["share"] = _as_share(itself(2))
         return found | {term.name: itself(2 + i) for i, term in enumerate(model.terms)}
 
     @np.errstate(all="ignore")

@@ -12,6 +12,8 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.life.jet import Jet, ln
 
+SHARE, BENT = "weibull-share", "weibull-bent"
+
 
 class Family(Protocol):
     def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
@@ -68,6 +70,52 @@ class WeibullSum:
         top: Floats = np.max([part.value for part in logs], axis=0)
         first, *rest = ((part - top).exp() for part in logs)
         return sum(rest, first).log() + top
+
+
+def logistic(log_odds: float | Floats) -> Floats:
+    """The share that has these log odds."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.exp(-np.logaddexp(0, -log_odds)))
+
+
+class LimitedWeibull:
+    """F = share (1 - exp(-(t / scale)^shape)). The third parameter is the share's log odds."""
+
+    def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
+        log_shape, log_scale, log_odds = parameters
+        weak, sound = logistic(log_odds.value), logistic(-log_odds.value)
+        log_level = log_shape.exp() * (ln(age) - log_scale)
+        level = np.exp(np.minimum(log_level.value, 7.0))  # beyond which exp(-level) is 0 anyway
+        slope = level * np.exp(-level)
+        failed = log_odds.apply(weak, weak * sound, weak * sound * (sound - weak)) * log_level.apply(
+            -np.expm1(-level), slope, slope * (1 - level)
+        )
+        left = sound + weak * np.exp(-level)
+        value = np.where(failed.value < 0.5, -np.log1p(-np.minimum(failed.value, 0.5)), -ln(left))
+        return failed.apply(value, 1 / left, 1 / left**2)
+
+    def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
+        log_odds = parameters[2]
+        weak, sound = logistic(log_odds.value), logistic(-log_odds.value)
+        log_density = Weibull().log_hazard(age, parameters) - Weibull().cumulative(age, parameters)
+        return log_odds.apply(ln(weak), sound, -weak * sound) + log_density + self.cumulative(age, parameters)
+
+
+class BentWeibull:
+    """ln H = level + early ln t + (late - early) ln(1 + t): a line on Weibull paper that bends near t = 1.
+
+    The parameters are (ln early, level, ln late). It serves only to test for a bend.
+    """
+
+    def _log_cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
+        return parameters[1] - parameters[0].exp() * np.log1p(1 / age) + parameters[2].exp() * np.log1p(age)
+
+    def cumulative(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
+        return self._log_cumulative(age, parameters).exp()
+
+    def log_hazard(self, age: Floats, parameters: Sequence[Jet]) -> Jet:
+        slope = parameters[0].exp() * (1 / (1 + age)) + parameters[2].exp() * (age / (1 + age))
+        return self._log_cumulative(age, parameters) + slope.log() - ln(age)
 
 
 class Lognormal:
@@ -137,6 +185,8 @@ FAMILIES: dict[str, Family] = {
     "weibull": Weibull(),
     "weibull3": ShiftedWeibull(),
     "weibull-sum": WeibullSum(),
+    SHARE: LimitedWeibull(),
+    BENT: BentWeibull(),
     "lognormal": Lognormal(),
     "gamma": Gamma(),
 }

@@ -1,7 +1,7 @@
 """Reliability indices of a model along a covariate history, with Fisher bounds by the delta method."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from relapp.arrays import Floats
 from relapp.errors import InputError
+from relapp.life.families import SHARE
 from relapp.life.jet import Jet, spread
 from relapp.life.model import History, LifeModel
 
@@ -47,6 +48,16 @@ class Band:
     def probability(self) -> "Band":
         """1 - exp(-H), of a cumulative hazard."""
         return Band(-np.expm1(-self.value), -np.expm1(-self.lower), -np.expm1(-self.upper))
+
+
+def _crossing(rising: Callable[[Floats], Floats], levels: Floats) -> Floats:
+    """Where a rising function of a time above 0 reaches each level; infinite if it never does."""
+    low, width = np.full(len(levels), -700.0), 1400.0
+    for _ in range(11):
+        width /= 32
+        grid = low[:, None] + width * np.arange(1, 33)
+        low += width * np.sum(rising(np.exp(grid.ravel())).reshape(grid.shape) < levels[:, None], axis=1)
+    return np.where(low < 699, np.exp(low), np.inf)
 
 
 @dataclass(frozen=True)
@@ -101,18 +112,18 @@ class Life:
     def span_to(self, levels: Floats, since: float = 0.0) -> Floats:
         """The time after `since` at which the cumulative hazard has grown by each level."""
         constants = Jet.constants(self.model.parameters)
-        low, width = np.full(len(levels), -700.0), 1400.0
-        for _ in range(11):
-            width /= 32
-            grid = low[:, None] + width * np.arange(1, 33)
-            reached = self._since(since + np.exp(grid.ravel()), since, constants).value.reshape(grid.shape)
-            low += width * np.sum(reached < levels[:, None], axis=1)
-        return np.where(low < 699, np.exp(low), np.inf)
+        return _crossing(lambda span: self._since(since + span, since, constants).value, levels)
 
     @np.errstate(all="ignore")
     def b_life(self, shares: Floats, since: float = 0.0) -> Band:
-        """The time after `since` by which each share has failed."""
-        span = self.span_to(-np.log1p(-shares), since)
+        """The time after `since` by which each share has failed; infinite if that never happens."""
+        levels = -np.log1p(-shares)
+        span = self.span_to(levels, since)
+        if self.model.family == SHARE and self.model.covariance is not None:
+            # The curve levels off, so a life or its upper bound may not exist. Read them off the band.
+            lower = _crossing(lambda at: self.expected_failures(since + at, since).upper, levels)
+            upper = _crossing(lambda at: self.expected_failures(since + at, since).lower, levels)
+            return Band(span, np.minimum(lower, span), np.maximum(upper, span))
         gradient = self._since(since + span, since, self._variables).gradient
         return self._band(span, -gradient / (self.hazard(since + span).value * span))
 

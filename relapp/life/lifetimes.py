@@ -13,6 +13,7 @@ from relapp.errors import InputError
 from relapp.wording import counted, listed
 
 RowNamer = Callable[[int], str]
+NOT_RECORDED = "(not recorded)"
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Categories:
         return Categories(self.codes[rows], self.levels)
 
     @staticmethod
-    def of(values: Any, blank: str = "(not recorded)") -> "Categories":
+    def of(values: Any, blank: str = NOT_RECORDED) -> "Categories":
         """Empty cells become the last level, `blank`."""
         import pandas as pd
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from relapp.choices import SOLVERS
 from relapp.life.estimation.trace import Trace
+from relapp.life.families import SHARE, logistic
 from relapp.life.jet import Jet, spread
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
@@ -39,6 +40,8 @@ class LifeFit:
     trace: Trace | None = None
     scale_lower_bound: float | None = None
     """One-sided 90 %, given where the shape is fixed and nothing has failed."""
+    share_is_clear: bool = False
+    """Whether the data show that `share` is below 1."""
 
     @property
     def _single(self) -> LifeModel | None:
@@ -66,6 +69,13 @@ class LifeFit:
         if self.model is None:
             return None
         return float(self.model.parameters[2]) if self.model.family == "weibull3" else 0.0
+
+    @property
+    def share(self) -> float | None:
+        """The share of the units that can fail, to which the shape and scale apply; None in other models."""
+        if self.model is None or self.model.family != SHARE:
+            return None
+        return float(logistic(self.model.parameters[2]))
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -97,6 +107,8 @@ class LifeFit:
             found["scale"] = self.scale * spread(gradient, model.covariance)
         if model.family == "weibull3" and errors[2]:
             found["location"] = float(errors[2])
+        if self.share is not None:
+            found["share"] = float(errors[2]) * self.share * (1 - self.share)
         return found | dict(zip(self.coefficients, errors[model.baseline_size :].tolist(), strict=True))
 
     @property

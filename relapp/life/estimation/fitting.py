@@ -10,7 +10,9 @@ from relapp.errors import InputError
 from relapp.life.estimation import existence, ranks
 from relapp.life.estimation.general import maximise
 from relapp.life.estimation.gphm import fit_gphm, matching_log_scale, two_point_shape
+from relapp.life.estimation.share import fit_share
 from relapp.life.estimation.threshold import fit_threshold
+from relapp.life.families import SHARE
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
 from relapp.life.options import FitOptions
@@ -26,7 +28,7 @@ def takes_covariates(model: str, method: str) -> bool:
 
 
 def takes_fixed_shape(model: str, method: str) -> bool:
-    return method == "mle" and model not in ("bathtub", "exponential")
+    return method in ("mle", "rry", "rrx") and model not in ("bathtub", "exponential")
 
 
 def fit_life(
@@ -51,7 +53,7 @@ def fit_life(
             f"The shape cannot be fixed in '{model}' by '{method}'. Choose 'weibull' by 'mle', or free it."
         )
     if method in ("rry", "rrx"):
-        return ranks.rank_regression(data, method[-1])
+        return ranks.rank_regression(data, method[-1], options.shape)
     if method != "mle":
         return ranks.grey_model(data) if method == "grey" else ranks.weighted_moments(data)
     if model in ("weibull", "exponential"):
@@ -60,6 +62,8 @@ def fit_life(
         return fit_threshold(data, options, progress)
     if obstacle := existence.evident_obstacle(data, options.shape is None):
         return no_maximum(data, existence.NO_FAILURES if not data.failures else obstacle)
+    if model == SHARE:
+        return fit_share(data, options, progress)
     if model == "bathtub":
         return _fit_bathtub(data, options, progress)
     return _fit_alternative(data, model, options, progress)

@@ -6,6 +6,7 @@ from relapp.arrays import Floats
 from relapp.choices import DEFAULT_SOLVER
 from relapp.life.estimation.likelihood import general_likelihood
 from relapp.life.estimation.trace import traced_solve
+from relapp.life.families import SHARE, logistic
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
@@ -16,7 +17,7 @@ from relapp.progress import Progress
 from relapp.solvers.path import BUDGET
 
 SUM_BUDGET = 400
-"""A sum of hazards is tried from several starts, and one that takes longer is drifting along a ridge."""
+"""A sum of hazards, or a share, is tried from several starts, and one that takes longer is drifting along a ridge."""
 RUNAWAY = 5.0
 """A log parameter that has moved this far from its start while log L still rises has no finite estimate."""
 
@@ -44,14 +45,16 @@ def maximise(
 
     def readable(move: Floats) -> Floats:
         parameters = to_model @ (start + free @ move)
+        if family == SHARE:
+            return np.append(np.exp(parameters[:2]), logistic(parameters[2]))
         return np.append(np.exp(parameters[:family_size]), parameters[family_size:])
 
     names = [
-        f"{name} {i + 1}" if family_size > 2 else name
+        f"{name} {i + 1}" if family_size > 3 else name
         for i in range(family_size // 2)
         for name in ("shape", "scale")
     ]
-    names += [term.name for term in terms.terms]
+    names += ["share"] * (family == SHARE) + [term.name for term in terms.terms]
     budget = SUM_BUDGET if family_size > 2 else BUDGET
     solution, trace = traced_solve(
         objective, np.zeros(free.shape[1]), options.solver, names, readable, progress, budget

@@ -50,6 +50,8 @@ def _obstacle(data: Lifetimes, least: int) -> str | None:
             "ages are known, and here some entered late, were repaired or failed within an interval. Use "
             "maximum likelihood."
         )
+    if not data.failures:
+        return "This method needs failures, and there are none. Use maximum likelihood with a fixed shape."
     if len(np.unique(data.time[data.event])) < least:
         return (
             f"This method needs failures at {least} different ages or more. Use maximum likelihood with a "
@@ -58,7 +60,9 @@ def _obstacle(data: Lifetimes, least: int) -> str | None:
     return None
 
 
-def _result(data: Lifetimes, shape: float, scale: float, location: float | None = None) -> LifeFit:
+def _result(
+    data: Lifetimes, shape: float, scale: float, location: float | None = None, fixed: int = 0
+) -> LifeFit:
     if not (0 < shape < 1e3 and 0 < scale < math.inf):
         return no_maximum(
             data, f"This method gives no positive, finite shape and scale on these data. {INSTEAD}"
@@ -75,7 +79,7 @@ def _result(data: Lifetimes, shape: float, scale: float, location: float | None 
         log_likelihood = float(
             general_likelihood(model.family, data)(Jet.constants(model.parameters)).value[0]
         )
-    fit = fitted(data, model, log_likelihood, 2 if location is None else 3)
+    fit = fitted(data, model, log_likelihood, (2 if location is None else 3) - fixed)
     if location is not None and location < 0:
         fit = fit.noting(
             "The location is negative, which would mean failures before service. Prefer two parameters."
@@ -83,15 +87,21 @@ def _result(data: Lifetimes, shape: float, scale: float, location: float | None 
     return fit.noting("This method gives no standard errors or bounds; maximum likelihood does.")
 
 
-def rank_regression(data: Lifetimes, on: str) -> LifeFit:
-    """A straight line on Weibull paper, with the errors in the probability (`on` "y") or the age ("x")."""
-    if obstacle := _obstacle(data, 2):
+def rank_regression(data: Lifetimes, on: str, shape: float | None = None) -> LifeFit:
+    """A straight line on Weibull paper, with the errors in the probability (`on` "y") or the age ("x").
+
+    Either line goes through the mean point, so with the slope fixed at `shape` the two are the same.
+    """
+    fixed = int(shape is not None)
+    if obstacle := _obstacle(data, 2 - fixed):
         return no_maximum(data, obstacle)
     ages, shares = median_positions(data)
     x, y = np.log(ages), weibull_score(shares)
-    (xx, xy), (_, yy) = np.cov(x, y)
-    shape = float(xy / xx if on == "y" else yy / xy)
-    return _result(data, shape, math.exp(x.mean() - y.mean() / shape))
+    if shape is None:
+        (xx, xy), (_, yy) = np.cov(x, y)
+        shape = float(xy / xx if on == "y" else yy / xy)
+    with np.errstate(over="ignore"):
+        return _result(data, shape, float(np.exp(x.mean() - y.mean() / shape)), fixed=fixed)
 
 
 def grey_model(data: Lifetimes) -> LifeFit:

@@ -10,6 +10,7 @@ from relapp.life.model import LifeModel
 from relapp.report.charts import Area, Axis, Chart, Line, Points, Rule, Series
 from relapp.studies.life.fit import LifeResult, Sample
 from relapp.studies.life.preview import DataPreview
+from relapp.wording import spoken_name
 
 
 def age_axis(unit: str, restart: bool = False) -> Axis:
@@ -111,7 +112,8 @@ def probability_chart(
 
 def term_label(name: str, step: float) -> str:
     """Return a term's name with the change for which its hazard ratio is quoted."""
-    return name if "=" in name else "health (normal to fault)" if name == "health" else f"{name} (+{step:g})"
+    change = "" if "=" in name else " (normal to fault)" if name == "health" else f" (+{step:g})"
+    return spoken_name(name) + change
 
 
 def ratio_chart(result: LifeResult, confidence: float) -> Chart | None:
@@ -179,7 +181,7 @@ def residual_charts(residuals: Residuals, model: LifeModel, x: Axis) -> list[Cha
         )
         charts.append(
             Chart(
-                f"Schoenfeld residuals: {check.term}",
+                f"Schoenfeld residuals: {spoken_name(check.term)}",
                 x,
                 Axis("Coefficient"),
                 (Rule("Fitted", coefficients[check.term], colour=0), points),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from relapp.choices import LIFE_MODELS
 from relapp.life.indices import Life
 from relapp.life.model import LifeModel
 from relapp.life.result import LifeFit
@@ -11,6 +12,8 @@ from relapp.report.charts import Axis, Chart, Colour, Line, Series
 from relapp.report.document import Block, DataTable, Heading, Part, Text, part
 from relapp.report.glossary import TIPS
 from relapp.report.life.charts import probability_chart, rate_axis
+from relapp.report.life.misfit import misfit_notes, mixed_modes, p_text
+from relapp.report.life.names import spoken_note
 from relapp.studies.life.comparisons import Candidate
 from relapp.studies.life.fit import LifeResult
 from relapp.wording import listed, number
@@ -21,6 +24,11 @@ PAPER_MODELS = {
     "III": "Preventive jobs; condition as at the last one",
     "IV": "Both counts; condition at every inspection",
 }
+ALIKE, PLAUSIBLE, RULED_OUT = 2.0, 4.0, 10.0
+"""Gaps in AICc. By Burnham and Anderson's rule, a model within 2 of the best has substantial support, one 4
+to 7 behind considerably less, and one more than 10 behind essentially none."""
+SAME_LIFE = 1.2
+"""B10 lives within this factor of each other lead to the same decisions."""
 SHAPE, SCALE = Heading("Shape", "number", TIPS["shape"]), Heading("Scale", "precise", TIPS["scale"])
 LOG_LIKELIHOOD = Heading("Log-likelihood", "fixed", TIPS["log-likelihood"])
 KS, B10 = Heading("K-S", "number", TIPS["ks"]), Heading("B10", "number", TIPS["b-life"])
@@ -36,7 +44,7 @@ def _failures(fits: dict[str, LifeFit]) -> list[Text]:
     for name, fit in fits.items():
         if fit.model is None:
             reasons.setdefault(fit.notes[0], []).append(name)
-    return [Text(f"{'; '.join(names)}: {reason}") for reason, names in reasons.items()]
+    return [Text(f"{'; '.join(names)}: {spoken_note(reason)}") for reason, names in reasons.items()]
 
 
 def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
@@ -44,9 +52,9 @@ def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
     if not scores:
         return []
     best = min(scores, key=lambda name: scores[name])
-    close = [name for name, score in scores.items() if name != best and score < scores[best] + 2]
+    close = [name for name, score in scores.items() if name != best and score <= scores[best] + PLAUSIBLE]
     text = f"Model {best} ({PAPER_MODELS[best].lower()}) explains these records best"
-    text += f", but Model {listed(close)} is about as good." if close else "."
+    text += f", but Model {listed(close)} cannot be ruled out." if close else "."
     table = DataTable.of(
         "Models I to IV",
         [
@@ -78,29 +86,64 @@ def _paper_models(candidates: tuple[Candidate, ...]) -> list[Block]:
     ]
 
 
-def distribution_advice(candidates: tuple[Candidate, ...]) -> str:
-    """Say which distribution to use, given the candidates with the lowest AICc first."""
+def _b10_advice(rivals: list[Candidate]) -> str:
+    lives = [c.b10 for c in rivals if c.b10]
+    if len(lives) < 2:
+        return ""
+    low, high = min(lives), max(lives)
+    if math.isinf(high):
+        return " They disagree on whether one in ten will ever fail, so B10 is not known."
+    spread = f" Their B10 lives run from {number(low, 3)} to {number(high, 3)}"
+    if high < SAME_LIFE * low:
+        return f"{spread}, so the choice matters little for B10."
+    return f"{spread}, so B10 depends on the choice: plan on the lowest."
+
+
+def distribution_advice(candidates: tuple[Candidate, ...], doubted: bool = False) -> str:
+    """Grade the evidence for the best distribution, given the candidates with the lowest AICc first.
+
+    With `doubted`, a test has shown that one Weibull does not fit, so no straight line is backed.
+    """
     scored = [(c.aicc, c) for c in candidates if c.aicc is not None]
-    if not scored:
+    if len(scored) < 2:
         return "There are too few units to rank the distributions."
-    least, best = scored[0]
-    close = [c for score, c in scored if score < least + 2]
-    if len(close) == 1:
-        return f"{best.name} fits clearly best" + (
-            ", so keep it." if best.name == "Weibull" else ": consider fitting it instead."
-        )
-    lives = [c.b10 for c in close if c.b10]
-    text = (
-        f"The data cannot choose between {listed(c.name for c in close)}, whose B10 lives run from "
-        f"{number(min(lives), 3)} to {number(max(lives), 3)}."
-    )
-    if any(c.name == "Exponential" for c in close):
-        return f"{text} A constant failure rate is therefore not ruled out."
-    return (
-        f"{text} Keep the Weibull unless you know better."
-        if any(c.name == "Weibull" for c in close)
-        else f"{text} The Weibull fits worse."
-    )
+    (least, best), (second, next_best) = scored[:2]
+    gap, weibull = second - least, LIFE_MODELS["weibull"]
+    rivals = [c for score, c in scored if score - least <= (PLAUSIBLE if gap <= PLAUSIBLE else RULED_OUT)]
+    names, lead = [c.name for c in rivals], f"its AICc is {gap:.1f} below the next, {next_best.name}"
+    if gap <= ALIKE:
+        text = f"The data cannot choose between {listed(names)}."
+    elif gap <= PLAUSIBLE:
+        text = f"{best.name} fits a little better, which is weak evidence: {lead}."
+    elif gap <= RULED_OUT:
+        text = f"{best.name} fits better, which is moderate evidence: {lead}."
+    else:
+        text = f"{best.name} fits clearly best of those compared: {lead}."
+    text += _b10_advice(rivals)
+    if best.name == weibull or (weibull in names and gap <= PLAUSIBLE):
+        if doubted:
+            return text
+        if LIFE_MODELS["exponential"] in names and gap <= PLAUSIBLE:
+            text += " A constant failure rate is not ruled out."
+        return f"{text} Keep the Weibull unless you know better."
+    if doubted and best.name == LIFE_MODELS["exponential"]:
+        return text
+    return f"{text} Prefer {'it' if gap > ALIKE else 'one of these'} to the plain Weibull."
+
+
+def ranking_advice(result: LifeResult) -> str:
+    """Return the advice on the compared distributions, or '' if none were compared."""
+    candidates = result.comparisons.distributions
+    if not candidates:
+        return ""
+    if mixed_modes(result):
+        return "Each of the compared distributions pools failure modes that differ, so rely on none of them."
+    return distribution_advice(candidates, result.bend is not None and result.bend.clear)
+
+
+def life_advice(result: LifeResult) -> str | None:
+    """Return all the advice on the choice of model, or None if there is none."""
+    return " ".join(filter(None, (*misfit_notes(result), ranking_advice(result)))) or None
 
 
 def _distributions(result: LifeResult) -> list[Block | None]:
@@ -113,17 +156,27 @@ def _distributions(result: LifeResult) -> list[Block | None]:
             Heading("Distribution"),
             SHAPE,
             SCALE,
+            Heading("Can fail", "percent", "The share of the units that can fail, where it is estimated."),
             LOG_LIKELIHOOD,
             Heading("AICc", "fixed", TIPS["aic"]),
             KS,
             B10,
         ],
         [
-            (c.name, c.fit.shape, c.fit.scale, c.fit.log_likelihood, c.aicc, c.ks_distance, c.b10)
+            (
+                c.name,
+                c.fit.shape,
+                c.fit.scale,
+                c.fit.share,
+                c.fit.log_likelihood,
+                c.aicc,
+                c.ks_distance,
+                c.b10,
+            )
             for c in candidates
         ],
     )
-    return [Text(distribution_advice(candidates)), table, *_failures({c.name: c.fit for c in candidates})]
+    return [Text(ranking_advice(result)), table, *_failures({c.name: c.fit for c in candidates})]
 
 
 def _estimators(candidates: tuple[Candidate, ...]) -> list[Block]:
@@ -222,6 +275,9 @@ def mode_part(result: LifeResult, x: Axis) -> tuple[Part, ...]:
     if lives:
         leader = max(lives, key=lambda name: lives[name].hazard(ages[-1:]).value[0])
         text = f"At the oldest ages the leading mode is '{leader}'. {text}"
+    if (test := result.mode_shapes) is not None:
+        verdict = "clearly differ" if test.clear else "do not clearly differ"
+        text = f"The modes' shapes {verdict} ({p_text(test.p_value)}). {text}"
     charts = (
         Chart("Failure rate by mode", x, rate_axis(sample.unit), tuple(hazards)),
         Chart("Reliability by mode", x, Axis("Share with no failure", "percent", high=1), tuple(surviving)),

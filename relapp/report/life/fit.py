@@ -12,18 +12,24 @@ from relapp.report.document import DataTable, Facts, Heading, Part, Section, Tex
 from relapp.report.glossary import TIPS
 from relapp.report.life import charts
 from relapp.report.life.comparisons import comparison_part, mode_part
+from relapp.report.life.misfit import misfit_lead, misfit_notes
+from relapp.report.life.names import parameter_name, spoken_note
 from relapp.report.life.solvers import convergence_part, solver_part
-from relapp.studies.life.data import LifeSettings
+from relapp.studies.life.data import RECORDS, LifeSettings
 from relapp.studies.life.fit import Bounded, LifeResult
-from relapp.wording import counted, listed, number
+from relapp.wording import counted, listed, number, percent, spoken_name
 
 CLUSTERED = 1.4
-"""The factor by which a robust standard error must pass the model's own to be remarked on."""
+"""The factor by which a robust standard error must exceed the model's own to be remarked on."""
 DRIFT = 0.01
 """The p-value below which a term's effect is said to change with age.
 
 Several terms are tested, so it is strict.
 """
+LIMITED = (
+    " The shape and scale describe the units that can fail. The rest never do, so the mean life is infinite, "
+    "and a life shown as ∞ is never reached."
+)
 
 
 def span(estimate: Estimate, confidence: float, show: Any = number) -> str:
@@ -59,7 +65,17 @@ def _pattern(result: LifeResult, settings: LifeSettings) -> str:
         return f"{subject} {wear if sure else 'appear to be wearing out'}"
     if upper < 1:
         return f"{subject} {'' if sure else 'appear to '}fail less often as they age"
+    if any(test is not None and test.clear for test in (result.bend, result.mode_shapes)):
+        return f"{subject} have a failure rate that does not follow one trend with age"
     return f"{subject} show no clear change of failure rate with age"
+
+
+def _in_sentence(name: str, step: float) -> str:
+    """Return a term as it reads within a sentence: 'manufacturer Birch'. A user's header keeps its case."""
+    column, is_level, level = name.partition("=")
+    words = spoken_name(column)
+    words = words if words == column else words[0].lower() + words[1:]
+    return f"{words} {level}" if is_level else f"each {step:g} more of {words}"
 
 
 def _drivers(result: LifeResult) -> str:
@@ -81,8 +97,7 @@ def _drivers(result: LifeResult) -> str:
         "corrective_count": "each earlier failure",
     }
     named = [
-        f"{words.get(name) or charts.term_label(name, result.steps[name]).replace('=', ' ')} (rate × "
-        f"{number(factor, 2)})"
+        f"{words.get(name) or _in_sentence(name, result.steps[name])} (rate × {number(factor, 2)})"
         for _, name, factor in sorted(effects, reverse=True)[:3]
     ]
     if named:
@@ -90,15 +105,39 @@ def _drivers(result: LifeResult) -> str:
     return " No covariate has a clear effect." if set(result.steps) - {"age"} else ""
 
 
+def _limited(result: LifeResult, settings: LifeSettings) -> str:
+    """Return the headline of a model in which only a share of the units can fail."""
+    subject, unit, level = result.sample.subject, result.sample.unit, settings.confidence
+    share, b10 = result.parameters["share"].best, dict(result.b_lives)[0.10].best
+    if not result.fit.share_is_clear:
+        return (
+            f"The data cannot tell what share of these {subject} can fail: it may be all of them. "
+            "Use the plain Weibull until the failures level off."
+        )
+    text = (
+        f"Only {percent(share.value)} of these {subject} can fail in this way"
+        f"{span(share, level, lambda value, _: percent(value))}"
+    )
+    half = result.parameters["scale"].best.value * math.log(2) ** (1 / result.parameters["shape"].best.value)
+    text += f", and half of those do within {number(half, 3)} {unit}."
+    if math.isfinite(b10.value):
+        return f"{text} One in ten of all fails within {number(b10.value, 3)} {unit}{span(b10, level)}."
+    return f"{text} B10 is {'never' if math.isinf(b10.lower) else 'probably never'} reached."
+
+
 def headline(result: LifeResult, settings: LifeSettings) -> str:
     if result.fit.model is None:
-        return result.fit.notes[0]
+        return spoken_note(result.fit.notes[0])
+    lead = misfit_lead(result)
+    if result.fit.share is not None:
+        return f"{lead} {_limited(result, settings)}".strip()
     b10 = dict(result.b_lives)[0.10].best
     when = f"{number(b10.value, 3)} {result.sample.unit}{span(b10, settings.confidence)}"
     beyond = ", which is beyond the ages observed" if b10.value > result.sample.oldest else ""
     clock = "within {} of maintenance" if settings.clock == "restart" else "by an age of {}"
     fails = "has a first failure" if result.sample.repairable else "fails"
-    return f"{_pattern(result, settings)}: one in ten {fails} {clock.format(when)}{beyond}.{_drivers(result)}"
+    opening = f"{lead} As a rough guide," if lead else f"{_pattern(result, settings)}:"
+    return f"{opening} one in ten {fails} {clock.format(when)}{beyond}.{_drivers(result)}"
 
 
 def _bounded_table(
@@ -132,7 +171,7 @@ def _numbers(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
     errors = fit.standard_errors
     columns = [errors, *[result.robust_errors] * bool(result.robust_errors)]
     parameters = [
-        ((name, b.fisher.value, *(each.get(name) for each in columns)), b)
+        ((parameter_name(name, fit), b.fisher.value, *(each.get(name) for each in columns)), b)
         for name, b in result.parameters.items()
     ]
     lives = [((f"B{100 * share:g}", b.fisher.value), b) for share, b in result.b_lives]
@@ -154,6 +193,7 @@ def _numbers(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         Text(
             f"Log-likelihood {fit.log_likelihood:,.3f}; AIC {fit.aic:,.2f}. The scale is in {unit}"
             + (", with every covariate at 0." if fit.model.terms else ".")
+            + LIMITED * (fit.share is not None)
         ),
         _bounded_table(
             f"Lives{who}{level}",
@@ -181,10 +221,10 @@ def _ratio_table(result: LifeResult, confidence: float) -> DataTable | None:
             for v in (bounded.best.value, bounded.best.lower, bounded.best.upper)
         )
         p_value = math.erfc(abs(bounded.fisher.value) / result.fit.standard_errors[term.name] / math.sqrt(2))
-        against = f"{term.column}={term.reference}" if term.reference else f"{step:g} less"
+        against = term.reference or f"{step:g} less"
         rows.append(
             (
-                term.name,
+                spoken_name(term.name),
                 against,
                 *ratios,
                 "likelihood ratio" if bounded.best is bounded.ratio else "Fisher",
@@ -214,7 +254,7 @@ def _checks(result: LifeResult, x: Axis) -> tuple[Part, ...]:
     )
     if residuals.proportionality:
         verdicts = [
-            (c.term, c.p_value, "Changes with age" if c.p_value < DRIFT else "No sign of change")
+            (spoken_name(c.term), c.p_value, "Changes with age" if c.p_value < DRIFT else "No sign of change")
             for c in residuals.proportionality
         ]
         table = DataTable.of(
@@ -239,7 +279,7 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         "Records complete to": settings.population.records_to,
         "Model": f"{LIFE_MODELS[settings.model]}, by {LIFE_METHODS[settings.method]}"
         + (f"; shape fixed at {settings.shape:g}" if settings.shape else ""),
-        "Covariates": ", ".join(result.covariates) or "None",
+        "Covariates": ", ".join(map(spoken_name, result.covariates)) or "None",
         "Clock": CLOCKS[settings.clock] if settings.clock != "age" else None,
         "Solver": SOLVERS[settings.solver] + start if settings.method == "mle" else None,
     }
@@ -274,7 +314,7 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
 
 
 def life_notes(result: LifeResult) -> tuple[str, ...]:
-    """Return the fit's notes, and a warning if the effect of any term changes with age."""
+    """Return the fit's notes, and a warning for each test that the model failed."""
     checks = result.residuals.proportionality if result.residuals else ()
     drifting = [f"'{check.term}'" for check in checks if check.p_value < DRIFT]
     warning = (
@@ -292,19 +332,21 @@ def life_notes(result: LifeResult) -> tuple[str, ...]:
         "robust "
         "standard errors."
     )
-    return (*result.fit.notes, *[warning] * bool(drifting), *[clustered] * bool(wider))
+    return (*result.fit.notes, *misfit_notes(result), *[warning] * bool(drifting), *[clustered] * bool(wider))
 
 
 def life_section(title: str, settings: LifeSettings, result: LifeResult) -> Section:
     fit, sample = result.fit, result.sample
     life = Life(fit.model, result.history, settings.confidence) if fit.model and result.history else None
     x = charts.age_axis(sample.unit, settings.clock == "restart")
-    curves = (
+    curves = [
         charts.hazard_chart(sample, life, x),
         charts.reliability_chart(sample, life, x),
-        charts.probability_chart(sample, {"Fitted": life} if life else {}),
         charts.cumulative_chart(sample, life, x),
-    )
+    ]
+    # Lifetimes are judged on Weibull paper first; a fleet's records, by their rate.
+    plot = charts.probability_chart(sample, {"Fitted": life} if life else {})
+    curves.insert(2 if settings.source == RECORDS else 0, plot)
     parts = (
         *part("Curves", *(chart for chart in curves if chart and chart.series)),
         *part(
@@ -320,7 +362,7 @@ def life_section(title: str, settings: LifeSettings, result: LifeResult) -> Sect
         *solver_part(result.solvers, sample.unit),
         *_data(result, settings),
     )
-    notes = life_notes(result)[fit.model is None :]
+    notes = tuple(map(spoken_note, life_notes(result)[fit.model is None :]))
     if settings.compare_solvers and result.solvers is None:
         notes = (
             *notes,

@@ -89,9 +89,9 @@ def rate_section(title: str, settings: RateSettings, result: RateResult) -> Sect
             headings,
             [(i + 1, s.shape, s.scale, s.mean_relative_error) for i, s in enumerate(fit.stages)],
         )
-        verdict = "passes" if fit.grey_relation > GREY_PASS else "fails"
+        verdict = "exceeds" if fit.grey_relation > GREY_PASS else "does not exceed"
         tests = Text(
-            f"The grey relational grade is {fit.grey_relation:.3f}, which {verdict} the mark of "
+            f"The grey relational grade is {fit.grey_relation:.3f}, which {verdict} the required "
             f"{GREY_PASS}. That mark is lenient: judge by the errors."
         )
         width = 0.7 * float(np.diff(np.unique(age)).min())
@@ -115,7 +115,7 @@ def rate_section(title: str, settings: RateSettings, result: RateResult) -> Sect
                 (
                     Line("Coefficient", age, fit.grey_coefficients, marker="o"),
                     Rule("Mean", fit.grey_relation, colour=2),
-                    Rule("Pass mark", GREY_PASS, colour="bad"),
+                    Rule("Required", GREY_PASS, colour="bad"),
                 ),
             ),
         )

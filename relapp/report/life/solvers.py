@@ -7,6 +7,7 @@ from relapp.life.estimation.trace import Trace
 from relapp.report.charts import Axis, Chart, Contours, Line, Points, Series
 from relapp.report.document import DataTable, Heading, Part, Text, part
 from relapp.solvers.comparison import Comparison
+from relapp.wording import spoken_name
 
 MARKERS = ("o", "s", "d", "t")
 
@@ -21,7 +22,8 @@ def convergence_charts(trace: Trace) -> tuple[Chart, ...]:
     a = np.array([step.a for step in steps])
     logged = bool(len(steps)) and values.min() > 0 and values.max() > 30 * values.min()
     parameters = tuple(
-        Line(name, number, values[:, i], i, dashed=i > 6) for i, name in enumerate(trace.names[:14])
+        Line(spoken_name(name), number, values[:, i], i, dashed=i > 6)
+        for i, name in enumerate(trace.names[:14])
     )
     a_axis = (
         Axis("a (0 is not drawn)", "log")

@@ -9,10 +9,13 @@ import numpy as np
 from relapp.arrays import Floats
 from relapp.errors import InputError
 from relapp.life.episodes import YEAR, Recipe, date_of, device_history
+from relapp.life.estimation.share import UNCLEAR
+from relapp.life.families import SHARE
 from relapp.life.indices import CONFIDENCE, Band, Estimate, Life, availability, compound_probability
 from relapp.life.lifetimes import Categories
 from relapp.life.model import History, LifeModel, typed_model
 from relapp.life.observed import one_unit
+from relapp.life.result import LifeFit
 from relapp.planning.replacement import Costs, lives_at_bounds, replacement_age
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
@@ -209,6 +212,8 @@ def run_calculator(
         notes.append(
             f"This reaches past the oldest age in the data ({oldest:.3g} {unit}), so it is an extrapolation."
         )
+    if settings.study and result.fit.share is not None:
+        notes += _share_notes(result.fit, settings)
     progress.check()
     indices = _indices(life, age, settings)
     if settings.group:
@@ -238,6 +243,15 @@ def run_calculator(
         members if settings.group else {},
         tuple(notes),
     )
+
+
+def _share_notes(fit: LifeFit, settings: CalculatorSettings) -> list[str]:
+    note = (
+        "In this model only a share of the units can fail, so the mean life is infinite, and so is a life "
+        "that too few ever reach. The chances are those of a unit that has not failed before."
+    )
+    unavailable = "There is no availability, since that needs a finite mean life."
+    return [*[UNCLEAR] * (not fit.share_is_clear), note, *[unavailable] * (settings.repair_time is not None)]
 
 
 def _device_lives(
@@ -297,7 +311,8 @@ def _indices(life: Life, age: float, settings: CalculatorSettings) -> dict[str, 
         "b10": life.b_life(np.array([0.1]))[0],
         "mean_life": life.remaining_life(),
     }
-    if settings.repair_time is not None:
+    limited = life.model.family == SHARE
+    if settings.repair_time is not None and not limited:
         mean = indices["mean_life"]
         shares = (
             availability(v, settings.repair_time) if v > 0 else v
@@ -305,6 +320,11 @@ def _indices(life: Life, age: float, settings: CalculatorSettings) -> dict[str, 
         )
         indices["availability"] = Estimate(*shares)
     if settings.costs is not None:
+        if limited:
+            raise InputError(
+                "A replacement age needs a model in which every unit fails in the end, and in this one only "
+                "a share can. Leave out the costs, or choose another model."
+            )
         if life.history.origin.any():
             raise InputError(
                 "A replacement age needs a model on age, not on the time since maintenance or the last "

@@ -13,6 +13,9 @@ from relapp.life.episodes import episodes, paper_models
 from relapp.life.estimation.fitting import combine_modes, fit_life, fit_modes
 from relapp.life.estimation.gphm import fit_gphm
 from relapp.life.estimation.likelihood import likelihood_for
+from relapp.life.estimation.misfit import MOST_MODES
+from relapp.life.estimation.share import after_repair
+from relapp.life.families import SHARE
 from relapp.life.indices import Life
 from relapp.life.jet import Jet
 from relapp.life.lifetimes import Lifetimes
@@ -24,7 +27,7 @@ from relapp.solvers.comparison import Comparison, compare_solvers
 from relapp.studies.life.data import LifeData, LifeSettings
 
 MOST_ROWS = 20_000
-DISTRIBUTIONS = ("weibull", "exponential", "lognormal", "gamma")
+DISTRIBUTIONS = ("weibull", "exponential", "lognormal", "gamma", SHARE)
 ESTIMATORS = (
     *(("weibull", method) for method in ("mle", "rry", "rrx")),
     *(("weibull3", method) for method in ("grey", "pwm", "mle")),
@@ -56,7 +59,7 @@ class Comparisons:
 
 def _plain_rows(data: LifeData) -> Lifetimes:
     """Return the study's lifetimes with no covariates."""
-    if data.records is None or data.recipe is None:
+    if data.records is None or data.recipe is None or not data.recipe.covariates:
         return replace(data.rows.plain(), notes=())
     return episodes(data.records.fleet, replace(data.recipe, covariates=()))
 
@@ -66,22 +69,25 @@ def _lean(fit: LifeFit) -> LifeFit:
     return replace(fit, trace=None)
 
 
+def compare_modes(rows: Lifetimes, settings: LifeSettings, progress: Progress) -> Comparisons:
+    """Fit a Weibull to each failure mode, if there are several."""
+    if rows.mode is None or not 1 < len(np.unique(rows.mode.codes[rows.event])) <= MOST_MODES:
+        return Comparisons()
+    progress.report("Fitting the failure modes")
+    modes = fit_modes(rows, FitOptions(settings.solver), progress)
+    return Comparisons(
+        modes={name: _lean(each) for name, each in modes.items()}, combined=combine_modes(modes)
+    )
+
+
 def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Progress) -> Comparisons:
     """Fit the paper's models, the failure modes, and other distributions and estimators to the data."""
     rows = _plain_rows(data)
     if not rows.failures:
         return Comparisons()
     options = FitOptions(settings.solver)
-    progress.report("Fitting the failure modes")
-    modes = (
-        fit_modes(rows, options, progress)
-        if rows.mode and 1 < len(np.unique(rows.mode.codes[rows.event])) <= 20
-        else {}
-    )
-    comparisons = Comparisons(
-        _paper_models(data, fit, settings, progress),
-        modes={name: _lean(each) for name, each in modes.items()},
-        combined=combine_modes(modes),
+    comparisons = replace(
+        compare_modes(rows, settings, progress), paper_models=_paper_models(data, fit, settings, progress)
     )
     if len(rows) > MOST_ROWS:
         return replace(
@@ -106,6 +112,8 @@ def compare(data: LifeData, fit: LifeFit, settings: LifeSettings, progress: Prog
         )
 
     models = dict.fromkeys((*DISTRIBUTIONS, *([settings.model] if settings.method == "mle" else [])))
+    if after_repair(rows).any():
+        del models[SHARE]
     ranked = sorted(
         (candidate(LIFE_MODELS[model], model, "mle") for model in models),
         key=lambda each: math.inf if each.aicc is None else each.aicc,

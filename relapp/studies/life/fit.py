@@ -11,6 +11,9 @@ from relapp.life import diagnostics, observed
 from relapp.life.bounds import RatioBounds, fisher_parameters, has_ratio_bounds
 from relapp.life.episodes import episodes
 from relapp.life.estimation.fitting import fit_life
+from relapp.life.estimation.misfit import Bend, ModeShapes, bend, mode_shapes
+from relapp.life.estimation.share import after_repair
+from relapp.life.families import SHARE
 from relapp.life.indices import Estimate, Life, normal_score
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import History, LifeModel
@@ -20,12 +23,20 @@ from relapp.life.robust import robust_covariance
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.solvers.comparison import Comparison
-from relapp.studies.life.comparisons import Comparisons, compare, compare_life_solvers
+from relapp.studies.life.comparisons import (
+    MOST_ROWS,
+    Comparisons,
+    compare,
+    compare_life_solvers,
+    compare_modes,
+)
 from relapp.studies.life.data import LifeData, LifeSettings, life_data
 
 B_LIVES = (0.01, 0.05, 0.10, 0.50)
 RATIO_FAILURES, RATIO_ROWS = 100, 30_000
 """Beyond this many failures or rows, likelihood-ratio bounds are slow, and close to Fisher's."""
+TESTED_ROWS = 5_000
+"""Beyond this many rows, the tests of one Weibull would slow a plain fit, and wait for a comparison."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +92,9 @@ class LifeResult:
     solvers: Comparison | None = None
     robust_errors: Mapping[str, float] = field(default_factory=dict)
     """For repairable units, the standard errors that hold though a unit's failures are not independent."""
+    mode_shapes: ModeShapes | None = None
+    bend: Bend | None = None
+    """This and `mode_shapes` test whether one Weibull describes the data. None means not tested."""
 
 
 def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tuple[LifeData, LifeFit]:
@@ -116,16 +130,38 @@ def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tupl
 def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SILENT) -> LifeResult:
     normal_score(settings.confidence)
     progress.report("Preparing the data")
-    data, fit = fit_data(life_data(snapshot, settings), settings, progress)
+    data = life_data(snapshot, settings)
+    data, fit = fit_data(_first_failures(data) if settings.model == SHARE else data, settings, progress)
     progress.report("Summarising the data")
     result = LifeResult(fit, _sample(data, settings.confidence), tuple(data.rows.covariates))
     if fit.model is not None:
         result = _described(result, data, fit.model, settings, progress)
     if settings.compare:
         result = replace(result, comparisons=compare(data, fit, settings, progress))
+    if fit.model is not None and len(data.rows) <= (MOST_ROWS if settings.compare else TESTED_ROWS):
+        result = _tested(result, data.rows, settings, progress)
     if settings.compare_solvers:
         result = replace(result, solvers=compare_life_solvers(data, settings, progress))
     return result
+
+
+def _first_failures(data: LifeData) -> LifeData:
+    """Return the data up to each unit's first failure, after which it is known to be one that can fail."""
+    later = after_repair(data.rows)
+    if not later.any():
+        return data
+    note = "This model describes first failures, so each unit's records after its first are left out."
+    return replace(data, rows=replace(data.rows.take(~later), notes=(*data.rows.notes, note)))
+
+
+def _tested(result: LifeResult, rows: Lifetimes, settings: LifeSettings, progress: Progress) -> LifeResult:
+    """Return `result` with the tests of one Weibull, and with the modes' own fits if they differ."""
+    progress.report("Testing the fit")
+    modes = mode_shapes(rows, progress)
+    if modes is not None and modes.clear and not settings.compare:
+        result = replace(result, comparisons=compare_modes(rows, settings, progress))
+    # Covariates bend the plot of all the units together even where the model is right.
+    return replace(result, mode_shapes=modes, bend=None if result.steps else bend(rows, progress))
 
 
 def _sample(data: LifeData, confidence: float) -> Sample:
@@ -174,10 +210,13 @@ def _described(
     ages = step * np.arange(1, math.ceil(result.sample.oldest / step) + 1, dtype=np.float64)
     spans, surviving = life.b_life(np.array(B_LIVES)), life.reliability(ages)
     ratio = None
-    if has_ratio_bounds(model) and rows.failures <= RATIO_FAILURES and len(rows) <= RATIO_ROWS:
+    # Fisher's bounds on a share never reach 1, so they mislead where the data allow that.
+    unclear = model.family == SHARE and not result.fit.share_is_clear
+    if has_ratio_bounds(model) and (unclear or rows.failures <= RATIO_FAILURES) and len(rows) <= RATIO_ROWS:
         progress.report("Working out likelihood-ratio bounds")
         ratio = RatioBounds(rows, life, progress)
     exact = ratio.parameters() if ratio else {}
+    ratio = None if model.family == SHARE else ratio
     fisher = fisher_parameters(model, settings.confidence)
     spreads = [values.std() for values in model.encode(rows.covariates, len(rows))]
     result = replace(
