@@ -70,7 +70,7 @@ def has_ratio_bounds(model: LifeModel) -> bool:
     """Return whether likelihood-ratio bounds are valid for this model.
 
     Thresholds and sums of hazards have unbounded likelihoods, for which the chi-square limit does not hold.
-    A limited share has them for its parameters only.
+    A limited share has them for the share alone: the other profiles run into the share's limit of 1.
     """
     return model.covariance is not None and model.family in ("weibull", "lognormal", "gamma", SHARE)
 
@@ -96,6 +96,9 @@ class RatioBounds:
                 self._variables[place], place, lambda others, value: others[place] * 0.0 + value
             )
 
+        if model.family == SHARE:
+            return {"share": _as_share(itself(2))}
+
         def scale_pin(others: list[Jet], value: float) -> Jet:
             return others[1] - model.log_scale_at_zero(others) + value
 
@@ -103,8 +106,6 @@ class RatioBounds:
             "shape": _exponentiated(itself(0)),
             "scale": _exponentiated(self._bound(model.log_scale_at_zero(self._variables), 1, scale_pin)),
         }
-        if model.family == SHARE:
-            found["share"] = _as_share(itself(2))
         return found | {term.name: itself(2 + i) for i, term in enumerate(model.terms)}
 
     @np.errstate(all="ignore")

@@ -17,7 +17,7 @@ from relapp.progress import Progress
 from relapp.solvers.path import BUDGET
 
 SUM_BUDGET = 400
-"""A sum of hazards, or a share, is tried from several starts, and one that takes longer is drifting along a ridge."""
+"""A sum of hazards or a share is tried from several starts. One that takes longer is adrift on a ridge."""
 RUNAWAY = 5.0
 """A log parameter that has moved this far from its start while log L still rises has no finite estimate."""
 

@@ -94,7 +94,7 @@ def mode_shapes(data: Lifetimes, progress: Progress) -> ModeShapes | None:
 def _bend_at(
     data: Lifetimes, line: Floats, knee: float, width: float, progress: Progress
 ) -> tuple[float, float]:
-    """The gain in log L over the Weibull `line` from a bend at the log age `knee`, and the ratio of slopes."""
+    """The gain in log L over the Weibull `line` from a bend at the log age `knee`, and its slope ratio."""
 
     def scaled(age: Floats) -> Floats:
         """A power of the age, which keeps a Weibull a Weibull and puts the knee at 1."""

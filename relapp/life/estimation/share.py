@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats
+from relapp.arrays import Flags, Floats, Ints
 from relapp.choices import DEFAULT_SOLVER
 from relapp.life.estimation.general import maximise
 from relapp.life.estimation.gphm import fit_gphm, matching_log_scale, two_point_shape
@@ -52,7 +52,7 @@ def after_repair(data: Lifetimes) -> Flags:
     if data.unit is None:
         return np.zeros(len(data), dtype=bool)
     begins = np.append(True, np.diff(data.unit) != 0) | (data.entry == 0)
-    earlier = np.cumsum(data.event) - data.event
+    earlier: Ints = np.cumsum(data.event) - data.event
     return np.asarray(earlier > earlier[begins][np.cumsum(begins) - 1])
 
 

@@ -12,7 +12,7 @@ from relapp.report.document import DataTable, Facts, Heading, Part, Section, Tex
 from relapp.report.glossary import TIPS
 from relapp.report.life import charts
 from relapp.report.life.comparisons import comparison_part, mode_part
-from relapp.report.life.misfit import misfit_lead, misfit_notes
+from relapp.report.life.misfit import misfit_lead, misfit_notes, spoils_trend
 from relapp.report.life.names import parameter_name, spoken_note
 from relapp.report.life.solvers import convergence_part, solver_part
 from relapp.studies.life.data import RECORDS, LifeSettings
@@ -26,6 +26,7 @@ DRIFT = 0.01
 
 Several terms are tested, so it is strict.
 """
+WEARING_OUT = "wearing out"
 LIMITED = (
     " The shape and scale describe the units that can fail. The rest never do, so the mean life is infinite, "
     "and a life shown as ∞ is never reached."
@@ -60,9 +61,9 @@ def _pattern(result: LifeResult, settings: LifeSettings) -> str:
         wear = (
             "fail more often as the time since maintenance grows"
             if settings.clock == "restart"
-            else "are wearing out"
+            else f"are {WEARING_OUT}"
         )
-        return f"{subject} {wear if sure else 'appear to be wearing out'}"
+        return f"{subject} {wear if sure else f'appear to be {WEARING_OUT}'}"
     if upper < 1:
         return f"{subject} {'' if sure else 'appear to '}fail less often as they age"
     if any(test is not None and test.clear for test in (result.bend, result.mode_shapes)):
@@ -115,7 +116,7 @@ def _limited(result: LifeResult, settings: LifeSettings) -> str:
             "Use the plain Weibull until the failures level off."
         )
     text = (
-        f"Only {percent(share.value)} of these {subject} can fail in this way"
+        f"About {percent(share.value)} of these {subject} can fail"
         f"{span(share, level, lambda value, _: percent(value))}"
     )
     half = result.parameters["scale"].best.value * math.log(2) ** (1 / result.parameters["shape"].best.value)
@@ -128,7 +129,7 @@ def _limited(result: LifeResult, settings: LifeSettings) -> str:
 def headline(result: LifeResult, settings: LifeSettings) -> str:
     if result.fit.model is None:
         return spoken_note(result.fit.notes[0])
-    lead = misfit_lead(result)
+    lead = misfit_lead(result, f"These {result.sample.subject}")
     if result.fit.share is not None:
         return f"{lead} {_limited(result, settings)}".strip()
     b10 = dict(result.b_lives)[0.10].best
@@ -136,8 +137,15 @@ def headline(result: LifeResult, settings: LifeSettings) -> str:
     beyond = ", which is beyond the ages observed" if b10.value > result.sample.oldest else ""
     clock = "within {} of maintenance" if settings.clock == "restart" else "by an age of {}"
     fails = "has a first failure" if result.sample.repairable else "fails"
-    opening = f"{lead} As a rough guide," if lead else f"{_pattern(result, settings)}:"
-    return f"{opening} one in ten {fails} {clock.format(when)}{beyond}.{_drivers(result)}"
+    life, pattern = f"one in ten {fails} {clock.format(when)}{beyond}.", _pattern(result, settings)
+    if not lead:
+        text = f"{pattern}: {life}"
+    elif pattern.endswith(WEARING_OUT) and not spoils_trend(result):
+        text = f"{pattern}: {life} {misfit_lead(result, 'But they')}"
+    else:
+        # A curve that does not fit even the ages observed says nothing of those beyond.
+        text = lead if beyond else f"{lead} As a rough guide, {life}"
+    return text + _drivers(result)
 
 
 def _bounded_table(
@@ -273,7 +281,7 @@ def _data(result: LifeResult, settings: LifeSettings) -> tuple[Part, ...]:
         "Data": sample.source,
         "Size": f"{counted(sample.units, 'unit')}, {counted(result.fit.failures, 'failure')}, "
         f"{counted(sample.rows, 'row')} or episodes",
-        "Time watched": f"{number(sample.exposure)} unit-{sample.unit}, at ages "
+        "Time watched": f"{number(sample.exposure)} {sample.unit} in all, at ages "
         f"{sample.earliest_entry:.3g} to {number(sample.oldest, 3)}",
         "Records begin": settings.population.records_from,
         "Records complete to": settings.population.records_to,

@@ -45,9 +45,16 @@ def _bent(result: LifeResult) -> Bend | None:
     return result.bend if straight and result.bend is not None and result.bend.clear else None
 
 
-def misfit_lead(result: LifeResult) -> str:
-    """Return the headline's first sentences if one curve does not describe the data, and otherwise ''."""
-    subject = f"These {result.sample.subject}"
+def spoils_trend(result: LifeResult) -> bool:
+    """Return whether a misfit makes even 'wearing out' misleading, as it holds for only some failures."""
+    modes, bend = result.mode_shapes, _bent(result)
+    return (modes is not None and modes.clear and modes.shapes[0][1] <= 1) or (
+        bend is not None and bend.form == LEVELS_OFF
+    )
+
+
+def misfit_lead(result: LifeResult, subject: str) -> str:
+    """Return the headline's warning if one curve does not describe the data, and otherwise ''."""
     if not result.fit.components and (modes := mixed_modes(result)):
         return f"{subject} fail in ways that age differently: {modes}. Judge each failure mode by itself."
     if bend := _bent(result):
