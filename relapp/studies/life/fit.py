@@ -133,7 +133,7 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     data = life_data(snapshot, settings)
     data, fit = fit_data(_first_failures(data) if settings.model == SHARE else data, settings, progress)
     progress.report("Summarising the data")
-    result = LifeResult(fit, _sample(data, settings.confidence), tuple(data.rows.covariates))
+    result = LifeResult(fit, summarise(data, settings.confidence), tuple(data.rows.covariates))
     if fit.model is not None:
         result = _described(result, data, fit.model, settings, progress)
     if settings.compare:
@@ -164,7 +164,7 @@ def _tested(result: LifeResult, rows: Lifetimes, settings: LifeSettings, progres
     return replace(result, mode_shapes=modes, bend=None if result.steps else bend(rows, progress))
 
 
-def _sample(data: LifeData, confidence: float) -> Sample:
+def summarise(data: LifeData, confidence: float) -> Sample:
     rows = data.rows
     exposure = float(rows.count @ (rows.midpoint - rows.entry))
     repairable = rows.repairable and not (data.recipe and data.recipe.restart)
