@@ -170,3 +170,8 @@ def test_the_command_ranks_it_first_for_a_bad_batch(run, write):
     assert printed["distributions"][0]["name"].startswith("Limited-share")
     assert printed["distributions"][0]["b10"] is None
     assert any("--model weibull-share" in note for note in printed["notes"])
+
+
+def test_the_plan_declines_it_and_says_why(run, sample):
+    run("fit", sample, "--type", "relay", "--model", "weibull-share", "--save", "Batch", code=1)
+    assert "'Batch' is not used. A model in which only a share" in " ".join(run("plan", sample).out.split())

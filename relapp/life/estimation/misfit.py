@@ -68,7 +68,10 @@ def mode_shapes(data: Lifetimes, progress: Progress) -> ModeShapes | None:
         return None
     codes, names = data.mode.codes, data.mode.levels
     rows = replace(data.plain(), time=data.midpoint, upper=None)
-    counts = np.bincount(codes, rows.failed, len(names))
+    counts = np.bincount(codes, rows.failed, len(names)).astype(np.float64)
+    # A mode that is found only at inspections would differ from the dated ones for that reason alone.
+    inside = np.bincount(codes, data.failed * (data.latest > data.time), len(names))
+    counts *= (inside > counts / 2) == (inside.sum() > counts.sum() / 2)
     separate, shapes = 0.0, {}
     for code in np.argsort(-counts, kind="stable")[:MOST_MODES].tolist():
         if counts[code] >= LEAST_OF_MODE and names[code] != NOT_RECORDED:

@@ -104,6 +104,7 @@ def rank_regression(data: Lifetimes, on: str, shape: float | None = None) -> Lif
         return _result(data, shape, float(np.exp(x.mean() - y.mean() / shape)), fixed=fixed)
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # `_result` turns down a scale that is not finite
 def grey_model(data: Lifetimes) -> LifeFit:
     """The three-parameter Weibull by the grey model GM(1,1) (Zhao et al.).
 

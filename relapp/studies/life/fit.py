@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relapp.arrays import Floats
+from relapp.errors import InputError
 from relapp.life import diagnostics, observed
 from relapp.life.bounds import RatioBounds, fisher_parameters, has_ratio_bounds
 from relapp.life.episodes import episodes
@@ -98,10 +99,15 @@ class LifeResult:
 
 
 def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tuple[LifeData, LifeFit]:
-    """Fit the model, and return the data that were used together with the fit.
+    """Fit a model of all the failures, as the plan needs, and return the data used together with the fit.
 
     Of the default terms, `age` is given up if it leaves the likelihood with no maximum.
     """
+    if settings.model == SHARE:
+        raise InputError(
+            "A model in which only a share can fail says nothing of repeated failures or of wear-out, which "
+            "a plan needs. Choose another model for the plan."
+        )
     fit = fit_life(data.rows, settings.model, settings.method, settings.options, progress)
     if data.recipe is None or data.records is None or "age" not in data.recipe.covariates:
         return data, fit
@@ -131,7 +137,7 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     normal_score(settings.confidence)
     progress.report("Preparing the data")
     data = life_data(snapshot, settings)
-    data, fit = fit_data(_first_failures(data) if settings.model == SHARE else data, settings, progress)
+    data, fit = (_fit_first_failures if settings.model == SHARE else fit_data)(data, settings, progress)
     progress.report("Summarising the data")
     result = LifeResult(fit, summarise(data, settings.confidence), tuple(data.rows.covariates))
     if fit.model is not None:
@@ -145,13 +151,14 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     return result
 
 
-def _first_failures(data: LifeData) -> LifeData:
-    """Return the data up to each unit's first failure, after which it is known to be one that can fail."""
-    later = after_repair(data.rows)
-    if not later.any():
-        return data
-    note = "This model describes first failures, so each unit's records after its first are left out."
-    return replace(data, rows=replace(data.rows.take(~later), notes=(*data.rows.notes, note)))
+def _fit_first_failures(
+    data: LifeData, settings: LifeSettings, progress: Progress
+) -> tuple[LifeData, LifeFit]:
+    """Fit the data up to each unit's first failure, after which it is known to be one that can fail."""
+    if (later := after_repair(data.rows)).any():
+        note = "This model describes first failures, so each unit's records after its first are left out."
+        data = replace(data, rows=replace(data.rows.take(~later), notes=(*data.rows.notes, note)))
+    return data, fit_life(data.rows, settings.model, settings.method, settings.options, progress)
 
 
 def _tested(result: LifeResult, rows: Lifetimes, settings: LifeSettings, progress: Progress) -> LifeResult:
