@@ -6,34 +6,33 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
-    QAction,
     QContextMenuEvent,
     QGuiApplication,
     QImage,
     QKeyEvent,
+    QKeySequence,
     QMouseEvent,
     QPainter,
     QPen,
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from relapp.errors import InputError
-from relapp.files import replacing, safe_name
 from relapp.report.charts import Axis, Bars, Chart, Line, Points
 from relapp_ui.charts.caption import Caption
+from relapp_ui.charts.saving import picture_button, picture_file, save_picture, sharp_image
 from relapp_ui.charts.scales import ScaleAxis, position, read_out, value_at
 from relapp_ui.charts.series import items, view_range
 from relapp_ui.theme import LIGHT, Theme, current_theme
 from relapp_ui.widgets.basic import tip
-from relapp_ui.widgets.dialogs import file_to_save
 
 NEAR = 30
 """Pixels within which the pointer is on a point."""
+SHRINK = 0.8
+"""The size of a chart's text and markers on paper, against the screen."""
 
 
 class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -64,6 +63,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(160, 110)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.button = picture_button(self, "chart", self.copy, self._choose_file, self.see_all)
 
     def show_chart(self, chart: Chart, keep_x: bool = False) -> None:
         assert self._caption is not None
@@ -94,13 +94,13 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             for item in self.plot.items
             if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine)
         }
-        self._stroke_for(1 if self._fixed_theme else self.devicePixelRatioF())
+        self.stroke_for(1 if self._fixed_theme else self.devicePixelRatioF())
 
     @staticmethod
     def _pen(item: Any) -> QPen:
         return QPen(item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"])
 
-    def _stroke_for(self, pixel_ratio: float) -> None:
+    def stroke_for(self, pixel_ratio: float) -> None:
         """pyqtgraph's widths are in the device's own pixels, and so would halve at 200 % scale."""
         for item, width in self._widths.items():
             if (pen := self._pen(item)).widthF() != width * pixel_ratio:
@@ -120,6 +120,10 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def see_all(self) -> None:
         if self.chart.series:
             self.plot.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+
+    def close(self) -> bool:
+        """pyqtgraph's own clears the scene, which deletes items that Python still holds, and can crash."""
+        return QWidget.close(self)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         if self._caption is not None:
@@ -146,7 +150,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         box, key = self.plot.getViewBox(), event.key()
-        if key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
             box.scaleBy(x=0.7 if key == Qt.Key.Key_Plus else 1 / 0.7)
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             box.translateBy(x=box.viewRect().width() * (0.15 if key == Qt.Key.Key_Right else -0.15))
@@ -211,69 +217,38 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return text
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for text, act in (
-            ("&Copy", self.copy),
-            ("&Save as PNG or SVG…", self._choose_file),
-            ("See &all", self.see_all),
-        ):
-            action = QAction(text, menu)
-            action.triggered.connect(lambda _=False, act=act: act())
-            menu.addAction(action)
-        menu.popup(event.globalPos())
+        self.button.menu().popup(event.globalPos())
 
-    def paint_onto(self, painter: QPainter, target: QRectF) -> None:
+    def paint_onto(self, painter: QPainter, target: QRectF, marker_scale: float = 1) -> None:
         """As vectors: pyqtgraph stamps markers from bitmaps unless it is told that it is exporting."""
         marked = [item for item in self.scene().items() if hasattr(item, "setExportMode")]
         for item in marked:
-            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": 1.0})
+            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": marker_scale})
         self.scene().prepareForPaint()
         self.scene().render(painter, target, QRectF(0, 0, self.width(), self.height()))
         for item in marked:
             item.setExportMode(False)
 
     def image(self) -> QImage:
-        image = QImage(self.size() * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
-        self._paint_device(image)
-        return image
+        return sharp_image(self.size(), self._paint_device)
 
     def _paint_device(self, device: Any) -> None:
-        self._stroke_for(device.devicePixelRatioF())
+        self.stroke_for(device.devicePixelRatioF())
         with QPainter(device) as painter:
             whole = QRectF(self.rect())
             painter.fillRect(whole, self._theme.colour("surface"))
             self.paint_onto(painter, whole)
-        self._stroke_for(self.devicePixelRatioF())
+        self.stroke_for(self.devicePixelRatioF())
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.image())
 
     def _choose_file(self) -> None:
-        if path := file_to_save(
-            self,
-            "Save the chart",
-            f"{safe_name(self.chart.title)}.png",
-            "PNG picture (*.png);;SVG drawing (*.svg)",
-        ):
+        if path := picture_file(self, "chart", self.chart.title):
             self.save(path)
 
     def save(self, path: Path) -> None:
-        with replacing(path) as draft:
-            if path.suffix.casefold() == ".svg":
-                drawing = QSvgGenerator()
-                drawing.setFileName(str(draft))
-                drawing.setSize(self.size())
-                drawing.setResolution(self.logicalDpiX())
-                drawing.setViewBox(QRect(0, 0, self.width(), self.height()))
-                self._paint_device(drawing)
-                del drawing  # closes the file, which Windows cannot rename while it is open
-                whole = draft.read_bytes().rstrip().endswith(b"</svg>")
-            else:
-                whole = self.image().save(str(draft), "PNG")  # type: ignore[call-overload]
-            if not whole:
-                raise InputError(f"Cannot write '{path}'. Check that the disk has room.")
+        save_picture(self, path, self.size(), self._paint_device)
 
 
 class ChartPrinter:
@@ -285,10 +260,14 @@ class ChartPrinter:
         self._view.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self._view.show()
 
-    def draw(self, chart: Chart, painter: QPainter, target: QRectF, shrink: float) -> None:
+    def draw(self, chart: Chart, painter: QPainter, target: QRectF, pixel_ratio: float = 1) -> None:
+        """`pixel_ratio` is the number of the device's pixels to each of the target's."""
         view = self._view
-        view.resize(QSize(round(target.width() / shrink), round(target.height() / shrink)))
+        view.resize(QSize(round(target.width() / SHRINK), round(target.height() / SHRINK)))
         view.show_chart(chart)
+        # pyqtgraph sizes strokes and markers in the device's pixels, whatever the painter's scale.
+        scale = max(1, pixel_ratio * SHRINK)
+        view.stroke_for(scale)
         # An axis learns how wide its labels are only by painting them.
         for _ in range(2):
             for layout in (view.plot.layout, view.ci.layout, view.plot.layout):
@@ -298,7 +277,7 @@ class ChartPrinter:
                 for side in ("left", "bottom"):
                     view.plot.getAxis(side).generateDrawSpecs(trial)
         view.see_all()
-        view.paint_onto(painter, target)
+        view.paint_onto(painter, target, scale)
 
     def close(self) -> None:
         self._view.hide()
