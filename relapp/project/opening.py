@@ -9,7 +9,7 @@ from pathlib import Path
 from relapp import paths
 from relapp.errors import InputError
 from relapp.files import OPEN_PROJECTS, SQLITE_MARK, first_bytes, is_open_project
-from relapp.project import format
+from relapp.project import copies, format
 
 
 @contextmanager
@@ -147,7 +147,7 @@ def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqli
     verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
     if verdict != "ok" or version < 1:
         raise damaged(path, "its pages do not fit together")
-    if connection.execute("SELECT 1 FROM sqlite_master WHERE type IN ('trigger', 'view')").fetchone():
+    if copies.has_foreign_programs(connection):
         raise damaged(path, "another program has altered it")
     if version < format.current_version():
         if writing:
