@@ -33,7 +33,7 @@ AS_OF = "2025-12-31"
 TRANSFORMER = "MLB-TX1"
 EXACT_COLOURS = 32
 """So many of the commonest colours are kept however alike they are: the backgrounds, stripes and rules."""
-QUIET, PATIENCE = 1.0, 120.0
+QUIET, PATIENCE = 1.0, 600.0
 """In seconds: how long the window must be idle, which outlasts its timers; and when to give up."""
 
 

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 PAGES = {page: page.read_text(encoding="utf-8") for page in [*DOCS.glob("*.md"), ROOT / "README.md"]}
@@ -27,6 +29,7 @@ def test_the_pictures_are_those_that_the_pages_show_and_are_small():
     assert all(picture.stat().st_size < 150_000 for picture in shown)
 
 
+@pytest.mark.long
 def test_the_tour_quotes_the_figures_of_the_sample(run, sample):
     results = (
         run("report", sample, "--preset", "summary"),
