@@ -131,7 +131,7 @@ def located(ordered: Floats, values: Floats) -> Ints:
     cells = 16 * min(len(ordered), 50_000)
 
     def cell(at: Floats) -> Ints:
-        return ((at - ordered[0]) * (cells / span)).clip(0, cells).astype(np.int64)
+        return np.asarray(((at - ordered[0]) * (cells / span)).clip(0, cells), dtype=np.int64)
 
     before, padded = np.searchsorted(cell(ordered), np.arange(cells + 1)), np.append(ordered, np.nan)
     found = np.empty(len(values), dtype=np.int64)
@@ -142,7 +142,7 @@ def located(ordered: Floats, values: Floats) -> Ints:
         crowded = np.flatnonzero(padded[place] <= block)
         place[crowded] = np.searchsorted(ordered, block[crowded], side="right")
         found[start : start + 32_768] = place
-    return found
+    return np.asarray(found)
 
 
 def totals(groups: Ints, weights: Floats | Flags, size: int) -> Floats:

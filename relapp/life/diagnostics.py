@@ -78,9 +78,9 @@ class Residuals:
     proportionality: tuple[Proportionality, ...]
 
 
-def residuals(data: Lifetimes, model: LifeModel) -> Residuals:
-    """Failures found within an interval count at its middle."""
-    values = model.encode(data.covariates, len(data))
+def residuals(data: Lifetimes, model: LifeModel, values: Floats | None = None) -> Residuals:
+    """`values` are the model's terms in each row. Failures found within an interval count at its middle."""
+    values = model.encode(data.covariates, len(data)) if values is None else values
     multiplier = model.multiplier(values)
     time = data.midpoint
     opening, closing = model.baseline(data.entry), model.baseline(time)

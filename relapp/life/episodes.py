@@ -83,7 +83,8 @@ def _key(device: Ints, day: Floats) -> Floats:
 
 def _split(keys: Floats) -> tuple[Ints, Floats]:
     device = (keys * (1 / _SPAN)).astype(np.int64)
-    day = device * -_SPAN
+    day = device.astype(np.float64)
+    day *= -_SPAN
     day += keys
     day -= _SPAN / 2
     return device, day

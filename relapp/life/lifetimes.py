@@ -80,9 +80,11 @@ class Lifetimes:
     def units(self) -> int:
         if self.unit is None:
             return round(float(self.count.sum()))
-        return round(float(self.count[np.unique(self.unit, return_index=True)[1]].sum()))
+        counts = np.zeros(int(self.unit.max(initial=0)) + 1)
+        counts[self.unit[::-1]] = self.count[::-1]
+        return round(float(counts.sum()))
 
-    @property
+    @cached_property
     def repairable(self) -> bool:
         """Whether any unit is watched on after a failure."""
         if self.unit is None or not len(self):

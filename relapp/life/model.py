@@ -69,12 +69,11 @@ class LifeModel:
 
     def multiplier(self, values: Floats) -> Floats:
         """exp(coef . (Z - centre)) for each column of `values`."""
-        blocks = range(0, max(values.shape[1], 1), 16_384)  # so that no centred copy of the whole is made
-        return np.exp(
-            np.concatenate(
-                [self.coefficients @ (values[:, i : i + 16_384] - self.centre[:, None]) for i in blocks]
-            )
-        )
+        logs = np.empty(values.shape[1])
+        for start in range(0, len(logs), 16_384):  # so that no centred copy of the whole is made
+            rows = slice(start, start + 16_384)
+            logs[rows] = self.coefficients @ (values[:, rows] - self.centre[:, None])
+        return np.exp(logs)
 
     def baseline(self, age: Floats) -> Floats:
         """H(age) at the centre."""

@@ -176,17 +176,16 @@ def mean_cumulative(data: Lifetimes, confidence: float) -> StepCurve:
     return StepCurve("Mean cumulative function", ages[rows], Band(value, value / margin, value * margin))
 
 
-def fleet_history(data: Lifetimes, model: LifeModel, ageing: bool) -> History:
+def fleet_history(data: Lifetimes, model: LifeModel, values: Floats, ageing: bool) -> History:
     """The history whose hazard is the mean hazard of the units at risk at each age, lightly smoothed.
 
-    That is the curve to lay over observed rates. With `ageing`, the term `age` is the completed years of the
+    That is the curve to lay over observed rates; `values` are the terms in each row.
+    With `ageing`, the term `age` is the completed years of the
     clock, and goes on rising past the oldest unit; other terms stay as they were last seen.
     """
     if not model.terms:
         return model.average
-    values = model.encode(data.covariates, len(data))
     age_terms = [i for i, term in enumerate(model.terms) if ageing and term.name == "age"]
-    values[age_terms] = model.centre[age_terms, None]
     oldest = float(data.latest.max())
     starts = np.linspace(0, oldest, 101)[:-1]
     risk = RiskSets(data.entry, data.latest, starts + oldest / 200)
@@ -196,9 +195,12 @@ def fleet_history(data: Lifetimes, model: LifeModel, ageing: bool) -> History:
         return model.average
     distance = (np.clip(np.arange(100), seen[0], seen[-1])[:, None] - seen) ** 2.0
     kernel = np.exp(-(distance - distance.min(axis=1, keepdims=True)) / (2 * 3.0**2))
-    weights = data.count * model.multiplier(values)
+    held = model.parameters.copy()
+    held[[model.baseline_size + place for place in age_terms]] = 0
+    weights = data.count * replace(model, parameters=held).multiplier(values)
     total = kernel @ np.maximum(risk.total(weights)[seen], 1e-12 * weights.min())
     means = np.array([kernel @ risk.total(weights * column)[seen] / total for column in values])
+    means[age_terms] = model.centre[age_terms, None]
     offset = np.log(total / (kernel @ at_risk[seen])) - model.coefficients @ (means - model.centre[:, None])
     if age_terms:
         finer = np.union1d(starts, np.arange(0, 2 * oldest + 30, 0.2))

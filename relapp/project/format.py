@@ -11,6 +11,7 @@ from pathlib import Path
 
 from relapp.files import replacing
 
+Check = Callable[[sqlite3.Connection], object]
 APPLICATION_ID = 0x52454C41  # "RELA"
 
 SCHEMA = """
@@ -57,10 +58,12 @@ def backup_name(path: Path, version: int) -> Path:
     return next(name for name in names if not name.exists())
 
 
-def migrate(connection: sqlite3.Connection, version: int) -> None:
-    """All steps in one transaction."""
+def migrate(connection: sqlite3.Connection, version: int, check: Check | None = None) -> None:
+    """All steps in one transaction, which is undone if the result fails its `check`."""
     with connection:
         connection.execute("BEGIN")
         for step in MIGRATIONS[version - 1 :]:
             step(connection)
         connection.execute(f"PRAGMA user_version = {current_version()}")
+        if check is not None:
+            check(connection)

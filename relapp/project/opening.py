@@ -67,10 +67,10 @@ _OPEN: set[Path] = set()
 """
 
 
-def connect(path: Path, writing: bool) -> sqlite3.Connection:
+def connect(path: Path, writing: bool, check: format.Check | None = None) -> sqlite3.Connection:
     """A writer holds the file's lock until `disconnect`.
 
-    A reader of an older format migrates a copy in memory.
+    A reader of an older format migrates a copy in memory. A migration stands only if it passes `check`.
     """
     if path.resolve() in _OPEN:
         raise InputError(
@@ -91,7 +91,7 @@ def connect(path: Path, writing: bool) -> sqlite3.Connection:
     with explained(path):
         connection = sqlite3.connect(path, timeout=0.3, isolation_level=None, check_same_thread=False)
         try:
-            connection = _prepared(connection, path, writing)
+            connection = _prepared(connection, path, writing, check)
         except BaseException:
             connection.close()
             raise
@@ -105,7 +105,9 @@ def disconnect(connection: sqlite3.Connection, path: Path) -> None:
     _OPEN.discard(path.resolve())
 
 
-def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqlite3.Connection:
+def _prepared(
+    connection: sqlite3.Connection, path: Path, writing: bool, check: format.Check | None
+) -> sqlite3.Connection:
     connection.execute("PRAGMA trusted_schema = OFF")
     if writing:
         connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
@@ -127,5 +129,5 @@ def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqli
             with closing(connection) as original:
                 connection = sqlite3.connect(":memory:", isolation_level=None)
                 original.backup(connection)
-        format.migrate(connection, version)
+        format.migrate(connection, version, check)
     return connection

@@ -117,7 +117,12 @@ class Project:
         self._lock = RLock()
         self._copied: set[str] = set()
         """The tables whose copy was sound when it was read or written."""
-        self._connection = opening.connect(path, writing=True)
+
+        def readable(migrated: sqlite3.Connection) -> None:
+            with _decoding(path):
+                _read_snapshot(migrated, _head(migrated), progress)
+
+        self._connection = opening.connect(path, writing=True, check=readable)
         try:
             with _decoding(path):
                 self._head = _head(self._connection)

@@ -116,5 +116,7 @@ def test_the_fleet_average_follows_kaplan_meier_when_covariates_matter():
     data = lifetimes(np.minimum(time, 2), time < 2, covariates={"x": x})
     model = fit_gphm(data, FitOptions()).model
     curve = observed.survival(data, 0.9).thin()
-    average = Life(model, observed.fleet_history(data, model, ageing=False))
+    average = Life(
+        model, observed.fleet_history(data, model, model.encode(data.covariates, len(data)), ageing=False)
+    )
     assert average.reliability(curve.age).value == approx(curve.band.value, abs=0.01)

@@ -16,12 +16,14 @@ from relapp.life.model import typed_model
 from relapp.planning.exposure import Exposure, Spells
 from relapp.planning.forecast import Demand
 from relapp.planning.hazards import Hazards
+from relapp.planning.model import fitting, likelihood
 from relapp.planning.model.likelihood import Likelihood
 from relapp.planning.replacement import Costs, replacement_age, replacement_ages
 from relapp.report.plan.sections import plan_section
 from relapp.studies.plan.device import device_file
 from relapp.studies.plan.settings import PlanSettings
 from relapp.studies.plan.study import run_plan
+from relapp.studies.sample.fleet import Truth, simulated_fleet
 
 
 def weibull(shape, scale):
@@ -183,3 +185,20 @@ def test_with_no_events_a_reference_rate_is_a_gamma_prior_of_shape_a_half(snapsh
         snapshot, replace(plan.settings, reference_rates={"Relay": 0.02, "transformer": 0, "sf6 breaker": 0})
     )
     assert given.demand(0, 1).stock(0.95)[0] == stats.nbinom(0.5, 0.5 / 4.5).ppf(0.95)
+
+
+def test_a_large_fleets_short_cut_gives_the_same_plan(monkeypatch):
+    snapshot = simulated_fleet(0, 3000, Truth(), recorded_from="2018-01-01")
+    usual = run_plan(snapshot, PlanSettings())
+    monkeypatch.setattr(likelihood, "PART", 1000)
+    monkeypatch.setattr(fitting, "_settle", once(fitting._settle))
+    quick = run_plan(snapshot, PlanSettings())
+    assert quick.demand(0, 1).interval() == pytest.approx(usual.demand(0, 1).interval(), rel=0.01)
+    each, other = (plan.worklist.expected[np.argsort(plan.worklist.name)] for plan in (quick, usual))
+    assert each == pytest.approx(other, rel=0.02)
+
+
+def once(function):
+    """The sample's fit may call it, but a second call would mean that the short cut was given up."""
+    calls = iter([function])
+    return lambda *arguments: next(calls)(*arguments)

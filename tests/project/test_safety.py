@@ -19,8 +19,11 @@ from relapp.errors import InputError
 from relapp.project import format
 from relapp.project.project import Project, read_project
 from relapp.project.state import Edit
+from relapp.report.assemble import study_section
+from relapp.studies.identity import identity
+from relapp.studies.life.saved import load_study, study_titles
 
-FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1.relapp"
+FORMAT_1, CURRENT = (Path(__file__).parents[1] / "fixtures" / f"format-{each}.relapp" for each in (1, 2))
 DYING = """
 import os, sys
 from relapp.progress import Progress
@@ -48,6 +51,11 @@ def python(script, *arguments):
 
 @pytest.fixture
 def project(tmp_path):
+    return Path(shutil.copy(CURRENT, tmp_path / "p.relapp"))
+
+
+@pytest.fixture
+def older(tmp_path):
     return Path(shutil.copy(FORMAT_1, tmp_path / "p.relapp"))
 
 
@@ -67,7 +75,7 @@ def sizes(path):
 def test_a_kill_during_an_import_leaves_the_project_whole(run, project, large):
     before = sizes(project)
     assert python(DYING, "import", project, large).returncode == 9
-    assert project.stat().st_size > FORMAT_1.stat().st_size, "the import had reached the file"
+    assert project.stat().st_size > CURRENT.stat().st_size, "the import had reached the file"
     assert sizes(project) == before
     assert "40,000 new" in run("import", project, large).out
     assert names(project.parent) == ["large.csv", "p.relapp"]
@@ -113,7 +121,7 @@ def test_a_second_instance_is_told_and_changes_nothing(project, large):
     with Project(project):
         done = python("import sys, relapp_ui.entry as e; sys.exit(e.main())", "import", project, large)
     assert (done.returncode, "open in another relapp" in done.stderr) == (2, True)
-    assert project.read_bytes() == FORMAT_1.read_bytes()
+    assert project.read_bytes() == CURRENT.read_bytes()
 
 
 def test_a_read_only_folder_is_named_and_can_still_be_read(run, project, large, monkeypatch):
@@ -126,7 +134,7 @@ def test_a_read_only_folder_is_named_and_can_still_be_read(run, project, large, 
     assert "read-only" in run("import", project, large, code=2).err
     assert "may write to that folder" in run("export", project, project.parent, code=2).err
     assert run("plan", project, "--json").json["devices"]
-    assert project.read_bytes() == FORMAT_1.read_bytes()
+    assert project.read_bytes() == CURRENT.read_bytes()
 
 
 def test_a_newer_format_is_left_alone(run, project, large):
@@ -137,8 +145,9 @@ def test_a_newer_format_is_left_alone(run, project, large):
     assert project.read_bytes() == before
 
 
-def test_a_damaged_project_gets_a_message_and_is_left_alone(project):
-    rng, whole, refused = random.Random(0), FORMAT_1.read_bytes(), 0
+@pytest.mark.parametrize("fixture", [FORMAT_1, CURRENT], ids=["format 1", "format 2"])
+def test_a_damaged_project_gets_a_message_and_is_left_alone(project, fixture):
+    rng, whole, refused = random.Random(0), fixture.read_bytes(), 0
     for _ in range(150):
         place = rng.randrange(len(whole))
         data = (
@@ -153,26 +162,23 @@ def test_a_damaged_project_gets_a_message_and_is_left_alone(project):
     assert refused > 50
 
 
-def test_a_migration_keeps_a_backup_and_a_failed_one_changes_nothing(project, monkeypatch):
-    before = sizes(project)
+def test_a_migration_keeps_a_backup_and_a_failed_one_changes_nothing(older, monkeypatch):
+    before, real = sizes(older), format.MIGRATIONS
     monkeypatch.setattr(
         format, "MIGRATIONS", [lambda c: (c.execute("DROP TABLE head"), c.execute("nonsense"))]
     )
     with pytest.raises(InputError):
-        Project(project)
-    monkeypatch.setattr(
-        format, "MIGRATIONS", [lambda connection: connection.execute("CREATE TABLE later (x)")]
-    )
-    assert (sizes(project), project.read_bytes()) == (before, FORMAT_1.read_bytes())
-    Project(project).close()
-    assert sizes(project) == before and project.read_bytes() != FORMAT_1.read_bytes()
-    monkeypatch.setattr(format, "MIGRATIONS", [])
-    assert sizes(project.with_name("p.format-1-backup.relapp")) == before
+        Project(older)
+    monkeypatch.setattr(format, "MIGRATIONS", real)
+    assert (sizes(older), older.read_bytes()) == (before, FORMAT_1.read_bytes())
+    Project(older).close()
+    assert sizes(older) == before and older.read_bytes() != FORMAT_1.read_bytes()
+    assert sizes(older.with_name("p.format-1-backup.relapp")) == before
 
 
-def test_a_format_1_project_opens_whole(run, project):
+def test_a_format_1_project_opens_whole(run, older):
     """The fixture holds simulated records and the papers' tables. Never write it again."""
-    assert sizes(project) == {
+    assert sizes(older) == {
         "devices": 60,
         "events": 192,
         "inspections": 993,
@@ -181,15 +187,47 @@ def test_a_format_1_project_opens_whole(run, project):
         "rates": 22,
         "fault-cases": 12,
     }
-    text = run("report", project).out
+    text = run("report", older).out
     assert all(
         f"== {title} ==" in text for title in ("Relays", "Small sample", "Rates", "One relay", "Single relay")
     )
     assert "could not" not in text and "2 years to" in text and "DL/T 722" in text
-    with Project(project) as opened:
+    with Project(older) as opened:
         while opened.undo_label:
             opened.undo()
         assert not opened.snapshot.tables
+
+
+@pytest.mark.parametrize(
+    "moment", ["os.fsync = die", "format.MIGRATIONS[:] = [lambda c, add=format.MIGRATIONS[0]: die(add(c))]"]
+)
+def test_a_kill_during_the_migration_loses_nothing(run, older, large, moment):
+    before = sizes(older)
+    script = f"""
+import os, sys
+from relapp.project import format
+from relapp_ui.entry import main
+die = lambda _: os._exit(9)
+{moment}
+main(sys.argv[1:])
+"""
+    assert python(script, "import", older, large).returncode == 9
+    assert sizes(older) == before
+    assert "40,000 new" in run("import", older, large).out
+
+
+def test_a_format_2_project_opens_whole(run, project):
+    """The fixture holds simulated records, the papers' tables, and copies of columns. Never rewrite it."""
+    assert sizes(project) == {
+        **{"devices": 60, "events": 192, "inspections": 993, "tests": 3, "gas": 13, "oil": 5},
+        **{"lifetimes": 10, "rates": 22, "fault-cases": 12},
+    }
+    scenario = run("plan", project, "--json", "--no-back-test").json["scenarios"]["by_value"]
+    assert (scenario["budget"], len(scenario["years"])) == (30_000, 5)
+    snapshot = read_project(project)
+    assert (identity(snapshot).currency, identity(snapshot).company) == ("EUR", "Example Grid")
+    assert all(study_section(load_study(snapshot, key)).parts for key in study_titles(snapshot))
+    assert load_study(snapshot, "study/5").settings.by == "manufacturer"
 
 
 HOSTILE = [
@@ -246,6 +284,6 @@ def test_chinese_prints_or_a_warning_names_the_font(run, hostile, tmp_path, monk
     assert "fonts-wqy-microhei" in run(*arguments, "--author", "\U00012999\U00030000").err
 
 
-def test_a_format_1_project_keeps_the_study_that_planned_it(run, project):
-    types = run("plan", project, "--json").json["types"]
+def test_a_format_1_project_keeps_the_study_that_planned_it(run, older):
+    types = run("plan", older, "--json").json["types"]
     assert [each["model"] for each in types if each["type"] == "relay"] == ["The study 'Relays'"]

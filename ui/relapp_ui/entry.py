@@ -1,5 +1,6 @@
 """The executable's entry point. Qt is imported only for the window, a PDF or a Word file."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -89,6 +90,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if getattr(sys, stream) is None:
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     if not _wants_window(arguments):
+        # A command makes few cycles, and searching for them takes a fifth of the time to load the libraries.
+        gc.set_threshold(200_000)
         return cli.main(arguments, write_pdf, write_docx, read_logo)
     if obstacle := _window_obstacle():
         print(obstacle, file=sys.stderr)

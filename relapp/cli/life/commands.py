@@ -13,7 +13,7 @@ from relapp.life.result import OK, LifeFit
 from relapp.project.project import Project, read_project
 from relapp.project.state import Snapshot
 from relapp.report.assemble import study_section
-from relapp.report.life.comparisons import distribution_advice
+from relapp.report.life.comparisons import life_advice
 from relapp.report.life.fit import life_notes
 from relapp.solvers.comparison import Comparison
 from relapp.studies.life.calculator import Calculation, CalculatorSettings, Maintenance
@@ -70,6 +70,7 @@ def _fit_json(fit: LifeFit) -> dict[str, Any]:
         "shape",
         "scale",
         "location",
+        "share",
         "log_likelihood",
         "coefficients",
         "standard_errors",
@@ -167,7 +168,7 @@ def run_fit(args: Namespace) -> int:
         },
         "paper_models": _candidates_json(others.paper_models),
         "distributions": _candidates_json(others.distributions),
-        "advice": distribution_advice(others.distributions) if others.distributions else None,
+        "advice": life_advice(result),
         "estimators": _candidates_json(others.estimators),
         "modes": {name: _fit_json(fit) for name, fit in others.modes.items()},
         "solvers": _solvers_json(result.solvers),

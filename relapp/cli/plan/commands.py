@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -17,6 +18,7 @@ from relapp.errors import InputError
 from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
 from relapp.planning.worklist import groups
+from relapp.progress import together
 from relapp.project.project import Project, read_project
 from relapp.project.state import Edit, Snapshot
 from relapp.report.assemble import ReportOptions, make_report
@@ -28,7 +30,7 @@ from relapp.report.plan.worklist import MOST_PRINTED, reasons, worklist_rows, wo
 from relapp.studies import records, work
 from relapp.studies.checks import Finding, review_records, set_overrulings
 from relapp.studies.plan import decisions
-from relapp.studies.plan.backtest import BackTest, TrackRecord, run_back_tests
+from relapp.studies.plan.backtest import BackTest, TrackRecord, run_back_tests, track_record, trials
 from relapp.studies.plan.scenarios import plan_scenarios
 from relapp.studies.plan.settings import PlanSettings, plan_settings, unseen_by_plan
 from relapp.studies.plan.study import Plan, TypePlan
@@ -37,6 +39,8 @@ from relapp.studies.records import Population
 from relapp.tables.writer import write_rows
 
 TERMINAL_ROWS = 12
+MANY = 10_000
+"""The devices from which the plan and its back-tests run side by side."""
 
 
 def _forecast(demand: Demand | None) -> dict[str, float | None]:
@@ -198,9 +202,14 @@ def run_check(args: Namespace) -> int:
 
 def run_plan(args: Namespace) -> int:
     snapshot, settings = _as_told(args)
-    plan = planned(snapshot, settings, Population(args.type, args.substation))
+    scope = Population(args.type, args.substation)
+    planning, record = partial(planned, snapshot, settings, scope), None
+    if len(snapshot.table("devices")) >= MANY and not args.no_back_test:
+        *outcomes, plan = together(*trials(snapshot, settings, scope), planning)
+        record = track_record(outcomes) if plan.types else None
+    elif (plan := planning()).types and not args.no_back_test:
+        record = run_back_tests(snapshot, settings, scope)
     status = "ok" if plan.types or (plan.worklist.gas_unit >= 0).any() else "no-estimate"
-    record = run_back_tests(snapshot, settings, plan.scope) if plan.types and not args.no_back_test else None
     if args.back_test and record and not record.tests:
         raise InputError(record.obstacle)
     ahead, asked = scenario_flags.as_told(snapshot, args), scenario_flags.asked_for(snapshot, args)

@@ -61,10 +61,15 @@ class _Part:
         )
         checkpoint()
         device, origin = spells.device[rows], spells.origin[rows]
-        self._cell, self._device, self._period = device * self.periods + period, device, period
+        self._places = (
+            device.astype(np.min_scalar_type(self.size)),
+            period.astype(np.min_scalar_type(self.periods)),
+        )
         self._ageless = np.isnan(origin)
-        self._weight = spells.weight[rows] * reference_age
-        self._flat = np.where(self._ageless, (last - first) / YEAR / reference_age, 0)
+        self._weight = reference_age * (1.0 if (spells.weight == 1).all() else spells.weight[rows])
+        self._flat = (
+            np.where(self._ageless, (last - first) / YEAR / reference_age, 0) if self._ageless.any() else 0.0
+        )
         # An age of 0 gets the logarithm of a tiny number, whose power is 0 at any shape that is tried.
         self._log_low, self._log_high = (
             np.where(self._ageless, 0, np.log(np.maximum((day - origin) / YEAR / reference_age, 1e-200)))
@@ -86,8 +91,9 @@ class _Part:
 
     def expectation(self, parameters: Floats) -> tuple[Expectation, Curvature]:
         shape, size, periods = np.exp(parameters[LOG_SHAPE]), self.size, self.periods
+        device, period = (each.astype(np.intp) for each in self._places)
         own = np.exp(self.design @ parameters[OWN + periods :])
-        factor = self._weight * own[self._device] * np.exp(parameters[OWN : OWN + periods])[self._period]
+        factor = self._weight * own[device] * np.exp(parameters[OWN : OWN + periods])[period]
         if self._health is not None:
             factor *= np.exp(parameters[HEALTH] * self._health)
         checkpoint()
@@ -101,19 +107,19 @@ class _Part:
         mean = aged + flat
         graded = None if self._health is None else mean * self._health
         slopes = np.zeros((size, OWN + periods))
-        slopes[:, OWN:] = np.bincount(self._cell, mean, size * periods).reshape(size, periods)
+        slopes[:, OWN:] = np.bincount(device * periods + period, mean, size * periods).reshape(size, periods)
         parts = {LOG_SHAPE: by_shape} | ({AGELESS: flat} if self._ageless.any() else {})
         parts |= {} if graded is None else {HEALTH: graded}
         for place, part in parts.items():
-            slopes[:, place] = np.bincount(self._device, part, size)
+            slopes[:, place] = np.bincount(device, part, size)
 
         def curvature(weights: Floats) -> Floats:
             checkpoint()
-            by_row, matrix = weights[self._device], np.diag(weights @ slopes)
+            by_row, matrix = weights[device], np.diag(weights @ slopes)
             matrix[LOG_SHAPE, LOG_SHAPE] = by_row @ twice
             for place, part in parts.items():
                 weighted = by_row * part
-                matrix[place, OWN:] = matrix[OWN:, place] = np.bincount(self._period, weighted, periods)
+                matrix[place, OWN:] = matrix[OWN:, place] = np.bincount(period, weighted, periods)
                 if self._health is not None:
                     matrix[place, HEALTH] = matrix[HEALTH, place] = weighted @ self._health
             return matrix
@@ -215,14 +221,17 @@ def _parted(spells: Spells, bounds: Sequence[int]) -> Iterator[Spells]:
 
 def best_theta(counts: Floats, expected: Floats) -> float:
     """The frailty's likeliest shape, given each device's failures and what was expected of it."""
-    from scipy.optimize import minimize_scalar
-    from scipy.special import gammaln
+    from scipy.special import digamma
 
     distinct, times = np.unique(counts, return_counts=True)
 
-    def negative(log_theta: float) -> float:
-        theta = np.exp(log_theta)
-        rising = times @ (gammaln(theta + distinct) - gammaln(theta) - distinct * log_theta)
-        return float((theta + counts) @ np.log1p(expected / theta) - rising)
+    def slope(theta: float) -> float:
+        rising = times @ (digamma(theta + distinct) - digamma(theta))
+        return float(rising + np.sum((expected - counts) / (theta + expected) - np.log1p(expected / theta)))
 
-    return float(np.exp(minimize_scalar(negative, bounds=(-3, 7), options={"xatol": 0.01}).x))
+    # By bisection, since loading SciPy's optimisers takes longer than all the rest of a small plan.
+    low, high = -3.0, 7.0
+    while high - low > 0.01:
+        middle = (low + high) / 2
+        low, high = (middle, high) if slope(np.exp(middle)) > 0 else (low, middle)
+    return float(np.exp((low + high) / 2))

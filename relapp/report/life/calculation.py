@@ -1,5 +1,7 @@
 """A calculation as a section of the report."""
 
+import math
+
 import numpy as np
 
 from relapp import units
@@ -33,11 +35,12 @@ def calculation_section(
 ) -> Section:
     unit, one, chance = result.unit, units.singular(result.unit), result.indices["probability"]
     horizon = f"the next {one}" if settings.horizon == 1 else f"the next {settings.horizon:g} {unit}"
+    remaining = result.indices["remaining_life"].value
     headline = (
         f"At an age of {number(result.age, 3)} {unit}, {result.subject} has a {percent(chance.value)} "
         "chance of failing in "
-        f"{horizon}{span(chance, result.confidence, lambda share, _: percent(share))}, and a mean "
-        f"remaining life of {number(result.indices['remaining_life'].value, 3)} {unit}."
+        f"{horizon}{span(chance, result.confidence, lambda share, _: percent(share))}"
+        + (f", and a mean remaining life of {number(remaining, 3)} {unit}." if remaining < math.inf else ".")
     )
     if best := result.indices.get("replacement_age"):
         headline += (

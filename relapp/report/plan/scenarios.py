@@ -153,7 +153,12 @@ def _money_charts(scenarios: Scenarios) -> list[Chart]:
     ]
     budget = Rule("Budget" + " (assumed)" * scenarios.assumed, scenarios.budget, colour="ink")
     return [
-        Chart("Risk by year", _year_axis(ahead), Axis(f"Expected cost of failures{unit}", low=0), tuple(risk))
+        Chart(
+            "Risk by year: the cost of all failures",
+            _year_axis(ahead),
+            Axis(f"Expected cost of failures{unit}", low=0),
+            tuple(risk),
+        )
     ] * ahead.costed + [
         Chart("Spending by year", _year_axis(ahead), Axis(f"Replacements{unit}", low=0), (*spending, budget))
     ] * bool(spending)

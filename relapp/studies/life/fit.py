@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from relapp.life.model import History, LifeModel
 from relapp.life.observed import ObservedRates, StepCurve
 from relapp.life.result import NO_MAXIMUM, LifeFit
 from relapp.life.robust import robust_covariance
-from relapp.progress import SILENT, Progress
+from relapp.progress import SILENT, Progress, together
 from relapp.project.state import Snapshot
 from relapp.solvers.comparison import Comparison
 from relapp.studies.life.comparisons import (
@@ -34,6 +35,8 @@ from relapp.studies.life.comparisons import (
 from relapp.studies.life.data import LifeData, LifeSettings, life_data
 
 B_LIVES = (0.01, 0.05, 0.10, 0.50)
+MANY_ROWS = 200_000
+"""Above this, the parts of a study that do not need each other run side by side."""
 RATIO_FAILURES, RATIO_ROWS = 100, 30_000
 """Beyond this many failures or rows, likelihood-ratio bounds are slow, and close to Fisher's."""
 TESTED_ROWS = 5_000
@@ -137,9 +140,15 @@ def run_life(snapshot: Snapshot, settings: LifeSettings, progress: Progress = SI
     normal_score(settings.confidence)
     progress.report("Preparing the data")
     data = life_data(snapshot, settings)
-    data, fit = (_fit_first_failures if settings.model == SHARE else fit_data)(data, settings, progress)
-    progress.report("Summarising the data")
-    result = LifeResult(fit, summarise(data, settings.confidence), tuple(data.rows.covariates))
+    fitting = _fit_first_failures if settings.model == SHARE else fit_data
+    (used, fit), sample = together(
+        partial(fitting, data, settings, progress),
+        partial(summarise, data, settings.confidence),
+        worth_it=len(data.rows) > MANY_ROWS,
+    )
+    if used is not data:
+        data, sample = used, summarise(used, settings.confidence)
+    result = LifeResult(fit, sample, tuple(data.rows.covariates))
     if fit.model is not None:
         result = _described(result, data, fit.model, settings, progress)
     if settings.compare:
@@ -182,9 +191,9 @@ def summarise(data: LifeData, confidence: float) -> Sample:
     if not rows.failures:
         return sample
     sample = replace(sample, rates=observed.observed_rates(rows, confidence))
-    curve = observed.survival(rows, confidence)
     if repairable:
         return replace(sample, curve=observed.mean_cumulative(rows, confidence))
+    curve = observed.survival(rows, confidence)
     positions = np.array(diagnostics.plotting_positions(rows, curve))
     return replace(sample, curve=curve.thin(), positions=positions[:, observed.thinned(positions.shape[1])])
 
@@ -211,7 +220,15 @@ def _described(
     """Return `result` with the model's bounds, B-lives, reliabilities and residuals filled in."""
     rows = data.rows
     progress.report("Working out curves and bounds")
-    history = observed.fleet_history(rows, model, ageing=data.recipe is not None and not data.recipe.restart)
+    values = model.encode(rows.covariates, len(rows))
+    residuals, robust_errors, history = together(
+        np.errstate(all="ignore")(partial(diagnostics.residuals, rows, model, values)),
+        lambda: _robust_errors(result.fit, rows) if settings.method == "mle" else {},
+        partial(
+            observed.fleet_history, rows, model, values, data.recipe is not None and not data.recipe.restart
+        ),
+        worth_it=len(rows) > MANY_ROWS,
+    )
     life = Life(model, history, settings.confidence)
     step = observed.round_step(result.sample.oldest / 6)
     ages = step * np.arange(1, math.ceil(result.sample.oldest / step) + 1, dtype=np.float64)
@@ -225,14 +242,15 @@ def _described(
     exact = ratio.parameters() if ratio else {}
     ratio = None if model.family == SHARE else ratio
     fisher = fisher_parameters(model, settings.confidence)
-    spreads = [values.std() for values in model.encode(rows.covariates, len(rows))]
-    result = replace(
+    spreads = [column[:: 1 + len(rows) // MANY_ROWS].std() for column in values]
+    return replace(
         result,
         history=history,
         trend=replace(life, history=observed.one_unit(model, history, ["age"])).trend(
             *_ages_of_interest(rows)
         ),
-        robust_errors=_robust_errors(result.fit, rows) if settings.method == "mle" else {},
+        robust_errors=robust_errors,
+        residuals=residuals,
         parameters={name: Bounded(estimate, exact.get(name)) for name, estimate in fisher.items()},
         steps={
             t.name: 1.0 if t.level or 0.02 < s < 20 else observed.round_step(s)
@@ -247,6 +265,3 @@ def _described(
         ),
         mean_life=life.remaining_life(),
     )
-    progress.report("Checking the residuals")
-    with np.errstate(all="ignore"):
-        return replace(result, residuals=diagnostics.residuals(rows, model))

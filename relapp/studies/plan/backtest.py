@@ -1,5 +1,6 @@
 """Had we planned some years ago, on the records of that day: how would it have turned out?"""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -13,7 +14,7 @@ from relapp.planning.backtest import Comparison, compare
 from relapp.planning.exposure import exposure_of
 from relapp.planning.forecast import Demand
 from relapp.planning.hazards import Hazards
-from relapp.progress import SILENT, Progress, together
+from relapp.progress import SILENT, Progress
 from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import Review, review_records
@@ -26,8 +27,6 @@ from relapp.studies.plan.study import FLEET
 from relapp.studies.plan.transformers import INPUTS, shares
 from relapp.studies.records import Population
 
-MANY = 10_000
-"""The devices from which back-tests run side by side."""
 DATES = 3
 """The earlier dates from which the plan is tried, one window's length apart."""
 
@@ -139,6 +138,44 @@ def _back_test(
     )
 
 
+def _years(settings: PlanSettings) -> float:
+    return settings.back_test or min(max(settings.horizon, 1), 5)
+
+
+def trials(
+    snapshot: Snapshot, settings: PlanSettings, scope: Population, progress: Progress = SILENT
+) -> list[Callable[[], BackTest | str]]:
+    """For each earlier date, the latest first, a task that gives its back-test or says why there is none."""
+    now = review_records(snapshot, settings.dates)
+    events = np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in ("events", "tests")])
+    end = max((each.end for each in now.treatments.values()), default=now.as_of)
+
+    def tried(until: float, cut: float) -> BackTest | str:
+        progress.report(f"Back-testing from {date_of(cut)}")
+        try:
+            test = (
+                _back_test(snapshot, settings, scope, now, cut, until, progress)
+                if (events <= cut).any()
+                else None
+            )
+        except InputError as error:
+            return str(error)
+        why = f"No failure is on record up to {date_of(cut)}, so there is nothing to have planned by."
+        return test or f"{why} Go back fewer years, or import older events."
+
+    days = [end - round(step * _years(settings) * YEAR) for step in range(DATES + 1)]
+    return [partial(tried, until, cut) for until, cut in pairwise(days)]
+
+
+def track_record(outcomes: Iterable[BackTest | str]) -> TrackRecord:
+    tests: list[BackTest] = []
+    for outcome in outcomes:
+        if isinstance(outcome, str):
+            return TrackRecord(tuple(tests), outcome)
+        tests.append(outcome)
+    return TrackRecord(tuple(tests))
+
+
 def run_back_tests(
     snapshot: Snapshot,
     settings: PlanSettings,
@@ -147,35 +184,9 @@ def run_back_tests(
     progress: Progress = SILENT,
 ) -> TrackRecord:
     """The plan as it would have been on several earlier dates, each against what then happened."""
-    years = settings.back_test or min(max(settings.horizon, 1), 5)
 
     def run() -> TrackRecord:
-        now = review_records(snapshot, settings.dates)
-        events = np.concatenate([records.days(snapshot.table(kind)["date"]) for kind in ("events", "tests")])
-        end = max((each.end for each in now.treatments.values()), default=now.as_of)
-        days = [end - round(step * years * YEAR) for step in range(DATES + 1)]
-
-        def tried(until: float, cut: float) -> BackTest | str:
-            """The back-test, or why there is none."""
-            progress.report(f"Back-testing from {date_of(cut)}")
-            try:
-                test = (
-                    _back_test(snapshot, settings, scope, now, cut, until, progress)
-                    if (events <= cut).any()
-                    else None
-                )
-            except InputError as error:
-                return str(error)
-            why = f"No failure is on record up to {date_of(cut)}, so there is nothing to have planned by."
-            return test or f"{why} Go back fewer years, or import older events."
-
-        tasks = [partial(tried, until, cut) for until, cut in pairwise(days)]
-        tests: list[BackTest] = []
-        for test in together(*tasks, worth_it=len(now.devices) >= MANY):
-            if isinstance(test, str):
-                return TrackRecord(tuple(tests), test)
-            tests.append(test)
-        return TrackRecord(tuple(tests))
+        return track_record(task() for task in trials(snapshot, settings, scope, progress))
 
     fitted_by = (
         settings.dates,
@@ -185,4 +196,4 @@ def run_back_tests(
         settings.reference_rates,
     )
     inputs = (*INPUTS, IN_PLAN, *study_titles(snapshot, "life"))
-    return (memo or Memo()).get(("back-tests", scope), snapshot, inputs, (fitted_by, years), run)
+    return (memo or Memo()).get(("back-tests", scope), snapshot, inputs, (fitted_by, _years(settings)), run)

@@ -18,6 +18,7 @@ from relapp.studies.gas import condition
 from relapp.studies.gas import models as gas_models
 from relapp.studies.gas.analysis import GasAnalysis, declare_sealed, mark_treatment
 from relapp.studies.gas.review import OilReview, has_samples, review_oil
+from relapp.studies.identity import identity
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
 from relapp_ui.panels.gas.limits import LimitsDialog
@@ -41,7 +42,7 @@ class _Fleet:
 
 def _fleet(snapshot: Snapshot, progress: Progress) -> _Fleet:
     review = review_oil(snapshot, progress=progress)
-    section, units = fleet_section(review, progress), review.units
+    section, units = fleet_section(review, progress, identity(snapshot).currency), review.units
     table = section.blocks[0]
     assert isinstance(table, DataTable)
     columns = {

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget
 from relapp.errors import InputError
 from relapp.progress import Progress
 from relapp.report.assemble import study_section
+from relapp.studies.identity import identity
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings
 from relapp.studies.life.data import LifeSettings
@@ -136,7 +137,7 @@ class LifePanel(Panel):
             self.view.headline.setText("…")
             self._loading.start(
                 "Drawing the study",
-                lambda _: study_section(studies.load_study(snapshot, key)),
+                lambda _: study_section(studies.load_study(snapshot, key), identity(snapshot).currency),
                 self.view.show_section,
                 self.view.show_message,
             )

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QSlider, QSpinBox, Q
 from relapp.errors import InputError
 from relapp.progress import Progress
 from relapp.report.document import DataTable, Part, Section
+from relapp.report.plan.assumed import assumed_costs
 from relapp.report.plan.scenarios import NAMES, REPLACEMENTS, replacements_table, scenarios_section
 from relapp.studies.plan.scenarios import (
     MOST_YEARS,
@@ -106,7 +107,9 @@ class ScenariosView(QWidget):
             ahead = kept_prospect(snapshot, scope, memo, progress)
             scenarios = run_scenarios(ahead, budget) if ahead else None
             listing = replacements_table(scenarios, detailed) if scenarios else DataTable("", (), ())
-            return ahead, scenarios_section(scenarios, detailed), listing
+            section = scenarios_section(scenarios, detailed)
+            assumed = assumed_costs(ahead.plan) if ahead else ()
+            return ahead, replace(section, notes=(*section.notes, *assumed)), listing
 
         self.view.compute(self._job, "Working out the scenarios", work, lambda found: self._show(*found))
 
