@@ -116,9 +116,16 @@ def _model(document: dict[str, Any]) -> Model:
         if key in document
     }
     if "module" in document:
-        _only(document, ["title", "module", "stage", "as_printed", "target", "target_year"], "The file")
+        _only(
+            document,
+            ["title", "module", "stage", "as_printed", "target", "target_year", "rate_unit"],
+            "The file",
+        )
         layers = TwoLayerModel(
-            _records(Part, document, "module"), _records(Part, document, "stage"), texts.get("title", "")
+            _records(Part, document, "module"),
+            _records(Part, document, "stage"),
+            texts.get("title", ""),
+            rate_unit=document.get("rate_unit", TwoLayerModel.rate_unit),
         ).checked()
         given: dict[str, float] = {
             key: document[key] for key in ("as_printed", "target", "target_year") if key in document
@@ -167,7 +174,7 @@ def _table(record: Any, main: str = "") -> Any:
 def to_toml(model: Model) -> str:
     if isinstance(model, TwoLayerModel):
         document: dict[str, Any] = {
-            key: getattr(model, key) for key in ("title", "as_printed", "target", "target_year")
+            key: getattr(model, key) for key in ("title", "as_printed", "target", "target_year", "rate_unit")
         }
         document |= {
             "module": [_table(part) for part in model.modules],

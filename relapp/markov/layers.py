@@ -15,11 +15,13 @@ from dataclasses import dataclass, replace
 
 from relapp.errors import InputError
 from relapp.markov.model import Index, MarkovModel, State, Transition, require_known
+from relapp.wording import listed
 
 RETRACTED = (
     "The source of this model, Wang et al. 2023, has been retracted. Only its structure is implemented: "
     "its figures are not validated, and the default inputs are illustrative."
 )
+RATE_UNITS = ("per hour", "per day", "per month", "per year")
 PART_FIELDS = ("failure_rate", "coverage", "hidden_rate", "detected_rate", "growth")
 
 
@@ -56,6 +58,8 @@ class TwoLayerModel:
     target: float = 0.9
     """The comprehensive availability to be kept through `target_year`."""
     target_year: int = 10
+    rate_unit: str = RATE_UNITS[0]
+    """That of every rate. Availability depends only on their ratios."""
 
     @property
     def values(self) -> dict[str, float]:
@@ -79,7 +83,7 @@ class TwoLayerModel:
             for layer in (self.modules, self.stages)
         )
         if values["target_year"] % 1:
-            raise InputError("'target_year' must be a whole number of years.")
+            raise InputError("The target's year must be a whole number, such as 10.")
         return replace(
             self,
             modules=modules,
@@ -95,6 +99,8 @@ class TwoLayerModel:
             raise InputError(
                 "Give at least one module, at most 60 modules and stages, and each a name of its own."
             )
+        if self.rate_unit not in RATE_UNITS:
+            raise InputError(f"The unit of the rates must be {listed(map(repr, RATE_UNITS), last='or')}.")
         for part in parts:
             if not 0 <= part.coverage <= 1:
                 raise InputError(
@@ -154,12 +160,12 @@ class TwoLayerModel:
         for i, part in enumerate(layer):
             detected = part.failure_rate * (1 if self.as_printed else part.coverage)
             ways = (
-                ("hidden", part.failure_rate * (1 - part.coverage), part.hidden_rate, -115),
-                ("detected", detected, part.detected_rate, 115),
+                ("hidden", part.failure_rate * (1 - part.coverage), part.hidden_rate, -150),
+                ("detected", detected, part.detected_rate, 150),
             )
             for kind, away, back, y in ways:
                 name = str(len(states))
-                states[name] = State(f"{part.name} {kind}", 150 * (i - (len(layer) - 1) / 2), y)
+                states[name] = State(f"{part.name} {kind}", 190 * (i - (len(layer) - 1) / 2), y)
                 arcs += [Transition("0", name, repr(away)), Transition(name, "0", repr(back))]
         indices = {
             "availability": Index(("0",)),

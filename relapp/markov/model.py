@@ -11,7 +11,7 @@ import numpy as np
 from relapp.arrays import Flags, Floats, Ints
 from relapp.errors import InputError
 from relapp.markov.expression import parse
-from relapp.wording import listed
+from relapp.wording import listed, sentence_case
 
 SHARE = "share"
 """The unit of a coverage: held from 0 to 1, and shown as a percentage."""
@@ -127,7 +127,7 @@ class MarkovModel:
         )
 
     def label(self, parameter: str) -> str:
-        return self.parameters[parameter].label or parameter
+        return self.parameters[parameter].label or sentence_case(parameter.replace("_", " "))
 
     def with_values(self, values: Mapping[str, float | str]) -> "MarkovModel":
         for name in values:

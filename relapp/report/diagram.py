@@ -1,6 +1,7 @@
 """A state diagram as data: where the states stand, and the curves that avoid them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,10 @@ class Node:
     colour: Colour
     probability: str
 
+    @property
+    def title(self) -> str:
+        return state_title(self.name, self.label)
+
 
 @dataclass(frozen=True)
 class Arc:
@@ -46,16 +51,18 @@ class Diagram:
     arcs: tuple[Arc, ...] = ()
     """The arcs, in the order of the model's transitions."""
     legend: tuple[tuple[str, Colour], ...] = ()
+    rate_unit: str = ""
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """The left, top, width and height of the rectangle that holds the diagram."""
         points = np.array([(node.x, node.y) for node in self.nodes] or [(0.0, 0.0)])
-        middles = [
-            (points[arc.source] + points[arc.target]) / 4 + np.array(arc.control) / 2 for arc in self.arcs
+        t, half = _ALONG[:, None], np.array([WIDTH / 2, HEIGHT / 2])
+        curves = [
+            (1 - t) ** 2 * points[arc.source] + 2 * t * (1 - t) * arc.control + t**2 * points[arc.target]
+            for arc in self.arcs
         ]
-        half = np.array([WIDTH / 2, HEIGHT / 2])
-        every = np.vstack([points - half, points + half, *middles])
+        every = np.vstack([points - half, points + half, *curves])
         (left, top), (right, bottom) = every.min(axis=0) - 8, every.max(axis=0) + 8
         return float(left), float(top), float(right - left), float(bottom - top)
 
@@ -145,12 +152,23 @@ def index_title(name: str) -> str:
     return name.replace("_", " ")
 
 
+def state_title(name: str, label: str) -> str:
+    """Return a state's label, after its name if that is a number or a code; or else its name in words."""
+    words = name.replace("_", " ")
+    return f"{words}  {label}" if label and len(name) <= 3 else label or words
+
+
 def chance(probability: float) -> str:
     """Return a probability as text for a state's box."""
     return f"{probability:.6f}" if probability >= 0.01 else f"{probability:.2e}" if probability else "0"
 
 
-def state_diagram(model: MarkovModel, probabilities: Floats | None, title: str = "State diagram") -> Diagram:
+def state_diagram(
+    model: MarkovModel,
+    probabilities: Floats | None,
+    title: str = "State diagram",
+    rate_unit: str = "per hour",
+) -> Diagram:
     """Lay out the model's states and transitions.
 
     A state has the colour of the first index that holds it. A model too large to read has no nodes.
@@ -177,4 +195,5 @@ def state_diagram(model: MarkovModel, probabilities: Floats | None, title: str =
         tuple(nodes),
         tuple(arcs),
         tuple((index_title(name), colour) for name, colour in colours.items()),
+        rate_unit,
     )

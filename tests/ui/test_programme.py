@@ -61,9 +61,9 @@ def test_a_devices_interval_and_the_rules_change_the_list(user, programme):
     user.click("OK")
     user.wait(lambda: listed(programme) == [("R2", "due")])
     user.click("Rules and settings")
-    user.dialog.text.setPlainText("nonsense")
+    user.dialog.grid.item(0, 2).setText("6")
     user.click("OK")
-    assert "The rules" in user.dialog.problem.text
+    assert "with its unit" in user.dialog.problem.text
     user.dialog.rules.choose("dlt995")
     user.click("OK")
     user.wait(lambda: "DL/T 995" in programme.view.headline.text())

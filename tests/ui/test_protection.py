@@ -94,7 +94,8 @@ def test_looking_at_an_interval_in_other_units_changes_nothing(user, panel):
         ("1,5y", 13140, "1.5 years"),
         ("90 days", 2160, "90 days"),
         ("3/2", 13140, "1.5 years"),
-        ("400 * self_check_interval", "400 * self_check_interval", "400 * self_check_interval hours"),
+        ("400 * self_check_interval", "400 * self_check_interval", " hours"),
+        ("400 * [self-check interval]", "400 * self_check_interval", " hours"),
     ],
 )
 def test_an_interval_is_typed_in_any_unit_and_stored_in_its_own(user, panel, typed, value, text):

@@ -3,10 +3,10 @@
 import math
 
 from relapp.choices import SCHEDULES
-from relapp.markov.intervals import duration, fitting_unit
+from relapp.markov.intervals import convert, duration, fitting_unit, span_unit
 from relapp.markov.model import YEAR_HOURS, MarkovModel
 from relapp.report.charts import Axis, Chart, Line
-from relapp.report.diagram import index_title
+from relapp.report.diagram import index_title, state_title
 from relapp.report.document import Block, DataTable, Facts, Heading, Part, part
 from relapp.studies.protection.study import ProtectionResult
 from relapp.wording import percent, sentence_case
@@ -77,13 +77,13 @@ def _stays(result: ProtectionResult) -> DataTable:
     ]
     rows = [
         (
-            plain_title(result.model, name),
+            sentence_case(plain_title(result.model, name)),
             v.frequency * YEAR_HOURS,
             *map(lasting, (v.duration, v.time_to_enter, v.time_to_leave)),
         )
         for name, v in result.visits.items()
     ]
-    return DataTable.of("Frequency and duration, with tests at random and rates per hour", headings, rows)
+    return DataTable.of("Frequency and duration, with tests at random", headings, rows)
 
 
 def indices_part(result: ProtectionResult) -> tuple[Part, ...]:
@@ -98,7 +98,7 @@ def indices_part(result: ProtectionResult) -> tuple[Part, ...]:
     ]
     rows = [
         (
-            plain_title(model, name),
+            sentence_case(plain_title(model, name)),
             "higher" if model.higher_is_better(name) else "lower",
             *(each[name] for each in values),
         )
@@ -117,15 +117,24 @@ def indices_part(result: ProtectionResult) -> tuple[Part, ...]:
     if result.visits:
         blocks.append(_stays(result))
     if result.times is not None and result.transient is not None:
-        lines = []
+        unit = span_unit(float(result.times[-1]), "hours")
+        times, lines = result.times * convert(1.0, "hours", unit), []
         for i, name in enumerate(list(model.indices)[:7]):
             inside = model.members(name)
             title = f"1 - {plain_title(model, name)}" if inside[0] else plain_title(model, name)
             shares = result.transient[:, inside != inside[0]].sum(axis=1)
-            lines.append(Line(title, result.times, shares, i, dashed=i % 2 == 1))
+            lines.append(Line(sentence_case(title), times, shares, i, dashed=i % 2 == 1))
+        first, state = next(iter(model.states.items()))
+        start = state.label or state_title(first, "")
         least = min((float(line.y[-1]) for line in lines if line.y[-1] > 0), default=1.0)
         y = Axis("Probability", "log", least / 1000)
         blocks.append(
-            Chart("From a start in the first state", Axis("Time (hours)", "log"), y, tuple(lines), wide=True)
+            Chart(
+                f"How the indices settle, starting from '{start}'",
+                Axis(f"Time ({unit})", "log"),
+                y,
+                tuple(lines),
+                wide=True,
+            )
         )
     return part("Indices", *blocks)

@@ -10,8 +10,9 @@ from relapp.choices import SCHEDULES
 from relapp.markov import intervals
 from relapp.markov.model import SHARE, MarkovModel
 from relapp.markov.optimise import Optimum
+from relapp.markov.titles import following
 from relapp.report.charts import Axis, Bars, Chart, Line, Points, Rule, Series
-from relapp.report.diagram import index_title, state_diagram
+from relapp.report.diagram import index_title, state_diagram, state_title
 from relapp.report.document import Block, DataTable, Facts, Heading, Part, Section, Text, part
 from relapp.report.protection.indices import good_way, indices_part, plain_title, stated
 from relapp.studies.protection.study import IntervalStudy, ProtectionResult
@@ -44,6 +45,13 @@ def amount(model: MarkovModel, name: str, value: float) -> str:
     return f"{text} ({intervals.duration(value, own, own)})"
 
 
+def _within(model: MarkovModel, name: str) -> str:
+    """Return a parameter's title for the middle of a sentence, in which MTBF keeps its capitals."""
+    return " ".join(
+        word.lower() if word[1:] == word[1:].lower() else word for word in model.label(name).split()
+    )
+
+
 def _loss_title(model: MarkovModel, index: str) -> str:
     return f"1 - {index_title(index)}" if model.higher_is_better(index) else index_title(index)
 
@@ -74,7 +82,7 @@ def _verdict(result: ProtectionResult, name: str, best: Optimum) -> str:
 
 def _advice(result: ProtectionResult, study: IntervalStudy, index: str) -> str:
     model, name = result.model, study.parameter
-    label, schedule = model.label(name).lower(), "fixed" if "fixed" in study.optima else "random"
+    label, schedule = _within(model, name), "fixed" if "fixed" in study.optima else "random"
     best = study.optima[schedule]
     if best.value is None or best.near is None or best.index is None:
         return (
@@ -167,7 +175,7 @@ def _curve(result: ProtectionResult, study: IntervalStudy, index: str, main: boo
         model.label(name) + (f" ({unit})" if unit and unit != SHARE else ""),
         "percent" if unit == SHARE else "log" if study.grid[0] > 0 else "linear",
     )
-    against = f" against the {model.label(name).lower()}" + (f": {way}" if main else "")
+    against = f" against the {_within(model, name)}" + (f": {way}" if main else "")
     return Chart(f"{title}{against}", x, y, tuple(series), wide=main)
 
 
@@ -230,9 +238,9 @@ def _sensitivity(result: ProtectionResult) -> Chart | None:
     bars = Bars(
         "", np.arange(len(largest), dtype=np.float64), np.array([value for _, value in largest]), across=True
     )
-    x = Axis(f"Change of {_loss_title(result.model, result.index)}, in %, for 1 % more: lower is better")
+    x = Axis(f"Change of {_loss_title(result.model, result.index)}, in %: lower is better")
     return Chart(
-        "Elasticities",
+        "What matters most: the effect of 1 % more of each parameter",
         x,
         Axis(labels=tuple(result.model.label(name) for name, _ in largest)),
         (bars,),
@@ -265,12 +273,10 @@ def _scenarios(result: ProtectionResult) -> list[Block]:
             for scenario, best, states in scenarios
         ]
         blocks.append(
-            DataTable.of(
-                f"Best {model.label(name).lower()} by coverage, with tests at random", headings, rows
-            )
+            DataTable.of(f"Best {_within(model, name)} by coverage, with tests at random", headings, rows)
         )
         if held := [
-            f"{model.label(key).lower()} {amount(model, key, scenarios[0][0].set[key])}"
+            f"{_within(model, key)} {amount(model, key, scenarios[0][0].set[key])}"
             for key in keys
             if key not in varying
         ]:
@@ -278,53 +284,41 @@ def _scenarios(result: ProtectionResult) -> list[Block]:
     return blocks
 
 
-def _definition(result: ProtectionResult) -> tuple[Part, ...]:
+def _value_in_words(result: ProtectionResult, name: str) -> str:
+    model = result.model
+    unit, follows = model.parameters[name].unit, following(model, name)
+    text = brief(model, name, result.values[name]) if unit == SHARE or units.time_unit(unit) else ""
+    return ". ".join(filter(None, (text, follows)))
+
+
+def _definition(result: ProtectionResult, names: bool) -> tuple[Part, ...]:
     model, schedules = result.model, sorted(result.probabilities)
-    given = [(name, p) for name, p in model.parameters.items() if p.group != "derived"]
-    parameters = [
-        (
-            p.label,
-            name,
-            result.values[name],
-            "" if p.unit == SHARE else p.unit,
-            brief(model, name, result.values[name]) if p.unit == SHARE or units.time_unit(p.unit) else "",
-        )
-        for name, p in given
-    ]
-    states: tuple[Any, ...] = (
-        tuple(model.states),
-        tuple(state.label for state in model.states.values()),
-        *(result.probabilities[each] for each in schedules),
+    given = {name: p for name, p in model.parameters.items() if p.group != "derived"}
+    parameters: dict[Heading, Any] = {
+        Heading("Parameter"): map(model.label, given),
+        **({Heading("Name"): given} if names else {}),
+        Heading("Value", "precise"): (result.values[name] for name in given),
+        Heading("Unit"): ("" if p.unit == SHARE else p.unit for p in given.values()),
+        Heading("That is"): (_value_in_words(result, name) for name in given),
+    }
+    labels = tuple(state.label for state in model.states.values())
+    states: dict[Heading, Any] = (
+        {Heading("State"): tuple(model.states), Heading("Meaning"): labels}
+        if names
+        else {Heading("State"): tuple(map(state_title, model.states, labels))}
     )
+    states |= {Heading(SCHEDULES[each], "precise"): result.probabilities[each] for each in schedules}
+    rows = list(zip(*parameters.values(), strict=True))
     return part(
         "Parameters and states",
         Facts("", (("Model", model.about),)) if model.about else None,
-        DataTable.of(
-            "Parameters",
-            [
-                Heading("Parameter"),
-                Heading("Name"),
-                Heading("Value", "precise"),
-                Heading("Unit"),
-                Heading("That is"),
-            ],
-            parameters,
-        )
-        if given
-        else None,
-        DataTable(
-            "State probabilities",
-            (
-                Heading("State"),
-                Heading("Meaning"),
-                *(Heading(SCHEDULES[each], "precise") for each in schedules),
-            ),
-            states,
-        ),
+        DataTable.of("Parameters", list(parameters), rows) if given else None,
+        DataTable("State probabilities", tuple(states), tuple(states.values())),
     )
 
 
-def protection_section(result: ProtectionResult, drawn: bool = True) -> Section:
+def protection_section(result: ProtectionResult, drawn: bool = True, names: bool = True) -> Section:
+    """With `names`, the tables also give the names that a model file and the command line use."""
     diagram = (
         state_diagram(result.model, result.probabilities["random"], "State diagram, with tests at random")
         if drawn
@@ -335,6 +329,6 @@ def protection_section(result: ProtectionResult, drawn: bool = True) -> Section:
         *part("Diagram", diagram if diagram and diagram.nodes else None),
         *indices_part(result),
         *part("Sensitivity", _sensitivity(result), *_scenarios(result)),
-        *_definition(result),
+        *_definition(result, names),
     )
     return Section(result.model.title or "Markov model", headline(result), parts, result.notes)

@@ -9,19 +9,26 @@ from relapp.report.document import DataTable, Heading, Section, part
 from relapp.studies.protection.study import forecast, layer_probabilities
 from relapp.wording import percent
 
-PART_HEADINGS = (
-    Heading("Failure rate", "number", "In the same unit of time as the return rates."),
-    Heading("Coverage", "percent", "The share of its failures that are detected."),
-    Heading("Hidden return", "number", "The rate at which a hidden failure is found and mended."),
-    Heading("Detected return", "number", "The rate at which a detected failure is mended."),
-    Heading(
-        "Yearly growth", "number", "The factor on the failure rate from one year to the next, such as 1.01."
-    ),
-)
+
+def part_headings(unit: str) -> tuple[Heading, ...]:
+    """Return a heading for each of `PART_FIELDS`, with the rates in this unit."""
+    return (
+        Heading(f"Failure rate, {unit}", "number", "How often it fails in its first year."),
+        Heading("Coverage", "percent", "The share of its failures that are detected."),
+        Heading(
+            f"Hidden return, {unit}", "number", "The rate at which a hidden failure is found and mended."
+        ),
+        Heading(f"Detected return, {unit}", "number", "The rate at which a detected failure is mended."),
+        Heading(
+            "Yearly growth",
+            "number",
+            "The factor on the failure rate from one year to the next, such as 1.01.",
+        ),
+    )
 
 
 def two_layer_section(model: TwoLayerModel) -> Section:
-    available = forecast(model)
+    available, of_part = forecast(model), part_headings(model.rate_unit)
     years = np.arange(1.0, len(available) + 1)
     change = np.append(np.nan, np.diff(available))
     ranked = sorted(model.modules, key=lambda module: -model.gain(module, model.target_year))
@@ -55,13 +62,13 @@ def two_layer_section(model: TwoLayerModel) -> Section:
         for layer in (model.modules, model.stages)
     ]
     threshold = Heading(
-        "Highest rate at manufacture",
+        f"Highest rate at manufacture, {model.rate_unit}",
         "number",
         "That keeps the target, with the other modules as they are. Empty if even 0 does not.",
     )
     ranking = DataTable.of(
         f"Modules by their effect in year {model.target_year}",
-        [Heading("Module"), PART_HEADINGS[0], Heading("Availability lost", "percent"), threshold],
+        [Heading("Module"), of_part[0], Heading("Availability lost", "percent"), threshold],
         [
             (module.name, module.failure_rate, model.gain(module, model.target_year), model.threshold(module))
             for module in ranked
@@ -69,14 +76,14 @@ def two_layer_section(model: TwoLayerModel) -> Section:
     )
     named = (("Modules", model.modules), ("Test stages", model.stages))
     diagrams = [
-        state_diagram(model.chain(layer), layer_probabilities(model, layer), title)
+        state_diagram(model.chain(layer), layer_probabilities(model, layer), title, model.rate_unit)
         for title, layer in named
         if layer
     ]
     inputs = [
         DataTable.of(
             title,
-            [Heading("Name"), *PART_HEADINGS],
+            [Heading("Name"), *of_part],
             [(p.name, *(getattr(p, name) for name in PART_FIELDS)) for p in layer],
         )
         for title, layer in named

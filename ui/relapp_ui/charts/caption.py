@@ -3,14 +3,16 @@
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from relapp.report.charts import Area, Bars, Chart, Line, Points, Rule, Series
 from relapp_ui.charts.series import pen_of
+from relapp_ui.charts.text import elided, wrapped
 from relapp_ui.theme import LIGHT, Theme, pixel_font
+from relapp_ui.widgets.basic import tip
 
-TITLE, ROW, SAMPLE = 21, 17, 20
+TITLE, TITLE_LINE, ROW, SAMPLE = 21, 15, 17, 20
 
 
 class Caption(pg.GraphicsWidget):  # type: ignore[misc]
@@ -19,6 +21,9 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
         self._title, self._theme = "", LIGHT
         self._entries: list[Series] = []
         self._places: list[QPointF] = []
+        self._names: list[str] = []
+        self.lines: list[str] = []
+        self._font = pixel_font(13, bold=True)
 
     def describe(self, chart: Chart, theme: Theme) -> None:
         drawn = (s for s in chart.series if s.name and not (isinstance(s, Area) and np.isnan(s.lower).all()))
@@ -27,10 +32,20 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
         self._entries = sorted(named.values(), key=lambda series: isinstance(series, Area))
 
     def arrange(self, width: float) -> None:
-        metrics, x, y = QFontMetricsF(pixel_font(11)), 4.0, float(TITLE)
+        """A long title gets smaller type, then a second line. Whatever is still cut short is in a tooltip."""
+        room = width - 18  # the title ends short of the corner, where the chart's button stands
+        for size, most in ((13, 1), (12, 1), (12, 2), (11, 2)):
+            self._font = pixel_font(size, bold=True)
+            self.lines, whole = wrapped(self._title, QFontMetricsF(self._font), room, most)
+            if whole:
+                break
+        metrics, x, y = QFontMetricsF(pixel_font(11)), 4.0, float(TITLE + TITLE_LINE * (len(self.lines) - 1))
+        self._names = [elided(series.name, metrics, width - SAMPLE - 9) for series in self._entries]
+        cut = [series.name for series in self._entries if series.name not in self._names]
+        self.setToolTip(tip("; ".join(cut if whole else [self._title, *cut])))
         self._places = []
-        for series in self._entries:
-            needed = SAMPLE + 5 + metrics.horizontalAdvance(series.name)
+        for name in self._names:
+            needed = SAMPLE + 5 + metrics.horizontalAdvance(name)
             if x > 4 and x + needed > width:
                 x, y = 4.0, y + ROW
             self._places.append(QPointF(x, y))
@@ -39,21 +54,16 @@ class Caption(pg.GraphicsWidget):  # type: ignore[misc]
         self.update()
 
     def paint(self, painter: QPainter, *unused: object) -> None:
-        theme, font = self._theme, pixel_font(13, bold=True)
-        room = self.width() - 14  # the title ends short of the corner, where the chart's button stands
-        while font.pixelSize() > 10 and QFontMetricsF(font).horizontalAdvance(self._title) > room:
-            font.setPixelSize(font.pixelSize() - 1)
+        theme = self._theme
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(theme.colour("ink"))
-        painter.setFont(font)
-        painter.drawText(
-            QPointF(4, 14),
-            QFontMetricsF(font).elidedText(self._title, Qt.TextElideMode.ElideRight, room),
-        )
+        painter.setFont(self._font)
+        for i, line in enumerate(self.lines):
+            painter.drawText(QPointF(4, 14 + TITLE_LINE * i), line)
         painter.setFont(pixel_font(11))
-        for series, place in zip(self._entries, self._places, strict=False):
+        for series, name, place in zip(self._entries, self._names, self._places, strict=False):
             painter.setPen(theme.colour("ink"))
-            painter.drawText(place + QPointF(SAMPLE + 5, 12), series.name)
+            painter.drawText(place + QPointF(SAMPLE + 5, 12), name)
             middle = place + QPointF(SAMPLE / 2, 8)
             if isinstance(series, Line | Rule):
                 pen = pen_of(series, theme)

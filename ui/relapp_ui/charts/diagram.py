@@ -1,43 +1,24 @@
 """Paints a state diagram, for the screen and the PDF."""
 
-import math
-from functools import lru_cache
-
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from relapp.report.diagram import HEIGHT, WIDTH, Arc, Diagram, Node
-from relapp_ui.theme import Theme, pixel_font
+from relapp.report.diagram import Arc, Diagram, Node
+from relapp_ui.charts.diagram_layout import LEGEND as LEGEND
+from relapp_ui.charts.diagram_layout import (
+    Label,
+    arc_points,
+    arrowhead,
+    legend_height,
+    legend_labels,
+    lit_arcs,
+    node_box,
+    node_labels,
+    rate_labels,
+)
+from relapp_ui.theme import Theme
 
-LEGEND = 22.0
-_CENTRED = int(Qt.AlignmentFlag.AlignCenter.value) | int(Qt.TextFlag.TextWordWrap.value)
-
-
-def node_box(node: Node) -> QRectF:
-    return QRectF(node.x - WIDTH / 2, node.y - HEIGHT / 2, WIDTH, HEIGHT)
-
-
-@lru_cache(maxsize=2048)
-def _curve(start: Node, end: Node, control: tuple[float, float]) -> tuple[QPointF, ...]:
-    a, b, c = QPointF(start.x, start.y), QPointF(*control), QPointF(end.x, end.y)
-
-    def at(t: float) -> QPointF:
-        return a * (1 - t) ** 2 + b * (2 * t * (1 - t)) + c * t**2
-
-    def edge(node: Node, inside: float) -> float:
-        box, outside = node_box(node).adjusted(-1, -1, 1, 1), 1 - inside
-        for _ in range(12):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if box.contains(at(middle)) else (inside, middle)
-        return outside
-
-    first, last = edge(start, 0.0), edge(end, 1.0)
-    return tuple(at(first + (last - first) * i / 24) for i in range(25))
-
-
-def arc_points(diagram: Diagram, arc: Arc) -> tuple[QPointF, ...]:
-    """From the edge of one box to the edge of the other."""
-    return _curve(diagram.nodes[arc.source], diagram.nodes[arc.target], arc.control)
+_CENTRED = int(Qt.AlignmentFlag.AlignCenter.value) | int(Qt.TextFlag.TextDontClip.value)
 
 
 def fitted(diagram: Diagram, room: QRectF, largest: float = 1.25) -> QTransform:
@@ -57,12 +38,14 @@ def _paint_arc(painter: QPainter, points: tuple[QPointF, ...], pen: QPen) -> Non
     path = QPainterPath()
     path.addPolygon(QPolygonF(list(points)))
     painter.strokePath(path, pen)
-    tip, way = points[-1], points[-1] - points[-2]
-    way = way / (math.hypot(way.x(), way.y()) or 1)
-    side = QPointF(-way.y(), way.x()) * 3.6
     head = QPainterPath()
-    head.addPolygon(QPolygonF([tip, tip - way * 10 + side, tip - way * 10 - side]))
+    head.addPolygon(arrowhead(points))
     painter.fillPath(head, pen.color())
+
+
+def _paint_label(painter: QPainter, label: Label) -> None:
+    painter.setFont(label.font)
+    painter.drawText(label.box, _CENTRED, label.text)
 
 
 def _paint_node(painter: QPainter, node: Node, theme: Theme, chosen: bool) -> None:
@@ -71,13 +54,8 @@ def _paint_node(painter: QPainter, node: Node, theme: Theme, chosen: bool) -> No
     painter.setBrush(theme.tint(node.colour, 0.2))
     painter.drawRoundedRect(box, 7, 7)
     painter.setPen(theme.colour("ink"))
-    text = f"{node.name}  {node.label}" if node.label and len(node.name) <= 3 else node.label or node.name
-    font = pixel_font(12)
-    painter.setFont(font)
-    shown = QFontMetricsF(font).elidedText(text, Qt.TextElideMode.ElideRight, 1.75 * WIDTH)
-    painter.drawText(box.adjusted(2, 1, -2, -17 if node.probability else -1), _CENTRED, shown)
-    painter.setFont(pixel_font(12, bold=True))
-    painter.drawText(box.adjusted(0, HEIGHT - 20, 0, -2), _CENTRED, node.probability)
+    for label in node_labels(node):
+        _paint_label(painter, label)
 
 
 def paint_diagram(
@@ -87,11 +65,8 @@ def paint_diagram(
     another.
     """
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    lit = [
-        i
-        for i, each in enumerate(diagram.arcs)
-        if i == arc or (arc is None and state in (each.source, each.target))
-    ]
+    lit = lit_arcs(diagram, state, arc)
+    rates = rate_labels(diagram, lit)
 
     def colour(each: Arc) -> str:
         return "bad" if each.target == state else "accent"
@@ -104,49 +79,43 @@ def paint_diagram(
         )
         pen.setStyle(Qt.PenStyle.DashLine if each.scheduled else Qt.PenStyle.SolidLine)
         _paint_arc(painter, arc_points(diagram, each), pen)
+    for i, label in rates.items():
+        if label.leader is not None:
+            ink = theme.colour(colour(diagram.arcs[i]) if lit else "muted")
+            painter.setPen(QPen(ink, 1, Qt.PenStyle.DotLine))
+            painter.drawLine(label.leader)
+            painter.setBrush(ink)
+            painter.drawEllipse(label.leader.p1(), 2, 2)
     for i, node in enumerate(diagram.nodes):
         _paint_node(painter, node, theme, i == state)
-    font = pixel_font(11)
-    painter.setFont(font)
-    taken = [node_box(node) for node in diagram.nodes]
-    for each in (diagram.arcs[i] for i in (lit or range(len(diagram.arcs) * (len(diagram.arcs) <= 16)))):
-        points, width = arc_points(diagram, each), QFontMetricsF(font).horizontalAdvance(each.rate) + 6
-        boxes = [
-            QRectF(points[i].x() - width / 2, points[i].y() - 8, width, 16) for i in (12, 15, 9, 18, 6, 20, 4)
-        ]
-        box = next((box for box in boxes if not any(box.intersects(other) for other in taken)), boxes[0])
-        taken.append(box)
-        painter.fillRect(box, theme.colour("surface", 235))
-        painter.setPen(theme.colour(colour(each) if lit else "muted"))
-        painter.drawText(box, _CENTRED, each.rate)
+    for i, label in rates.items():
+        painter.fillRect(label.box, theme.colour("surface"))
+        painter.setPen(theme.colour(colour(diagram.arcs[i]) if lit else "muted"))
+        _paint_label(painter, label)
 
 
 def paint_whole(
     painter: QPainter, diagram: Diagram, theme: Theme, box: QRectF, legend_size: int = 11
 ) -> None:
     """The legend, and under it all of the diagram, fitted to the box."""
-    paint_legend(painter, diagram, theme, box.left() + 4, box.top(), legend_size)
-    painter.setTransform(fitted(diagram, box.adjusted(0, LEGEND, 0, 0)), True)
+    paint_legend(painter, diagram, theme, box.adjusted(4, 0, -4, 0), legend_size)
+    below = box.adjusted(0, legend_height(diagram, box.width() - 8, legend_size), 0, 0)
+    painter.setTransform(fitted(diagram, below), True)
     paint_diagram(painter, diagram, theme)
 
 
-def paint_legend(
-    painter: QPainter, diagram: Diagram, theme: Theme, left: float, top: float, size: int = 11
-) -> None:
-    font = pixel_font(size)
-    painter.setFont(font)
-    entries = [
-        *diagram.legend,
-        *([("scheduled test", "")] if any(arc.scheduled for arc in diagram.arcs) else []),
-    ]
-    for name, colour in entries:
+def paint_legend(painter: QPainter, diagram: Diagram, theme: Theme, room: QRectF, size: int = 11) -> None:
+    painter.save()
+    painter.translate(room.topLeft())
+    for label, colour in legend_labels(diagram, room.width(), size):
+        left, middle = label.box.left() - 18, label.box.center().y()
         if colour == "":
             painter.setPen(QPen(theme.colour("muted"), 1, Qt.PenStyle.DashLine))
-            painter.drawLine(QPointF(left - 2, top + 10), QPointF(left + 14, top + 10))
-        else:
+            painter.drawLine(QPointF(left - 2, middle), QPointF(left + 14, middle))
+        elif colour is not None:
             painter.setPen(QPen(theme.colour(colour), 1.2))
             painter.setBrush(theme.tint(colour, 0.2))
-            painter.drawRoundedRect(QRectF(left, top + 5, 13, 10), 2, 2)
-        painter.setPen(theme.colour("ink"))
-        painter.drawText(QPointF(left + 18, top + 14), name)
-        left += 30 + QFontMetricsF(font).horizontalAdvance(name)
+            painter.drawRoundedRect(QRectF(left, middle - 5, 13, 10), 2, 2)
+        painter.setPen(theme.colour("muted" if colour is None else "ink"))
+        _paint_label(painter, label)
+    painter.restore()

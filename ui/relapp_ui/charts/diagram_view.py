@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QGuiApplication,
+    QHelpEvent,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
@@ -17,20 +18,14 @@ from PySide6.QtGui import (
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from relapp.report.diagram import Diagram
-from relapp_ui.charts.diagram import (
-    LEGEND,
-    arc_points,
-    fitted,
-    node_box,
-    paint_diagram,
-    paint_legend,
-    paint_whole,
-)
+from relapp_ui.charts.diagram import fitted, paint_diagram, paint_legend, paint_whole
+from relapp_ui.charts.diagram_layout import LEGEND, arc_points, legend_height, node_box
 from relapp_ui.charts.saving import picture_button, picture_file, save_picture, sharp_image
 from relapp_ui.theme import current_theme
+from relapp_ui.widgets.basic import tip
 
 SNAP = 5
 _ARROWS = {
@@ -66,8 +61,15 @@ class DiagramView(QWidget):
         self.button = picture_button(self, "diagram", self.copy, self._choose_file, self.see_all)
 
     @property
+    def _legend(self) -> QRectF:
+        width = self.width() - 36  # short of the corner, where the button stands
+        return QRectF(6, 0, width, legend_height(self.diagram, width))
+
+    @property
     def transform(self) -> QTransform:
-        return self._view or fitted(self.diagram, QRectF(self.rect()).adjusted(4, LEGEND, -4, -4))
+        return self._view or fitted(
+            self.diagram, QRectF(self.rect()).adjusted(4, self._legend.height(), -4, -4)
+        )
 
     def show_diagram(self, diagram: Diagram) -> None:
         if self._grip is not None and self._dragged and self.state is not None:
@@ -106,8 +108,8 @@ class DiagramView(QWidget):
                 painter.setPen(QPen(theme.colour("accent"), 2, Qt.PenStyle.DotLine))
                 painter.drawLine(node_box(self.diagram.nodes[self.state]).center(), self._rubber)
             painter.resetTransform()
-            painter.fillRect(QRectF(0, 0, self.width(), LEGEND), theme.colour("surface", 230))
-            paint_legend(painter, self.diagram, theme, 6, 0)
+            painter.fillRect(QRectF(0, 0, self.width(), self._legend.height()), theme.colour("surface", 230))
+            paint_legend(painter, self.diagram, theme, self._legend)
             if self.hasFocus():
                 painter.setPen(theme.colour("accent"))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -157,6 +159,16 @@ class DiagramView(QWidget):
 
         nearest = min(range(len(self.diagram.arcs)), key=distance, default=None)
         return nearest if nearest is not None and distance(nearest) < 12 else None
+
+    def event(self, event: QEvent) -> bool:
+        """A state's tooltip has its whole title, which its box may have cut short."""
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            state = self._state_at(self.transform.inverted()[0].map(QPointF(event.pos())))
+            QToolTip.showText(
+                event.globalPos(), "" if state is None else tip(self.diagram.nodes[state].title), self
+            )
+            return True
+        return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         place = self._grip = self._place(event)

@@ -8,9 +8,10 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from relapp.arrays import Floats
-from relapp.markov import editing
+from relapp.errors import InputError
+from relapp.markov import editing, titles
 from relapp.markov.model import MarkovModel, State, Transition
-from relapp.report.diagram import MOST_DRAWN, state_diagram
+from relapp.report.diagram import MOST_DRAWN, index_title, state_diagram, state_title
 from relapp_ui.charts.diagram_view import SNAP, DiagramView
 from relapp_ui.widgets.basic import (
     Choice,
@@ -81,16 +82,21 @@ class DiagramEditor(QWidget):
         self.add_transition.setEnabled(len(model.states) > 1)
         self.view.show_diagram(state_diagram(model, probabilities))
 
+    def _state_titles(self) -> dict[str, str]:
+        return {name: state_title(name, state.label) for name, state in self.model.states.items()}
+
     def _describe(self) -> None:
         state, arc = self.view.state, self.view.arc
         name = None if state is None else list(self.model.states)[state]
+        states = self._state_titles()
         transitions = {
-            i: f"{t.source} → {t.target}: {t.rate}"
+            i: f"{states[t.source]} → {states[t.target]}: {titles.with_titles(self.model, t.rate)}"
             for i, t in enumerate(self.model.transitions)
             if name in (t.source, t.target) or i == arc
         }
         self.arcs.offer(
-            {None: "Select a state" if name is None else f"State {name}: all transitions", **transitions}, arc
+            {None: "Select a state" if name is None else f"{states[name]}: all transitions", **transitions},
+            arc,
         )
         for tool in self._needs_selection:
             tool.setEnabled(state is not None or arc is not None)
@@ -137,7 +143,11 @@ class DiagramEditor(QWidget):
 
     def _ask(self, title: str, fields: QFormLayout, make: Callable[[], MarkovModel]) -> None:
         def submit() -> None:
-            self.edited.emit(make(), title)
+            try:
+                changed = make()
+            except InputError as error:
+                raise InputError(titles.in_words(self.model, str(error))) from None
+            self.edited.emit(changed, title)
 
         FormDialog(self, title, "", fields, submit).open()
 
@@ -151,7 +161,7 @@ class DiagramEditor(QWidget):
             QLineEdit(placeholderText="optional", maxLength=40),
         )
         boxes = {
-            key: check_box(key.replace("&", "&&"), old in index.states)
+            key: check_box(index_title(key).replace("&", "&&"), old in index.states)
             for key, index in model.indices.items()
         }
         fields = form(("Name", name), ("Meaning", meaning))
@@ -183,22 +193,37 @@ class DiagramEditor(QWidget):
             if place is None
             else model.transitions[place]
         )
-        states = {name: f"{name}  {state.label}" for name, state in model.states.items()}
+        states = self._state_titles()
         start, end, rate = (
             Choice(states, old.source),
             Choice(states, old.target),
-            QLineEdit(old.rate, placeholderText="such as 1e-4 or 1 / repair_hours"),
+            QLineEdit(
+                titles.with_titles(model, old.rate), placeholderText="such as 1e-4 or 1 / [Repair time]"
+            ),
         )
         schedule = Choice(
             {"": "No"}
-            | {name: f"Every {name}" for name, p in model.parameters.items() if p.group != "derived"},
+            | {
+                name: f"Every {model.label(name)}"
+                for name, p in model.parameters.items()
+                if p.group != "derived"
+            },
             old.schedule,
         )
         offset = NumberField(old.offset)
+        insert = Choice({"": "Choose a parameter"} | {name: model.label(name) for name in model.parameters})
+
+        def put_in() -> None:
+            rate.insert(titles.with_titles(model, insert.value))
+            insert.choose("")
+            rate.setFocus()
+
+        insert.activated.connect(lambda _: put_in())
         fields = form(
             ("From", start),
             ("To", end),
-            ("Rate per hour", rate, "A number, or arithmetic on the model's parameters."),
+            ("Rate per hour", rate, "A number, or arithmetic with parameters in square brackets."),
+            ("Put into the rate", insert),
             (
                 "A scheduled test",
                 schedule,
@@ -212,7 +237,11 @@ class DiagramEditor(QWidget):
                 model,
                 place,
                 Transition(
-                    start.value, end.value, rate.text().strip(), schedule.value, offset.optional() or 0.0
+                    start.value,
+                    end.value,
+                    titles.with_names(model, rate.text().strip()),
+                    schedule.value,
+                    offset.optional() or 0.0,
                 ),
             )
 

@@ -82,7 +82,7 @@ class IntervalField(QWidget):
     def _display(self, value: float | str | None) -> None:
         self._value = value
         if value is None or isinstance(value, str):
-            self._text = value or ""
+            self._text = ""  # the form says in words what the value follows
         else:
             shown = self._to_shown(value)
             short = math.isclose(float(f"{shown:.6g}"), shown, rel_tol=1e-12)
@@ -131,7 +131,7 @@ class IntervalField(QWidget):
                 )
             return self._to_own(float(parsed.values[0]), typed[1])
         if is_arithmetic(text):
-            if self._own in (None, self._showing) or parse(text).names:
+            if self._own in (None, self._showing) or "[" in text or parse(text).names:
                 return text
             return self._to_own(self._worked_out(text), self._showing)
         entered = self.field.optional()

@@ -6,10 +6,21 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
-from relapp.markov.layers import PART_FIELDS, Part, TwoLayerModel
-from relapp.report.protection.two_layer import PART_HEADINGS
+from relapp.markov.layers import PART_FIELDS, RATE_UNITS, Part, TwoLayerModel
+from relapp.report.protection.two_layer import part_headings
 from relapp.studies.protection.study import Protection
-from relapp_ui.widgets.basic import NumberField, add_field, button, check_box, column, form, label, named, row
+from relapp_ui.widgets.basic import (
+    Choice,
+    NumberField,
+    add_field,
+    button,
+    check_box,
+    column,
+    form,
+    label,
+    named,
+    row,
+)
 from relapp_ui.widgets.dialogs import FormDialog
 
 LAYERS = {"modules": "Modules", "stages": "Factory test stages"}
@@ -27,6 +38,8 @@ class LayersForm(QWidget):
         self.as_printed = check_box(
             "Use the formula as printed", help="The paper's formula counts hidden failures twice."
         )
+        self.unit = Choice({unit: unit for unit in RATE_UNITS})
+        self.unit.on_change(self.committed.emit)
         layout = column()
         self.removers = {layer: button("Remove", partial(self.remove, layer)) for layer in LAYERS}
         for layer, title in LAYERS.items():
@@ -38,7 +51,16 @@ class LayersForm(QWidget):
             self.lists[layer].itemActivated.connect(lambda _, layer=layer: self.edit(layer))
             self.lists[layer].setMinimumHeight(80)
             layout.addLayout(column(label(title, "heading"), self.lists[layer], tools))
-        layout.addLayout(form(("Target availability, %", self.target), ("Through year", self.year)))
+        unit_help = (
+            "The unit in which you enter every rate. The numbers and the availability stay as they are."
+        )
+        layout.addLayout(
+            form(
+                ("Rates are", self.unit, unit_help),
+                ("Target availability, %", self.target),
+                ("Through year", self.year),
+            )
+        )
         layout.addWidget(self.as_printed)
         layout.setContentsMargins(0, 0, 8, 0)
         self.setLayout(layout)
@@ -50,10 +72,13 @@ class LayersForm(QWidget):
         for layer, widget in self.lists.items():
             current = max(widget.currentRow(), 0)
             widget.clear()
-            widget.addItems([f"{part.name}: rate {part.failure_rate:g}" for part in getattr(model, layer)])
+            widget.addItems(
+                [f"{part.name}: {part.failure_rate:g} {model.rate_unit}" for part in getattr(model, layer)]
+            )
             widget.setCurrentRow(min(current, widget.count() - 1))
         self.removers["modules"].setEnabled(len(model.modules) > 1)
         self.removers["stages"].setEnabled(bool(model.stages))
+        self.unit.offer({unit: unit for unit in RATE_UNITS}, model.rate_unit)
         self.target.set_value(100 * model.target)
         self.year.set_value(model.target_year)
         self.as_printed.setChecked(model.as_printed)
@@ -65,7 +90,7 @@ class LayersForm(QWidget):
             "target_year": self.year.required(),
             "as_printed": float(self.as_printed.isChecked()),
         }
-        return Protection(self._model.with_values(values))
+        return Protection(replace(self._model, rate_unit=self.unit.value).with_values(values))
 
     def _replace(self, layer: str, places: slice, parts: list[Part], step: str) -> None:
         every = list(getattr(self._model, layer))
@@ -87,8 +112,9 @@ class LayersForm(QWidget):
         old = Part("", 0.001, 0.99, 0.125, 0.125) if new else parts[place]
         name = QLineEdit(old.name, maxLength=40)
         layout, fields = form(("Name", name)), []
-        factors = [100 if heading.form == "percent" else 1 for heading in PART_HEADINGS]
-        for key, heading, factor in zip(PART_FIELDS, PART_HEADINGS, factors, strict=True):
+        headings = part_headings(self._model.rate_unit)
+        factors = [100 if heading.form == "percent" else 1 for heading in headings]
+        for key, heading, factor in zip(PART_FIELDS, headings, factors, strict=True):
             fields.append(NumberField(getattr(old, key) * factor))
             add_field(layout, heading.title + ", %" * (factor > 1), fields[-1], heading.tip)
 

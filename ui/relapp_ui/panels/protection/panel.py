@@ -14,6 +14,7 @@ from relapp.files import safe_name, write_text
 from relapp.markov.files import Model, preset, read_model, to_toml
 from relapp.markov.layers import TwoLayerModel
 from relapp.markov.model import MarkovModel, evaluate
+from relapp.markov.titles import in_words
 from relapp.progress import Progress
 from relapp.project.state import Edit
 from relapp.report.document import Part, Section
@@ -36,7 +37,7 @@ from relapp_ui.widgets.section_view import SectionView
 
 TOML = "Markov model (*.toml)"
 STARTS = {
-    "single-relay": "One relay. Enter its MTBF and self-test coverage, and read off a test interval.",
+    "single-relay": "One relay. Enter its MTBF and self-check coverage, and read off a test interval.",
     "primary-backup": "A line with two relays, and their common failures: 21 states.",
     "stability-control": "Hidden mis-operation and refusal. The default rates are illustrative.",
     "two-layer": "Modules and factory test stages. Its source paper is retracted.",
@@ -212,7 +213,7 @@ class ProtectionPanel(Panel):
 
     def _show_result(self, result: ProtectionResult, complete: bool = False) -> None:
         self._complete = complete
-        section = protection_section(result, drawn=False)
+        section = protection_section(result, drawn=False, names=False)
         parts = {part.title: part for part in section.parts}
         order = [
             "Test intervals",
@@ -226,15 +227,21 @@ class ProtectionPanel(Panel):
         waiting = ("Diagram",) if complete else ("Diagram", "Sensitivity")
         self.view.show_section(
             replace(
-                section, parts=tuple(parts.get(t) or Part(t, ()) for t in order if t in parts or t in waiting)
+                section,
+                notes=tuple(in_words(result.model, note) for note in section.notes),
+                parts=tuple(parts.get(t) or Part(t, ()) for t in order if t in parts or t in waiting),
             )
         )
         self.editor.show_model(result.model, result.probabilities["random"])
         if self._pending_more and not complete:
             self._pending.start()
 
+    def _in_words(self, message: str) -> str:
+        model = self.saved.model if self.saved else None
+        return in_words(model, message) if isinstance(model, MarkovModel) else message
+
     def _refuse(self, why: str) -> None:
-        self.view.show_section(Section("", why))
+        self.view.show_section(Section("", self._in_words(why)))
         if self._running is not None and isinstance(self._running.model, MarkovModel):
             self.editor.show_model(self._running.model, None)
 
@@ -252,7 +259,9 @@ class ProtectionPanel(Panel):
             if isinstance(shown.model, MarkovModel) and (problem := evaluate(shown.model).problem):
                 raise InputError(problem)
         except InputError as error:
-            self.problem.complain(f"{error} The results shown are for the last valid values.")
+            self.problem.complain(
+                f"{self._in_words(str(error))} The results shown are for the last valid values."
+            )
             return None
         self.problem.hide()
         return shown

@@ -4,16 +4,17 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QSlider, QVBoxLayout, QWidget
 
 from relapp import units
 from relapp.errors import InputError
-from relapp.markov import editing, intervals
-from relapp.markov.model import SHARE, MarkovModel, Parameter, check_names
+from relapp.markov import editing, intervals, titles
+from relapp.markov.model import SHARE, MarkovModel, Parameter, check_names, evaluate
 from relapp.report.protection.indices import good_way, plain_title
-from relapp.studies.protection.study import Protection, ProtectionSettings
+from relapp.studies.protection.study import Protection, ProtectionSettings, chosen_index
+from relapp.wording import sentence_case
 from relapp_ui.panels.protection.interval_field import IntervalField, is_arithmetic
 from relapp_ui.widgets.basic import (
     Choice,
@@ -40,18 +41,22 @@ class _Slider(QSlider):
 
 
 class _Row:
-    """One parameter: a field that takes a number or arithmetic and, for the main ones, a slider."""
+    """One parameter: a field that takes a number or arithmetic and, for the main ones, a slider.
 
-    def __init__(self, name: str, parameter: Parameter) -> None:
+    While the value follows from others, the field is empty but for that value in grey, and a note says why.
+    """
+
+    def __init__(self, title: str, parameter: Parameter) -> None:
         self.factor = 100 if parameter.unit == SHARE else 1
         self.interval: IntervalField | None = None
         if own := units.time_unit(parameter.unit):
-            self.interval = IntervalField(parameter.label or name)
+            self.interval = IntervalField(title)
             self.interval.measure_in(own)
-        self.field = self.interval.field if self.interval else named(NumberField(), parameter.label or name)
+        self.field = self.interval.field if self.interval else named(NumberField(), title)
         self.entry: QWidget = self.interval or self.field
         self.entry.setFixedWidth(ENTRY_WIDTH if self.interval else 92)
-        self.field.setToolTip(tip(f"{parameter.help} ({name})".strip()))
+        self.field.setToolTip(tip(f"{parameter.help} Right-click to make it follow another value.".strip()))
+        self.note = label(role="muted")
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, TICKS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -61,8 +66,11 @@ class _Row:
         self.shown: float | str = ""
         self._text = ""
 
-    def show(self, value: float | str) -> None:
-        self.shown, self._text = value, value if isinstance(value, str) else f"{value * self.factor:.8g}"
+    def show(self, value: float | str, now: float, follows: str) -> None:
+        self.shown, self._text = value, "" if isinstance(value, str) else f"{value * self.factor:.8g}"
+        self.field.setPlaceholderText(f"{now * self.factor:.6g}" if follows else "")
+        self.note.setText(follows)
+        self.note.setVisible(bool(follows))
         if self.interval:
             self.interval.show_value(value)
         elif self.field.text() != self._text:
@@ -85,8 +93,13 @@ class _Row:
         else:
             self.field.setText(f"{float(f'{value:.3g}'):g}")
 
-    @property
-    def value(self) -> float | str:
+    def value(self, model: MarkovModel) -> float | str:
+        if not self.field.text().strip() and isinstance(self.shown, str):
+            return self.shown
+        value = self._entered()
+        return titles.with_names(model, value) if isinstance(value, str) else value
+
+    def _entered(self) -> float | str:
         if self.interval:
             value = self.interval.value
             return self.field.required() if value is None else value
@@ -130,9 +143,16 @@ class ParameterForm(QWidget):
                 self.margin,
                 "An interval is nearly as good while the loss is within this share of its least.",
             ),
-            ("Judge by", self.index, "The index to optimise."),
-            ("Also optimise", self.vary, "Any other parameter to draw curves over."),
         )
+        # These two have the whole width, as their entries are long.
+        self._judge = label("Judge by")
+        for caption, choice, help in (
+            (self._judge, self.index, "The index to optimise."),
+            (label("Also optimise"), self.vary, "Any other parameter to draw curves over."),
+        ):
+            named(choice, caption.text()).setToolTip(tip(help))
+            question.addRow(caption)
+            question.addRow(choice)
         for choice in (self.index, self.vary):
             choice.setMinimumContentsLength(6)
             choice.on_change(self.committed.emit)
@@ -151,19 +171,51 @@ class ParameterForm(QWidget):
         if shape != self._shape:
             self._shape = shape
             self._build(shown)
+        values = evaluate(model).values
         for name, parameter in shown.items():
-            self.rows[name].show(parameter.value)
-        self.index.offer(
-            {None: "default"}
-            | {name: f"{plain_title(model, name)}: {good_way(model, name)}" for name in model.indices},
-            settings.index,
-        )
+            self.rows[name].show(parameter.value, float(values[name][0]), titles.following(model, name))
+        self._show_indices(model, settings.index)
         self.vary.offer(
-            {None: "nothing"} | {name: model.label(name) for name, p in shown.items() if not p.range},
+            {None: "Nothing else"} | {name: model.label(name) for name, p in shown.items() if not p.range},
             settings.vary,
         )
         self._show_maximum(model, settings)
         self.margin.set_value(100 * settings.margin)
+
+    def _show_indices(self, model: MarkovModel, wanted: str | None) -> None:
+        """The default index stands for None, so that showing it changes no setting."""
+        used = wanted if wanted in model.indices else chosen_index(model, None)
+        options = {
+            wanted if name == used else name: sentence_case(plain_title(model, name))
+            for name in model.indices
+        }
+        self.index.offer(options or {None: "No index yet"}, wanted)
+        self._judge.setText(f"Judge by ({good_way(model, used)})" if used else "Judge by")
+
+    def field_menu(self, name: str) -> QMenu:
+        """The usual menu of a field, with ways to make its value follow others."""
+        model, field = self._model, self.rows[name].field
+        menu, own = field.createStandardContextMenu(), model.parameters[name]
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addSeparator()
+
+        def enter(arithmetic: str, commit: bool) -> None:
+            field.setText(titles.with_titles(model, arithmetic))
+            field.setFocus()
+            if commit:
+                self.committed.emit()
+
+        alike = [other for other in self.rows if other != name and model.parameters[other].unit == own.unit]
+        same = menu.addMenu("Same as")
+        same.setEnabled(bool(alike))
+        for other in alike:
+            same.addAction(model.label(other).replace("&", "&&"), partial(enter, other, True))
+        if isinstance(own.value, str):
+            menu.addAction("Edit the formula", partial(enter, own.value, False))
+        return menu
+
+    def _pop_up(self, name: str, at: QPoint) -> None:
+        self.field_menu(name).popup(self.rows[name].field.mapToGlobal(at))
 
     def _show_maximum(self, model: MarkovModel, settings: ProtectionSettings) -> None:
         name = intervals.regulated(model, [settings.vary])
@@ -186,16 +238,19 @@ class ParameterForm(QWidget):
             layout.addLayout(grids[more])
         last: QWidget | None = None
         for name, parameter in parameters.items():
-            self.rows[name] = row = _Row(name, parameter)
+            self.rows[name] = row = _Row(self._model.label(name), parameter)
             grid = grids[parameter.group == "more"]
             line = grid.rowCount()
             unit = "%" if parameter.unit == SHARE else "" if row.interval else parameter.unit
-            caption = label((parameter.label or name) + (f", {unit}" if unit else ""))
+            caption = label(self._model.label(name) + (f", {unit}" if unit else ""))
             caption.setToolTip(row.field.toolTip())
             # A field with a unit beside it is wider, and takes the middle column from its caption.
             span = 1 if row.interval else 2
             grid.addWidget(caption, line, 0, 1, span)
             grid.addWidget(row.entry, line, span, 1 + row.slides, 3 - span, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(row.note, line + 1 + row.slides, 0, 1, 3)
+            row.field.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            row.field.customContextMenuRequested.connect(partial(self._pop_up, name))
             if row.interval:
                 row.interval.switched.connect(self.committed)
             row.field.textEdited.connect(lambda _: self.previewed.emit())
@@ -219,7 +274,9 @@ class ParameterForm(QWidget):
 
     def protection(self) -> Protection:
         """The model and settings that the form shows now. A bad entry raises `InputError`."""
-        model = check_names(self._model.with_values({name: row.value for name, row in self.rows.items()}))
+        model = check_names(
+            self._model.with_values({name: row.value(self._model) for name, row in self.rows.items()})
+        )
         return Protection(
             model,
             ProtectionSettings(
@@ -228,24 +285,27 @@ class ParameterForm(QWidget):
         )
 
     def _add(self) -> None:
-        name, value = QLineEdit(placeholderText="such as repair_hours"), NumberField()
+        name, value = QLineEdit(placeholderText="such as Repair time"), NumberField()
         unit = Choice(
             {unit: unit for unit in ("hours", "per hour", "months", "years", "per year")}
             | {SHARE: "%", "": "none"}
         )
 
         def add() -> None:
-            if not name.text().strip():
-                raise InputError("Give the parameter a name.")
-            parameter = Parameter(value.required() / (100 if unit.value == SHARE else 1), unit.value)
-            self.edited.emit(
-                editing.with_parameter(self._model, name.text().strip(), parameter), "Add a parameter"
-            )
+            title = name.text().strip()
+            key = titles.name_for(title)
+            if key in self._model.parameters or title.casefold() in (
+                self._model.label(other).casefold() for other in self._model.parameters
+            ):
+                raise InputError(f"There is a parameter '{title}' already. Choose another name.")
+            size = value.required() / (100 if unit.value == SHARE else 1)
+            parameter = Parameter(size, unit.value, "" if key == title else title)
+            self.edited.emit(editing.with_parameter(self._model, key, parameter), "Add a parameter")
 
         FormDialog(
             self,
             "Add a parameter",
-            "Rates can then use it by its name.",
+            "Rates can then use it by its name, in square brackets.",
             form(("Name", name), ("Value", value), ("Unit", unit)),
             add,
         ).open()

@@ -3,21 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from relapp.choices import TEST_RULES
 from relapp.errors import InputError
+from relapp.files import read_text, write_text
 from relapp.programme.rules import built_in_text, whole_months
 from relapp.project.state import Edit, Snapshot
 from relapp.studies import records
 from relapp.studies.protection.programme import NO_RULE, ProgrammeSettings, programme_settings
 from relapp.wording import counted, listed
+from relapp_ui.panels.protection.rules_grid import RulesGrid
 from relapp_ui.session import Session
-from relapp_ui.widgets.basic import Choice, NumberField, column, form, holder, named, row, scrolling
+from relapp_ui.widgets import dialogs
+from relapp_ui.widgets.basic import (
+    Choice,
+    NumberField,
+    button,
+    column,
+    form,
+    holder,
+    label,
+    named,
+    row,
+    scrolling,
+)
 from relapp_ui.widgets.dialogs import FormDialog, fit_screen
 
 OWN = "own"
+FILES = "Test rules (*.toml)"
 MOST_TYPES = 200
 STAND_INS = {None: "Until tests are imported", True: "Always", False: "Never"}
 
@@ -28,8 +42,16 @@ class RulesDialog(FormDialog):
         stored, types = self._stored, sorted(set(records.device_types(session.snapshot.table("devices"))))
         own = {} if stored.rules in TEST_RULES else {OWN: "Your own"}
         self.rules = Choice(TEST_RULES | own, OWN if own else stored.rules)
-        self.text = named(QPlainTextEdit(stored.text), "The intervals, as TOML")
-        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self._own = stored.text
+        self.grid = RulesGrid(stored.text)
+        tools = row(
+            button("Add an activity", self.grid.add_activity),
+            button("Remove", self.grid.remove_activity),
+            None,
+            button("Load from a file…", self._load_file),
+            button("Save to a file…", self._save_file),
+        )
+        hint = label("Type over an interval to change it, with its unit: 6 years, or 18 months.", "muted")
         self.types = {type: Choice() for type in types[:MOST_TYPES]}
         self.as_of = QLineEdit(stored.as_of or "", placeholderText="today")
         self.stand_ins = Choice(STAND_INS, stored.stand_ins)
@@ -42,7 +64,7 @@ class RulesDialog(FormDialog):
         )
         tabs = QTabWidget()
         tabs.addTab(scrolling(holder(form(*self.types.items()), 10)), "Rule of each type")
-        tabs.addTab(self.text, "Edit the intervals")
+        tabs.addTab(holder(column(hint, self.grid, tools, grow=self.grid), 8), "Edit the intervals")
         tabs.addTab(holder(others, 10), "Date and assumptions")
         body = column(form(("Rules", self.rules)), tabs, grow=tabs)
         super().__init__(parent, "Rules and settings", "", body, self._save)
@@ -50,16 +72,37 @@ class RulesDialog(FormDialog):
         tabs.currentChanged.connect(lambda _: self._offer_rules())
         self._offered: dict[str, str] = {}
         self._offer_rules()
-        fit_screen(self, 760, 480)
+        fit_screen(self, 820, 560)
 
     def _choose_rules(self) -> None:
         name = self.rules.value
-        self.text.setPlainText(self._stored.text if name == OWN else built_in_text(name))
+        self.grid.show_rules(self._own if name == OWN else built_in_text(name))
         self._offer_rules()
+
+    def _load_file(self) -> None:
+        for path in dialogs.files_to_open(self, "Load rules", f"{FILES};;All files (*)")[:1]:
+            try:
+                self.grid.show_rules(text := read_text(path), path.name)
+            except InputError as error:
+                self.problem.complain(str(error))
+                return
+            self._own = text
+            self.rules.offer(TEST_RULES | {OWN: "Your own"}, OWN)
+            self._offer_rules()
+
+    def _save_file(self) -> None:
+        try:
+            settings = self._settings()
+            settings.check()
+            if path := dialogs.file_to_save(self, "Save the rules", "test-rules.toml", FILES):
+                write_text(path, settings.text)
+                self.problem.say("good", f"Saved {path}.")
+        except InputError as error:
+            self.problem.complain(str(error))
 
     def _settings(self) -> ProgrammeSettings:
         """The stored settings with the rules in view, and with each choice that differs from the proposal."""
-        text = self.text.toPlainText()
+        text = self.grid.text
         name = next((name for name in TEST_RULES if built_in_text(name) == text), text)
         chosen = {
             t: box.value for t, box in self.types.items() if box.value != self._offered.get(t, box.value)
@@ -68,8 +111,8 @@ class RulesDialog(FormDialog):
         return replace(self._stored, rules=name)
 
     def _offer_rules(self) -> None:
-        settings = self._settings()
         try:
+            settings = self._settings()
             names = {each.name: each.name for each in settings.table.components}
         except InputError as error:
             self.problem.complain(str(error))
