@@ -1,8 +1,13 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget
 
+from relapp.programme.rules import Activity
+from relapp.studies.protection.programme import ProgrammeSettings, programme_settings
 from relapp.studies.protection.study import load_protection
 from relapp_ui.widgets.basic import NumberField
 
@@ -94,3 +99,26 @@ def test_the_rows_shown_export_as_a_pdf(user, programme, monkeypatch):
     user.wait(path.exists)
     text = " ".join(page.extract_text() for page in PdfReader(path).pages)
     assert "R1" in text and "R3" not in text
+
+
+def test_an_interval_changed_in_the_grid_is_the_users_own_and_goes_to_a_file_and_back(user, programme):
+    user.click("Rules and settings")
+    dialog, standard = user.dialog, ProgrammeSettings().table
+    dialog.findChild(QTabWidget).setCurrentIndex(1)
+    grid = dialog.grid
+    row = grid.findItems("Relay", Qt.MatchFlag.MatchExactly)[0].row()
+    grid.item(row, 2).setText("10 years")
+    grid.setCurrentCell(row, 2)
+    user.click("Add an activity")
+    grid.item(row + 1, 1).setText("trip test")
+    grid.item(row + 1, 2).setText("1.5y")
+    user.click("Save to a file")
+    dialog.rules.choose("dlt995")
+    user.files = [user.folder / "test-rules.toml"]
+    user.click("Load from a file")
+    user.click("OK")
+    rules, relay = programme_settings(user.session.snapshot).table, standard.component("Relay")
+    full = replace(relay.activities[0], months=120, mark="")
+    changed = replace(relay, activities=(full, Activity("trip test", 18)))
+    assert rules.components == tuple(changed if each == relay else each for each in standard.components)
+    assert rules.title == "NERC PRC-005-6 (edited)"

@@ -1,9 +1,23 @@
+import re
+
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QMenu,
+    QTableView,
+    QWidget,
+)
 
-from relapp.markov.files import preset
+from relapp.choices import PRESETS
+from relapp.markov.files import from_toml, preset
 from relapp.studies.protection.study import Protection, ProtectionSettings, load_protection
+from relapp_ui.charts.diagram_view import DiagramView
+from relapp_ui.charts.view import ChartView
 
 
 @pytest.fixture
@@ -205,3 +219,96 @@ def test_a_transition_is_offered_only_between_two_states(user, panel):
         panel.editor.delete()
         user.wait()
     assert not panel.editor.add_transition.isEnabled()
+
+
+def visible_texts(root):
+    for widget in root.findChildren(QWidget):
+        if not widget.isVisible():
+            continue
+        yield widget.toolTip()
+        if isinstance(widget, QLabel | QAbstractButton | QLineEdit):
+            yield widget.text()
+        if isinstance(widget, QLineEdit):
+            yield widget.placeholderText()
+        elif isinstance(widget, QComboBox):
+            yield from map(widget.itemText, range(widget.count()))
+        elif isinstance(widget, QListWidget):
+            yield from (widget.item(i).text() for i in range(widget.count()))
+        elif isinstance(widget, QTableView):
+            cells = widget.model()
+            for k in range(cells.columnCount()):
+                yield str(cells.headerData(k, Qt.Orientation.Horizontal))
+                yield from (str(cells.index(i, k).data()) for i in range(cells.rowCount()))
+        elif isinstance(widget, ChartView):
+            chart = widget.chart
+            yield from (chart.title, chart.x.title, chart.y.title, *chart.y.labels)
+            yield from (series.name for series in chart.series)
+        elif isinstance(widget, DiagramView):
+            yield from (node.title for node in widget.diagram.nodes)
+            yield from (name for name, _ in widget.diagram.legend)
+
+
+def assert_in_words(root):
+    assert [text for text in visible_texts(root) if re.search(r"\w_\w|time units", text)] == []
+
+
+UNLABELLED = """
+parameters.fail_rate = 1e-4
+parameters.spare_rate = "2 * fail_rate"
+parameters.no_rate = 0
+parameters.test_gap = { value = 900, range = [10, 1e5] }
+indices = { in_service = ["all_well"], out_of_use = ["has_failed"] }
+transition = [
+    { from = "all_well", to = "has_failed", rate = "spare_rate" },
+    { from = "has_failed", to = "all_well", rate = "1 / test_gap", schedule = "test_gap" },
+    { from = "all_well", to = "never_met", rate = "no_rate" },
+    { from = "never_met", to = "all_well", rate = 1 },
+]
+"""
+
+
+@pytest.mark.parametrize("name", [*PRESETS, "blank", "unlabelled"])
+def test_no_internal_name_is_shown(user, panel, name):
+    panel.add(Protection(from_toml(UNLABELLED) if name == "unlabelled" else preset(name)))
+    view = panel.layers_view if name == "two-layer" else panel.view
+    user.wait(lambda: view.section is not None)
+    panel.form.show_more.setChecked(True)
+    for tab in range(view.tabs.count()):
+        view.tabs.setCurrentIndex(tab)
+        user.wait()
+        assert_in_words(panel)
+    if name != "two-layer":
+        view.open_tab("Diagram")
+        for state in range(len(panel.editor.model.states)):
+            panel.editor.view.select(state)
+            assert_in_words(panel.editor)
+        before = stored(user).transitions
+        panel.editor.edit_transition(0)
+        assert_in_words(user.dialog)
+        user.click("OK")
+        assert stored(user).transitions == before
+
+
+def test_a_value_that_follows_another_says_so_and_can_be_freed_and_tied_again(user, panel):
+    user.click("Primary and back-up")
+    row = panel.form.rows["mtbf_backup"]
+    enter(user, panel.form.rows["mtbf_primary"].field, "40")
+    assert (row.field.text(), row.field.placeholderText(), row.note.text()) == (
+        "",
+        "40",
+        "Same as Primary MTBF",
+    )
+    enter(user, row.field, "60")
+    assert stored(user).parameters["mtbf_backup"].value == 60 and row.note.isHidden()
+    menu = panel.form.field_menu("mtbf_backup")
+    menu.findChild(QMenu).actions()[0].trigger()
+    user.wait(lambda: stored(user).parameters["mtbf_backup"].value == "mtbf_primary")
+    enter(user, panel.form.rows["self_check_primary"].field, "90")
+    assert "Lower Primary self-check coverage or Primary monitoring coverage" in panel.problem.text
+
+
+def test_the_two_layer_rates_take_the_unit_chosen(user, panel):
+    user.click("Two-layer")
+    panel.layers.unit.choose("per year")
+    user.wait(lambda: stored(user).rate_unit == "per year")
+    assert "Failure rate, per year" in visible_texts(panel)
