@@ -17,6 +17,8 @@ MOST_DRAWN = 120
 _BENDS = np.array(
     [0.0, *(side * size for size in (18, 36, 58, 84, 115, 140, 165, 195, 220, 250, 290) for side in (1, -1))]
 )
+_RATE_ROOM = np.array([70.0, 14.0])
+"""Kept on each side of an arc's middle, so that its rate can stand beside it."""
 _ALONG = np.linspace(0, 1, 30)[1:-1]
 
 
@@ -62,7 +64,8 @@ class Diagram:
             (1 - t) ** 2 * points[arc.source] + 2 * t * (1 - t) * arc.control + t**2 * points[arc.target]
             for arc in self.arcs
         ]
-        every = np.vstack([points - half, points + half, *curves])
+        middles = np.array([curve[len(curve) // 2] for curve in curves]).reshape(-1, 2)
+        every = np.vstack([points - half, points + half, *curves, middles - _RATE_ROOM, middles + _RATE_ROOM])
         (left, top), (right, bottom) = every.min(axis=0) - 8, every.max(axis=0) + 8
         return float(left), float(top), float(right - left), float(bottom - top)
 
@@ -127,6 +130,7 @@ def route(places: Floats, pairs: list[tuple[int, int]]) -> list[tuple[float, flo
     """
     taken: dict[frozenset[int], list[float]] = {}
     both_ways = set(pairs)
+    apart = 70 if len(pairs) < 12 else 30  # a small diagram has room for a rate between two arcs
     controls = []
     for source, target in pairs:
         start, end = places[source], places[target]
@@ -138,8 +142,8 @@ def route(places: Floats, pairs: list[tuple[int, int]]) -> list[tuple[float, flo
         gaps = np.abs(curves[:, :, None] - others) / [WIDTH / 2 + 6, HEIGHT / 2 + 6]
         side = 1 if source < target else -1
         used = np.array(taken.setdefault(frozenset((source, target)), []))
-        crowded = (np.abs(side * _BENDS[:, None] - used) < 30).any(axis=1) | (
-            (_BENDS == 0) & ((target, source) in both_ways)
+        crowded = (np.abs(side * _BENDS[:, None] - used) < apart).any(axis=1) | (
+            (np.abs(_BENDS) < apart / 2) & ((target, source) in both_ways)
         )
         cost = 150 * (gaps.max(axis=3) < 1).sum(axis=(1, 2)) + 1000 * crowded + np.abs(_BENDS) - (_BENDS > 0)
         best = int(cost.argmin())

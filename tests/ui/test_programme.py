@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from relapp.programme.rules import Activity
 from relapp.studies.protection.programme import ProgrammeSettings, programme_settings
@@ -107,8 +107,13 @@ def test_an_interval_changed_in_the_grid_is_the_users_own_and_goes_to_a_file_and
     dialog.findChild(QTabWidget).setCurrentIndex(1)
     grid = dialog.grid
     row = grid.findItems("Relay", Qt.MatchFlag.MatchExactly)[0].row()
-    grid.item(row, 2).setText("10 years")
     grid.setCurrentCell(row, 2)
+    grid.editItem(grid.currentItem())
+    cell = grid.findChild(QLineEdit)
+    user.qtbot.keyClicks(cell, "10 years")
+    user.qtbot.keyClick(cell, Qt.Key.Key_Return)
+    user.wait(lambda: grid.item(row, 2).text() == "10 years")
+    assert user.dialog is dialog
     user.click("Add an activity")
     grid.item(row + 1, 1).setText("trip test")
     grid.item(row + 1, 2).setText("1.5y")

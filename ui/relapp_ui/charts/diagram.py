@@ -59,14 +59,19 @@ def _paint_node(painter: QPainter, node: Node, theme: Theme, chosen: bool) -> No
 
 
 def paint_diagram(
-    painter: QPainter, diagram: Diagram, theme: Theme, state: int | None = None, arc: int | None = None
+    painter: QPainter,
+    diagram: Diagram,
+    theme: Theme,
+    state: int | None = None,
+    arc: int | None = None,
+    with_rates: bool = True,
 ) -> None:
     """The arcs of the chosen state, or the chosen arc, stand out with their rates: out in one colour, in in
     another.
     """
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     lit = lit_arcs(diagram, state, arc)
-    rates = rate_labels(diagram, lit)
+    rates = rate_labels(diagram, lit) if with_rates else {}
 
     def colour(each: Arc) -> str:
         return "bad" if each.target == state else "accent"

@@ -77,6 +77,11 @@ def lit_arcs(diagram: Diagram, state: int | None, arc: int | None) -> tuple[int,
     )
 
 
+def _line_height(font: QFont) -> int:
+    """Some fonts claim less than an accented capital and a descender need."""
+    return math.ceil(max(QFontMetricsF(font).height(), 1.2 * font.pixelSize()))
+
+
 def node_labels(node: Node) -> tuple[Label, ...]:
     """The state's title over its probability, in the largest type that fits, or else cut short."""
     return _node_labels(node, pixel_font(12).family())
@@ -88,14 +93,14 @@ def _node_labels(node: Node, family: str) -> tuple[Label, ...]:
     for size in _SIZES:
         font, bold = pixel_font(size), pixel_font(size, bold=True)
         metrics, strong = QFontMetricsF(font), QFontMetricsF(bold)
-        below = strong.height() if node.probability else 0.0
-        most = max(int((room.height() - below) / metrics.height()), 1)
+        step, below = _line_height(font), _line_height(bold) if node.probability else 0
+        most = max(int((room.height() - below) / step), 1)
         lines, whole = wrapped(node.title, metrics, room.width(), most)
         if whole and strong.horizontalAdvance(node.probability) <= room.width():
             break
-    top = room.top() + (room.height() - below - len(lines) * metrics.height()) / 2
+    top = room.top() + (room.height() - below - len(lines) * step) / 2
     labels = [
-        Label(line, QRectF(room.left(), top + i * metrics.height(), room.width(), metrics.height()), font)
+        Label(line, QRectF(room.left(), top + i * step, room.width(), step), font)
         for i, line in enumerate(lines)
     ]
     if node.probability:
@@ -130,17 +135,20 @@ def _free(centres: Floats, half: Floats, taken: Floats, bounds: Floats) -> np.ty
     return np.asarray(free & ~(across & down).any(axis=1))
 
 
-def _beside(curve: Floats, half: Floats, others: Floats) -> tuple[Floats, Floats]:
-    """Centres on the curve and touching it on either side, with a cost that is least where it is clearest
-    whose rate it is: near the middle, and over no other labelled arc.
-    """
+def _beside(curve: Floats, half: Floats) -> tuple[Floats, Floats]:
+    """Centres on the curve and touching it on either side, with a cost that is least at its middle."""
     way = curve[2:] - curve[:-2]
     normal = way[:, ::-1] * [-1, 1] / np.maximum(np.hypot(*way.T), 1e-9)[:, None]
     aside = normal / np.maximum((np.abs(normal) / half).max(axis=1), 1e-9)[:, None]
     centres = np.vstack([curve[1:-1] + share * aside for share in (0, 0.6, -0.6, 1, -1)])
     cost = np.add.outer([0, 3, 3, 6, 6], np.abs(np.arange(1, _STEPS) - _STEPS / 2)).ravel()
-    across, down = (np.abs(centres[:, k, None, None] - others[:, :, k]) < half[k] + 2 for k in (0, 1))
-    return centres, cost + 20 * (across & down).any(axis=2).sum(axis=1)
+    return centres, cost
+
+
+def _crossings(centres: Floats, half: Floats, curves: Floats) -> Floats:
+    """How many of the curves run through the box about each centre, and so leave it unclear whose it is."""
+    across, down = (np.abs(centres[:, k, None, None] - curves[:, :, k]) < half[k] + 2 for k in (0, 1))
+    return np.asarray((across & down).any(axis=2).sum(axis=1), dtype=float)
 
 
 def _apart(curve: Floats, half: Floats, taken: Floats, bounds: Floats) -> Floats | None:
@@ -166,11 +174,12 @@ def _rate_labels(diagram: Diagram, shown: tuple[int, ...], family: str) -> dict[
     # Short arcs have the fewest places to choose from, so they choose first.
     for k in np.argsort(np.linalg.norm(curves[:, 0] - curves[:, -1], axis=1), kind="stable"):
         text, curve = diagram.arcs[shown[k]].rate, curves[k]
-        half = np.array([metrics.horizontalAdvance(text) + 4, metrics.height()]) / 2
-        centres, cost = _beside(curve, half, np.delete(curves, k, axis=0))
+        half = np.array([metrics.horizontalAdvance(text) + 4, _line_height(font)]) / 2
+        centres, cost = _beside(curve, half)
         free, leader = _free(centres, half, taken, bounds), None
         if free.any():
-            centre = centres[free][cost[free].argmin()]
+            crossed = _crossings(centres[free], half, np.delete(curves, k, axis=0))
+            centre = centres[free][(cost[free] + 20 * crossed).argmin()]
         elif (away := _apart(curve, half, taken, bounds)) is not None:
             centre, anchor = away, curve[3:-3][np.linalg.norm(curve[3:-3] - away, axis=1).argmin()]
             leader = QLineF(*anchor.tolist(), *np.clip(anchor, away - half, away + half).tolist())

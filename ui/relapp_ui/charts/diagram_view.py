@@ -103,7 +103,9 @@ class DiagramView(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.colour("surface"))
             painter.setTransform(self.transform)
-            paint_diagram(painter, self.diagram, theme, self.state, self.arc)
+            # The rates of a state that is being dragged would jump about, and slow the drag.
+            moving = self._editable and self._dragged and self._grip is not None and self.state is not None
+            paint_diagram(painter, self.diagram, theme, self.state, self.arc, not moving)
             if self._rubber is not None and self.state is not None:
                 painter.setPen(QPen(theme.colour("accent"), 2, Qt.PenStyle.DotLine))
                 painter.drawLine(node_box(self.diagram.nodes[self.state]).center(), self._rubber)

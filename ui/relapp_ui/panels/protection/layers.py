@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QSizePolicy, QWidget
 
 from relapp.markov.layers import PART_FIELDS, RATE_UNITS, Part, TwoLayerModel
 from relapp.report.protection.two_layer import part_headings
@@ -50,6 +50,8 @@ class LayersForm(QWidget):
             )
             self.lists[layer].itemActivated.connect(lambda _, layer=layer: self.edit(layer))
             self.lists[layer].setMinimumHeight(80)
+            # The lists give way, so that the target below them stays in view.
+            self.lists[layer].setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
             layout.addLayout(column(label(title, "heading"), self.lists[layer], tools))
         unit_help = (
             "The unit in which you enter every rate. The numbers and the availability stay as they are."

@@ -57,6 +57,7 @@ class _Row:
         self.entry.setFixedWidth(ENTRY_WIDTH if self.interval else 92)
         self.field.setToolTip(tip(f"{parameter.help} Right-click to make it follow another value.".strip()))
         self.note = label(role="muted")
+        self.note.setContentsMargins(10, 0, 0, 7)  # nearer to its own field than to the next
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, TICKS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
