@@ -52,7 +52,9 @@ class LayersForm(QWidget):
             self.lists[layer].setMinimumHeight(80)
             # The lists give way, so that the target below them stays in view.
             self.lists[layer].setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
-            layout.addLayout(column(label(title, "heading"), self.lists[layer], tools))
+            layout.addLayout(
+                column(label(title, "heading"), self.lists[layer], tools, grow=self.lists[layer]), 1
+            )
         unit_help = (
             "The unit in which you enter every rate. The numbers and the availability stay as they are."
         )
