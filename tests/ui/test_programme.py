@@ -1,8 +1,13 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QTabWidget
 
+from relapp.programme.rules import Activity
+from relapp.studies.protection.programme import ProgrammeSettings, programme_settings
 from relapp.studies.protection.study import load_protection
 from relapp_ui.widgets.basic import NumberField
 
@@ -61,9 +66,9 @@ def test_a_devices_interval_and_the_rules_change_the_list(user, programme):
     user.click("OK")
     user.wait(lambda: listed(programme) == [("R2", "due")])
     user.click("Rules and settings")
-    user.dialog.text.setPlainText("nonsense")
+    user.dialog.grid.item(0, 2).setText("6")
     user.click("OK")
-    assert "The rules" in user.dialog.problem.text
+    assert "with its unit" in user.dialog.problem.text
     user.dialog.rules.choose("dlt995")
     user.click("OK")
     user.wait(lambda: "DL/T 995" in programme.view.headline.text())
@@ -94,3 +99,31 @@ def test_the_rows_shown_export_as_a_pdf(user, programme, monkeypatch):
     user.wait(path.exists)
     text = " ".join(page.extract_text() for page in PdfReader(path).pages)
     assert "R1" in text and "R3" not in text
+
+
+def test_an_interval_changed_in_the_grid_is_the_users_own_and_goes_to_a_file_and_back(user, programme):
+    user.click("Rules and settings")
+    dialog, standard = user.dialog, ProgrammeSettings().table
+    dialog.findChild(QTabWidget).setCurrentIndex(1)
+    grid = dialog.grid
+    row = grid.findItems("Relay", Qt.MatchFlag.MatchExactly)[0].row()
+    grid.setCurrentCell(row, 2)
+    grid.editItem(grid.currentItem())
+    cell = grid.findChild(QLineEdit)
+    user.qtbot.keyClicks(cell, "10 years")
+    user.qtbot.keyClick(cell, Qt.Key.Key_Return)
+    user.wait(lambda: grid.item(row, 2).text() == "10 years")
+    assert user.dialog is dialog
+    user.click("Add an activity")
+    grid.item(row + 1, 1).setText("trip test")
+    grid.item(row + 1, 2).setText("1.5y")
+    user.click("Save to a file")
+    dialog.rules.choose("dlt995")
+    user.files = [user.folder / "test-rules.toml"]
+    user.click("Load from a file")
+    user.click("OK")
+    rules, relay = programme_settings(user.session.snapshot).table, standard.component("Relay")
+    full = replace(relay.activities[0], months=120, mark="")
+    changed = replace(relay, activities=(full, Activity("trip test", 18)))
+    assert rules.components == tuple(changed if each == relay else each for each in standard.components)
+    assert rules.title == "NERC PRC-005-6 (edited)"
