@@ -97,10 +97,10 @@ def _opened(path: Path, writing: bool) -> sqlite3.Connection:
         return sqlite3.connect(path, timeout=0.3, isolation_level=None, check_same_thread=False)
 
 
-def connect(path: Path, writing: bool) -> sqlite3.Connection:
+def connect(path: Path, writing: bool, check: format.Check | None = None) -> sqlite3.Connection:
     """A writer holds the file's lock until `disconnect`.
 
-    A reader of an older format migrates a copy in memory.
+    A reader of an older format migrates a copy in memory. A migration stands only if it passes `check`.
     """
     if is_open_project(path):
         raise _in_use(path)
@@ -120,7 +120,7 @@ def connect(path: Path, writing: bool) -> sqlite3.Connection:
                 "cloud folder is connected."
             ) from None
         try:
-            connection = _prepared(connection, path, writing)
+            connection = _prepared(connection, path, writing, check)
         except BaseException:
             connection.close()
             raise
@@ -134,7 +134,9 @@ def disconnect(connection: sqlite3.Connection, path: Path) -> None:
     OPEN_PROJECTS.discard(paths.real(path))
 
 
-def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqlite3.Connection:
+def _prepared(
+    connection: sqlite3.Connection, path: Path, writing: bool, check: format.Check | None
+) -> sqlite3.Connection:
     connection.execute("PRAGMA trusted_schema = OFF")
     if writing:
         connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
@@ -156,5 +158,5 @@ def _prepared(connection: sqlite3.Connection, path: Path, writing: bool) -> sqli
             with closing(connection) as original:
                 connection = sqlite3.connect(":memory:", isolation_level=None)
                 original.backup(connection)
-        format.migrate(connection, version)
+        format.migrate(connection, version, check)
     return connection
