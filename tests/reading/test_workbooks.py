@@ -1,4 +1,6 @@
 import datetime as dt
+import subprocess
+import sys
 import zipfile
 
 import pytest
@@ -140,3 +142,14 @@ def test_each_limit_is_enforced(read, workbook, monkeypatch, what, ending):
     )
     monkeypatch.setitem(LIMITS, what, 2 if what == "columns" else 15)
     assert f"{what}. Remove" in read(source, code=2).err
+
+
+def test_a_huge_count_in_a_damaged_xls_does_not_abort_the_process(workbook, write):
+    """python-calamine before 0.11 asks for that much memory, and Rust ends a process that is refused it."""
+    whole = workbook(ROWS, "xls").read_bytes()
+    size = whole.index(b"\x00\x02\x0e\x00")  # the sheet's DIMENSIONS record
+    places = (40, 64, size + 4, size + 8, size + 10)  # the first two count the container's sectors
+    files = [write(f"{at}.xls", whole[:at] + b"\xf0\xff\xff\x7f" + whole[at + 4 :]) for at in places]
+    script = "import sys, relapp_ui.entry as e; sys.exit(any(e.main(['read', f]) % 2 for f in sys.argv[1:]))"
+    done = subprocess.run([sys.executable, "-c", script, *files], capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr
