@@ -11,6 +11,8 @@ from relapp.tables.schema import KINDS, NUMBER_TYPES
 from relapp.tables.table import Column, Table, empty_values, is_empty
 
 CHUNK = 10_000
+MOST_VALUES = 999
+"""In one statement: the limit of the oldest SQLite."""
 _NO_DATE = np.iinfo(np.int64).min
 
 
@@ -74,12 +76,20 @@ def write_rows(
         keys = ((key,) for key in replaced[start : start + CHUNK].tolist())
         connection.executemany(f"UPDATE {name} SET removed = {edit} WHERE key = ? AND removed IS NULL", keys)
     targets = "".join(f", {slots[column.name]}" for column in table.columns)
-    insert = f"INSERT INTO {name} (added, key{targets}) VALUES ({edit}, ?{', ?' * len(table.columns)})"
+    width = 1 + len(table.columns)
+    insert, values = f"INSERT INTO {name} (added, key{targets}) VALUES ", f"({edit}{', ?' * width})"
+    # A statement of many rows is run in two thirds of the time of as many statements.
+    batch = max(MOST_VALUES // width, 1)
     for start in range(0, len(table), CHUNK):
         progress.report(f"Storing {table.kind}: {start:,} of {len(table):,} rows")
         rows = table.take(slice(start, start + CHUNK))
-        cells = [_to_sql(rows[column.name], column.type) for column in rows.columns]
-        connection.executemany(insert, zip(rows.keys.tolist(), *cells, strict=True))
+        cells: list[Any] = [None] * (width * len(rows))
+        cells[::width] = rows.keys.tolist()
+        for place, column in enumerate(rows.columns, 1):
+            cells[place::width] = _to_sql(rows[column.name], column.type)
+        for first in range(0, len(cells), batch * width):
+            some = cells[first : first + batch * width]
+            connection.execute(insert + ", ".join([values] * (len(some) // width)), some)
 
 
 def read_rows(

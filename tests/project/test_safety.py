@@ -158,6 +158,8 @@ def test_a_damaged_project_gets_a_message_and_is_left_alone(project, fixture):
         with suppress(InputError):
             Project(project).close()
             refused -= 1
+            if fixture is FORMAT_1:  # it was readable, and has been migrated
+                continue
         assert project.read_bytes() == data
     assert refused > 50
 

@@ -63,6 +63,7 @@ _CLOCK = re.compile(
 _TRIPLE = re.compile(
     r"(\d{1,4})\s*([-/.年 ])\s*(\d{1,2})\s*[-/.月 ]\s*(\d{1,4})\s*[日号.]?", re.ASCII
 ).fullmatch
+_PLAIN_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?", re.ASCII).fullmatch
 _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", re.ASCII).fullmatch
 
 
@@ -165,9 +166,16 @@ def parse_dates(
     waiting: list[tuple[int, str, int]] = []
     offsets: dict[int, int] = {}
     native: list[int] = []
+    clocks: dict[str, int] = {}
+    timed: set[str] = set()
     for i, cell in enumerate(cells):
         if not i % 20_000:
             progress.check()
+        if isinstance(cell, str):  # a monitor's readings repeat each day and each time of day
+            text, _, time = cell.rpartition(" ")
+            if time in clocks and text in timed:
+                waiting.append((i, text, clocks[time]))
+                continue
         try:
             if (isinstance(cell, dt.date) and cell.year < 9999) or (isinstance(cell, str) and _ISO(cell)):
                 moment = dt.datetime.fromisoformat(cell if isinstance(cell, str) else cell.isoformat())
@@ -194,6 +202,9 @@ def parse_dates(
                 if text not in spellings:
                     spellings[text] = _spelling(text, options.date_system or "1900")
                 waiting.append((i, text, clock))
+                if isinstance(cell, str) and cell == f"{text} {time}" and _PLAIN_CLOCK(time):
+                    clocks[time] = clock
+                    timed |= {text} if not _ISO(text) else set()
                 if offset is not None:
                     offsets[i] = offset
         except ValueError:

@@ -1,8 +1,10 @@
 """A sheet's cells before they mean anything."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from functools import cached_property
+from itertools import count, islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -33,11 +35,13 @@ class Cells:
     def text(self, row: int) -> str:
         return cell_text(self.values[self.codes[row]])
 
+    @cached_property
+    def _not_blank(self) -> Flags:
+        return np.array([not isinstance(v, str) or bool(v.strip()) for v in self.values], dtype=bool)
+
     def filled(self) -> Flags:
         """Which rows hold anything but blank space."""
-        return np.array([not isinstance(v, str) or bool(v.strip()) for v in self.values], dtype=bool)[
-            self.codes
-        ]
+        return self._not_blank[self.codes]
 
     def take(self, rows: Ints | Flags) -> "Cells":
         """The column of these rows alone, with only the values that they use."""
@@ -95,13 +99,11 @@ def columns_of(rows: Iterable[Sequence[Any]], origin: str, progress: Progress) -
             check_limit(what, amount, origin)
         progress.report(f"Reading {origin}: row {len(widths):,}")
         while len(known) < width:
-            known.append({"": 0})
+            known.append(defaultdict(count(1).__next__, {"": 0}))
             codes.append([np.zeros(before, dtype=np.int32)])
         for seen, parts, values in zip_longest(known, codes, zip_longest(*chunk, fillvalue="")):
-            chunk_codes = (
-                [seen.setdefault(value, len(seen)) for value in values] if values else [0] * len(chunk)
-            )
-            parts.append(np.array(chunk_codes, dtype=np.int32))
+            cells = values or [""] * len(chunk)
+            parts.append(np.fromiter(map(seen.__getitem__, cells), np.int32, len(chunk)))
     columns = []
     while known:
         columns.append(Cells(np.concatenate(codes.pop(0)), list(known.pop(0))))

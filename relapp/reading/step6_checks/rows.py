@@ -95,4 +95,7 @@ def _repeats(table: Table, kind: Kind) -> Flags:
         for c in table.columns
         if kind.field(c.name) or (kind.name not in ("gas", "oil") and not unnamed.fullmatch(c.name))
     ]
+    keyed = row_codes((table.key_values(name) for name in kind.key if name in names), len(table))
+    if keyed.max(initial=-1) + 1 == len(table):
+        return np.zeros(len(table), dtype=bool)
     return occurrence(row_codes(map(table.key_values, names), len(table))) > 0

@@ -6,15 +6,25 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relapp.arrays import Floats
-from relapp.life.diagnostics import DRIFT
+from relapp.life.diagnostics import DRIFT, residuals
 from relapp.life.episodes import BUILT_IN
+from relapp.life.estimation.fitting import fit_life
 from relapp.life.observed import observed_rates
+from relapp.life.options import FitOptions
 from relapp.life.result import FEW_FAILURES
 from relapp.life.terms import MOST_LEVELS
+from relapp.progress import checkpoint
 from relapp.project.state import Snapshot
 from relapp.studies import records
-from relapp.studies.life.data import RECORDS, LifeSettings, filter_words, life_data, load_fleet, source_table
-from relapp.studies.life.fit import LifeResult, run_life
+from relapp.studies.life.data import (
+    RECORDS,
+    LifeData,
+    LifeSettings,
+    filter_words,
+    life_data,
+    load_fleet,
+    source_table,
+)
 from relapp.studies.papers import PAPER_TABLES
 from relapp.studies.records import Population
 from relapp.tables.conversion import age_unit
@@ -59,9 +69,10 @@ def _offered(names: list[str], *tables: Table) -> dict[str, tuple[str, ...]]:
     return offered
 
 
-def _doubt(result: LifeResult, levels: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+def _doubt(data: LifeData, levels: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     """Return the terms that this fit would warn about, with the reason."""
-    fit, names = result.fit, result.covariates
+    names = tuple(data.rows.covariates)
+    fit = fit_life(data.rows, "weibull", "mle", FitOptions())
     if fit.model is None:
         return {names[-1]: "Too few failures to estimate it"}
     fitted = [term.column for term in fit.model.terms]
@@ -72,7 +83,8 @@ def _doubt(result: LifeResult, levels: Mapping[str, tuple[str, ...]]) -> dict[st
         return dict.fromkeys(lacking, "These records cannot estimate it in full")
     if fit.failures < max(FEW_FAILURES, 5 * fit.estimated):
         return {max(names[::-1], key=fitted.count): "Too few failures to estimate it"}
-    checks = result.residuals.proportionality if result.residuals else ()
+    with np.errstate(all="ignore"):
+        checks = residuals(data.rows, fit.model).proportionality
     drifting = {check.term for check in checks if check.p_value < DRIFT}
     return {
         t.column: "Its effect changes with age: try Compare" for t in fit.model.terms if t.name in drifting
@@ -88,9 +100,8 @@ def _sound_terms(
     """
     names, doubtful = settings.covariates or (), {"age": "The shape describes ageing already"}
     while (names := tuple(name for name in names if name not in doubtful)) and tried:
-        if not (
-            found := _doubt(run_life(snapshot, replace(settings, covariates=names, compare=False)), levels)
-        ):
+        checkpoint()
+        if not (found := _doubt(life_data(snapshot, replace(settings, covariates=names)), levels)):
             break
         doubtful |= found
     return names, doubtful
