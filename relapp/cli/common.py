@@ -14,6 +14,7 @@ import numpy as np
 
 from relapp.arrays import Values
 from relapp.errors import InputError
+from relapp.progress import together
 from relapp.project.importing import plan_import
 from relapp.project.opening import is_project
 from relapp.project.project import read_project
@@ -156,10 +157,23 @@ def names_project(path: Path) -> bool:
     return path.suffix.casefold() == ".relapp" or is_project(path)
 
 
+def load_project(path: Path) -> Snapshot:
+    """Read a project for an analysis. A large one is read while the libraries for that are loaded."""
+
+    def load_libraries() -> None:
+        import pandas  # noqa: F401
+        import scipy.special  # noqa: F401
+
+    if not (is_project(path) and path.stat().st_size > 20_000_000):
+        return read_project(path)
+    snapshot: Snapshot = together(lambda: read_project(path), load_libraries)[0]
+    return snapshot
+
+
 def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
     """Read a project, or one file's table as if it were a project's. With gas come the file's oil tests."""
     if names_project(path):
-        return read_project(path)
+        return load_project(path)
     if kind == "gas":
         return _read_laboratory(path, args)
     return Snapshot({kind: read_one(path, args, kind)[1]})

@@ -142,7 +142,7 @@ def _before_later_tests(snapshot: Snapshot, last_day: float) -> float:
 
 def _believed_until(snapshot: Snapshot, as_of: float) -> float:
     days = _record_days(snapshot)
-    return last_believable_day(days[days <= as_of], records.today())
+    return last_believable_day(days[: np.searchsorted(days, as_of, side="right")], records.today())
 
 
 def latest_record(snapshot: Snapshot) -> float:

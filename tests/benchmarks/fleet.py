@@ -1,13 +1,9 @@
-"""From a project file to a fitted model, and from there to a plan, against pandas merely loading the file."""
+"""From a project file to a fitted model, or to a plan with its back-tests, against pandas merely loading the file."""
 
 import tempfile
 from pathlib import Path
 
-from measuring import RELAPP, fleet, process, saved, show, timed
-from relapp.report.plan.sections import PLAN_SECTIONS, plan_section
-from relapp.studies.memo import Memo
-from relapp.studies.plan.settings import PlanSettings
-from relapp.studies.plan.study import run_plan
+from measuring import RELAPP, fleet, process, saved, show
 
 PANDAS = """
 import sqlite3, pandas
@@ -16,29 +12,17 @@ for kind in ("devices", "events", "inspections"):
 """
 
 with tempfile.TemporaryDirectory() as folder:
-    times = []
+    times = {}
     for size in (10_000, 100_000):
         snapshot = fleet(size)
         path = saved(Path(folder) / f"{size}.relapp", *snapshot.tables.values())
-        seconds, memory = process(RELAPP, "fit", path, "--json")
-        times.append(seconds)
-    loading = ("pandas, loading only", process(PANDAS, path)[0])
+        for command in ("fit", "plan"):
+            times[command, size] = min(process(RELAPP, command, path, "--json") for _ in range(3))
+    loading = ("pandas, loading only", min(process(PANDAS, path)[0] for _ in range(3)))
     records = len(snapshot.table("events")) + len(snapshot.table("inspections"))
-    remark = f"{memory:.2f} GB; {times[1] / times[0]:.1f} times the time of 10,000 devices"
-    show(f"`relapp fit`: 100,000 devices, {records:,} records", seconds, *loading, remark)
-
-memo, settings = Memo(), PlanSettings(failure_cost=5, replacement_cost=1)
-run_plan(snapshot, settings, memo=memo)
-
-
-def whole_plan():
-    plan = run_plan(snapshot, settings, memo=memo)
-    return [plan_section(name, plan, None) for name in PLAN_SECTIONS if name != "scenarios"]
-
-
-show(
-    "Their plan, once the model is fitted",
-    timed(whole_plan)[0],
-    *loading,
-    "Every tab but the back-test and scenarios",
-)
+    for command in ("fit", "plan"):
+        seconds, memory = times[command, 100_000]
+        remark = (
+            f"{memory:.2f} GB; {seconds / times[command, 10_000][0]:.1f} times the time of 10,000 devices"
+        )
+        show(f"`relapp {command}`: 100,000 devices, {records:,} records", seconds, *loading, remark)

@@ -4,6 +4,8 @@ It uses the screen if there is one.
 """
 
 import os
+import shutil
+import sqlite3
 import sys
 import tempfile
 import time
@@ -84,14 +86,15 @@ show("`relapp --help`", best_start(RELAPP, "--help"), "Python alone", best_start
 show("Window shown, warm", best_start(SHOWN + RELAPP), "an empty Qt window", best_start(SHOWN + BARE))
 
 with tempfile.TemporaryDirectory() as name:
-    folder, large = Path(name), fleet(110_000)
+    folder, large = Path(name), fleet(100_000)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, name)
     app = QApplication([])
     prepare(app)
     window = MainWindow()
     window.show()
     session = window.session
-    session.open(saved(folder / "fleet.relapp", *large.tables.values()))
+    shutil.copy(saved(folder / "fleet.relapp", *large.tables.values()), folder / "peer.relapp")
+    session.open(folder / "fleet.relapp")
     settle()
     registry, rows = window.workspace.show_panel("devices"), large.table("inspections")
     settle()
@@ -113,10 +116,32 @@ with tempfile.TemporaryDirectory() as name:
 
     def overview():
         session.memo = type(session.memo)()
+        session.snapshot.derived.clear()
+        session.project.keep("overview", "nothing", b"")
         window.workspace.show_panel("overview").refresh()
 
+    def reopened():
+        session.close()
+        settle()
+        began = time.perf_counter()
+        session.open(folder / "fleet.relapp")
+        stall = settle(lambda: window.workspace and window.workspace.panel("overview").view.section)
+        return time.perf_counter() - began, stall
+
+    seconds, stall = min(reopened() for _ in range(3))
+    peer = timed(
+        lambda: pd.read_sql("SELECT * FROM rows_inspections", sqlite3.connect(folder / "peer.relapp"))
+    )[0]
+    show(
+        "Open it again until the Overview is filled",
+        seconds,
+        "pandas, loading its inspections",
+        peer,
+        f"Longest stall {stall:.3f} s",
+    )
+
     export_tables({"gas": monitor_readings(4, 250_000)}, folder)
-    job("overview of 110,000 devices", overview)
+    job("overview of 100,000 devices", overview)
     job("their life study", background(lambda progress: run_study(large, "", LifeSettings(), progress)))
     job(
         "reading 1,000,000 rows",

@@ -6,13 +6,17 @@ import io
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
 from relapp.dga.limits import limits_from_toml, limits_to_toml, standard_limits
 from relapp.errors import InputError
 from relapp.files import parse_toml, read_text
 from relapp.markov.files import preset, read_model, to_toml
+from relapp.progress import SILENT
+from relapp.reading.options import ReadOptions
 from relapp.reading.reader import read_file
+from relapp.reading.step1_open import delimited
 
 HEADERS = {
     "device_id": ["device_id", "Unit", "TRANSFORMER", "Asset No."],
@@ -113,3 +117,43 @@ def test_damaged_bytes_give_a_result_or_a_message(write, workbook, form):
             reader.get(form, lambda path: [each.settled() for each in read_file(path)])(path)
             refused -= 1
     assert refused > 50
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_large_plain_file_reads_as_it_does_line_by_line(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    words = [
+        "",
+        " ",
+        " 1",
+        "1",
+        "1 ",
+        "12345678",
+        "123456789",
+        "2024-03-05 10:00:00",
+        "Süd",
+        "é" * 20,
+        "x" * 17,
+    ]
+    separator, end, encoding = (
+        ",;\t"[seed % 3],
+        ["\n", "\r\n"][seed % 2],
+        ["utf-8", "utf-8-sig", "cp1252", "utf-16"][seed // 6],
+    )
+    lines = ["Title", *(separator.join(rng.choice(words, 4)) for _ in range(400))]
+    flaw = {4: "", 10: "a", 15: lines[5] + separator, 16: lines[5] + "\rb"}.get(seed)
+    lines[300] = lines[300] if flaw is None else flaw
+    data, options = (
+        (end.join(lines) + end * (seed % 4 // 2)).encode(encoding),
+        ReadOptions(separator=separator, encoding=encoding),
+    )
+
+    def cells():
+        grid = delimited.text_grid(data, "a.csv", "a", options, SILENT)
+        return grid.widths.tolist(), [(each.codes.tolist(), each.values) for each in grid.columns]
+
+    expected, used, regular = cells(), [], delimited.regular_columns
+    monkeypatch.setattr(delimited, "LEAST_BYTES", 0)
+    monkeypatch.setattr(delimited, "regular_columns", lambda *given: used.append(regular(*given)) or used[0])
+    assert cells() == expected
+    assert any(used) == (flaw is None and encoding != "utf-16")

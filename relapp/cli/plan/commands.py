@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relapp.choices import require_choice
-from relapp.cli.common import Records, put_out, warn
+from relapp.cli.common import Records, load_project, put_out, warn
 from relapp.cli.plan import scenarios as scenario_flags
 from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.dga.priority import PRIORITIES
@@ -19,7 +19,7 @@ from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
 from relapp.planning.worklist import groups
 from relapp.progress import together
-from relapp.project.project import Project, read_project
+from relapp.project.project import Project
 from relapp.project.state import Edit, Snapshot
 from relapp.report.assemble import ReportOptions, make_report
 from relapp.report.document import Section
@@ -157,7 +157,7 @@ def _data(plan: Plan, status: str, record: TrackRecord | None) -> dict[str, Any]
 
 def _as_told(args: Namespace) -> tuple[Snapshot, PlanSettings]:
     """The project and its settings, as the flags change them."""
-    snapshot = read_project(args.project)
+    snapshot = load_project(args.project)
     if args.overrule is not None:
         chosen = [(code, type or None) for code, _, type in (each.partition(":") for each in args.overrule)]
         for _, type in chosen:

@@ -21,8 +21,11 @@ CLEARLY = 8.0
 
 
 def last_believable_day(days: Floats, today: float) -> float:
-    """The day after which records are in the future, or one or two that lie years past all the others."""
-    past = np.sort(days[days <= today + 1])[-1000:]
+    """The day after which records are in the future, or one or two that lie years past all the others.
+
+    `days` are in order.
+    """
+    past = days[: np.searchsorted(days, today + 1, side="right")][-1000:]
     for strays in (2, 1):
         if len(past) >= 20 and past[-1] < today - YEAR:
             gap = past[-strays] - past[-strays - 1]

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
+import numpy as np
+
 from relapp.errors import InputError
 from relapp.progress import Progress
 from relapp.reading.notation.headers import recognised
@@ -16,6 +18,7 @@ from relapp.reading.notation.vocabulary import CHOICES, STATES, plain
 from relapp.reading.options import ReadOptions
 from relapp.reading.step1_open.grid import Grid, columns_of
 from relapp.reading.step1_open.limits import LIMITS, check_limit, past_limit
+from relapp.reading.step1_open.regular import LEAST_BYTES, regular_columns
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 CODE_PAGES = ("cp1252", "gb18030", "cp1251", "koi8_r", "cp866", "cp850", "mac_roman", "cp1250", "big5")
@@ -211,7 +214,14 @@ def text_grid(data: bytes, origin: str, name: str, options: ReadOptions, progres
     # Counting is quick, and spares reading a file in full only to refuse it.
     check_limit("rows", max(data.count(b"\n"), data.count(b"\r")) - 1, origin)
     check_limit("cells", data.count(separator.encode()) if separator != " " else 0, origin)
-    columns, widths = columns_of(_rows(chain(head, lines), separator, origin), origin, progress)
+    regular = None
+    if len(data) >= LEAST_BYTES and b'"' not in data:
+        first, widths = columns_of(_rows(head, separator, origin), origin, progress)
+        regular = regular_columns(data, encoding, separator, first, origin, progress)
+    if regular:
+        columns, widths = regular, np.append(widths, np.full(len(regular[0].codes) - len(widths), len(first)))
+    else:
+        columns, widths = columns_of(_rows(chain(head, lines), separator, origin), origin, progress)
     warning = (
         f"The text was read as {encoding}, which is a guess. If names look wrong, choose the encoding "
         "(--encoding)."
