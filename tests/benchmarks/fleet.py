@@ -1,4 +1,4 @@
-"""From a project file to a fitted model, or to a plan with its back-tests, against pandas merely loading the file."""
+"""From a project file to a fit, or to a plan with its back-tests, against pandas merely loading it."""
 
 import tempfile
 from pathlib import Path
