@@ -20,11 +20,12 @@ found = Analysis(
     datas=[
         (str(ROOT / "resources" / "relapp_resources"), "relapp_resources"),
         (str(ROOT / "docs"), "relapp_resources/docs"),
+        *collect_data_files("lucide", includes=["lucide.zip"]),
         *collect_data_files("docx", includes=["templates/*.docx", "templates/*.xml"]),
         # python-docx opens parts/../templates/..., so the folder parts must exist.
         *collect_data_files("docx", include_py_files=True, includes=["parts/__init__.py"]),
     ],
-    hiddenimports=own_modules(),
+    hiddenimports=[*own_modules(), "lucide"],
     excludes=EXCLUDED_MODULES,
 )
 binaries, datas = without_unused(found.binaries, found.datas)

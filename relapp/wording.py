@@ -22,6 +22,8 @@ SPOKEN = {
     "fluid": "Fluid",
     "load_percent": "Peak load (%)",
     "monitored": "Monitored",
+    "oil_mass": "Oil mass (t)",
+    "preservation": "Preservation",
     "date": "Date",
     "event": "Event",
     "mode": "Failure mode",
@@ -125,3 +127,24 @@ def spoken_name(name: str) -> str:
     if numbered := re.fullmatch(r"(shape|scale) ?(\d+)", name):
         return f"{SPOKEN[numbered[1]]} {numbered[2]}"
     return SPOKEN.get(name, name)
+
+
+def spoken_header(name: str, unit: str) -> str:
+    """A column's title on the screen: 'Time (h)', and 'Voltage (kV)' whether or not the file named kV."""
+    title = spoken_name(name)
+    if unit and name in SPOKEN:
+        title = title.partition(" (")[0]
+    return f"{title} ({unit})" if unit else title
+
+
+def in_words(message: str) -> str:
+    """A message about a table, with the product's names for columns in words.
+
+    "column 'device_id'" stays, since it names a header in a file; and so does any quoted value.
+    """
+    message = re.sub(r"^(In )?'(\w+)'", lambda found: f"{found[1] or ''}'{spoken_name(found[2])}'", message)
+    return re.sub(
+        r"(?<!olumn ')(?<![\w/\\=-])[a-z]+(?:_[a-z]+)+(?![\w=-]|\.\w|' column)",
+        lambda found: spoken_name(found[0]),
+        message,
+    )

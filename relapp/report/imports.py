@@ -1,15 +1,23 @@
 """What an import would do, for the user to review."""
 
+from relapp.choices import TABLE_KINDS
 from relapp.project.importing import ImportPlan
 from relapp.reading.options import clipped
 from relapp.reading.outcome import Reading
 from relapp.report.document import Block, DataTable, Facts, Heading
-from relapp.wording import without_flags
+from relapp.wording import in_words, without_flags
 
 
 def import_blocks(plan: ImportPlan) -> list[Block]:
     counts = [
-        (o.reading.origin, o.reading.kind, o.new, o.changed, o.unchanged, len(o.reading.rejected_rows))
+        (
+            o.reading.origin,
+            TABLE_KINDS.get(o.reading.kind or ""),
+            o.new,
+            o.changed,
+            o.unchanged,
+            len(o.reading.rejected_rows),
+        )
         for o in plan.outcomes
     ]
     headings = [
@@ -17,7 +25,9 @@ def import_blocks(plan: ImportPlan) -> list[Block]:
         Heading("Table"),
         *(Heading(title, "count") for title in ("New", "Changed", "Unchanged", "Rejected")),
     ]
-    understood = tuple((o.reading.origin, f"{o.understood}.") for o in plan.outcomes if o.understood)
+    understood = tuple(
+        (o.reading.origin, f"{in_words(o.understood)}.") for o in plan.outcomes if o.understood
+    )
     blocks: list[Block] = [Facts("What was understood", understood), DataTable.of("", headings, counts)]
     readings = [outcome.reading for outcome in plan.outcomes]
     if faults := tuple((r.origin, without_flags(str(group))) for r in readings for group in r.rejected):

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
-from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QTabBar,
+    QTableView,
     QWidget,
 )
 from shiboken6 import isValid
@@ -36,6 +37,33 @@ KEYS = [
     getattr(Qt.Key, f"Key_{name}") for name in "Down Up Right Left End Home Delete F2 Return Plus".split()
 ]
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QGraphicsView, QLineEdit, QTabBar)
+ERRAND_EVERY = 80
+AGES = "120\n340\n560+\n800\n910\n"
+PASTES = [*TEXTS, AGES, "time\tevent\n5\t1\n9\t0\n"]
+WORDS = [*TEXTS, *"ash tr1 gas model fit tab rate list add the e".split()]
+ERRANDS = {
+    "Add a sample": ["add sample"],
+    "Yearly budget": ["scenarios", "Yearly budget"],
+    "Pin or exclude": ["pin or exclude"],
+    "Quick fit": ["quick fit", "Paste"],
+    "Compare": ["compare"],
+    "Preset": ["report", "Preset"],
+    "Save Word…": ["report", "None", "Sections", "Save Word…"],
+    "Save Excel…": ["report", "None", "Sections", "Save Excel…"],
+    "Company and currency": ["company and currency"],
+    "Rules and settings": ["rules and settings"],
+    "Record work": ["due list", "a row", "Record…"],
+    "Defer work": ["worklist", "a row", "Defer…"],
+}
+"""Dialogs and controls that chance alone seldom finds: the words to search for, and what to touch there.
+
+The walk goes on at random from wherever an errand ends.
+"""
+
+
+def name_of(widget):
+    text = widget.text().replace("&", "") if isinstance(widget, QAbstractButton) else ""
+    return text or widget.accessibleName()
 
 
 class Walker:
@@ -43,12 +71,47 @@ class Walker:
         self.user, self.window, self.project, self.files = user, user.window, project, files
         self.rng = random.Random(seed)
         self.closed_during_a_job = 0
+        self.reached = set()
+        """The titles of the dialogs that opened, and the names of the controls that were touched."""
+
+    def search(self, words, down=0):
+        box = self.window.search
+        box.begin()
+        box.insert(words)
+        self.settle()
+        for key in [Qt.Key.Key_Down] * down:
+            QTest.keyClick(box, key)
+        chosen = box.found[box.matches.currentIndex().row()].title if box.found else "Quit"
+        QTest.keyClick(box, Qt.Key.Key_Escape if chosen == "Quit" else Qt.Key.Key_Return)
+        self.reached.add(box.accessibleName())
+
+    def run_an_errand(self):
+        words, *names = ERRANDS[self.rng.choice(sorted(ERRANDS.keys() - self.reached or ERRANDS))]
+        self.settle()
+        while self.user.dialog:
+            self.user.dialog.close()
+        self.user.open(self.project)
+        QGuiApplication.clipboard().setText(AGES)
+        self.search(words)
+        for name in names:
+            self.settle()
+            offered = self.offered(self.user.dialog or self.window.centralWidget())
+            if name == "a row":
+                for table in (each for each in offered if isinstance(each, QTableView)):
+                    table.selectRow(0)
+            elif widget := next((each for each in offered if name_of(each) == name), None):
+                if name == "Sections":  # one is enough, and keeps the walk quick
+                    widget.item(self.rng.randrange(widget.count())).setCheckState(Qt.CheckState.Checked)
+                else:
+                    self.operate(widget)
+        self.settle()
 
     def step(self):
         rng, session, dialog = self.rng, self.user.session, self.user.dialog
         self.user.files = [rng.choice(self.files)]
         dice = rng.random()
         if dialog is not None:
+            self.reached.add(dialog.windowTitle())
             dialog.close() if dice < 0.04 else self.touch(dialog)
         elif session.project is None or (session.project.path != self.project and dice < 0.1):
             session.open(self.project)
@@ -64,6 +127,11 @@ class Walker:
             self.choose(self.window.menuBar().findChildren(QMenu))
         elif dice < 0.15:
             self.window.workspace.sidebar.setCurrentRow(rng.randrange(self.window.workspace.sidebar.count()))
+        elif dice < 0.17:
+            self.search(rng.choice(WORDS), rng.randrange(4))
+        elif dice < 0.18:
+            QGuiApplication.clipboard().setText(rng.choice(PASTES))
+            QTest.keySequence(self.window.workspace.sidebar, QKeySequence.StandardKey.Paste)
         else:
             self.touch(self.window.centralWidget())
         if rng.random() < 0.15:
@@ -90,16 +158,23 @@ class Walker:
         if usable:
             QAction.trigger(self.rng.choice(usable))
 
-    def touch(self, within):
-        rng = self.rng
-        offered = [
+    def offered(self, within):
+        return [
             widget
             for widget in within.findChildren(QWidget)
             if isinstance(widget, CONTROLS) and widget.isVisible() and widget.isEnabled()
             if not isinstance(widget.parent(), QLineEdit)  # its clear button fades by the clock
         ]
+
+    def touch(self, within):
+        rng, offered = self.rng, self.offered(within)
         onward = [w for w in offered if w.objectName() in ("__qt__passive_wizardbutton1", "qt_wizard_finish")]
-        widget = rng.choice(onward if onward and rng.random() < 0.4 else offered or [None])
+        if offered:
+            self.operate(rng.choice(onward if onward and rng.random() < 0.4 else offered))
+
+    def operate(self, widget):
+        rng = self.rng
+        self.reached.add(name_of(widget))
         if isinstance(widget, QAbstractButton):
             menu = getattr(widget, "menu", lambda: None)()
             self.choose([menu]) if menu else widget.click()
@@ -143,11 +218,14 @@ def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed
     files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
     walker = Walker(user, sample, files, seed)
     for number in range(actions):
+        if number % ERRAND_EVERY == ERRAND_EVERY // 2:
+            walker.run_an_errand()
         walker.step()
         if not number % 50:
             qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             gc.collect(1)
     assert walker.closed_during_a_job or actions < 500  # a short walk may not come to that
+    assert not {*ERRANDS, "Find anything"} - walker.reached or actions < 2000
     user.wait()
     user.open(sample)
     shown = contents(user.session.project)

@@ -55,7 +55,7 @@ def test_add_copy_paste_and_delete(user, panel):
     size, events = panel.model.size, len(user.session.snapshot.table("events"))
     user.click("Add")
     user.click("Add")
-    assert "'device_id' has no value" in user.dialog.problem.text
+    assert "'Device' has no value" in user.dialog.problem.text
     user.dialog.fields["device_id"].setText("007")
     user.click("Add")
     assert (user.dialog, cell(panel, size, "device_id").data()) == (None, "007")

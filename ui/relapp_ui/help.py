@@ -1,16 +1,23 @@
 """The manual, offline, and the About box."""
 
+import re
 import sys
+from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
 from PySide6 import __version__ as qt_version
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
+    QFont,
+    QImage,
+    QResizeEvent,
     QTextBlockFormat,
+    QTextCharFormat,
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextFragment,
     QTextFrameFormat,
     QTextTable,
 )
@@ -52,6 +59,10 @@ CONTENTS = (
 )
 
 
+BOLD = "\u2060"
+"""An unseen mark on code within bold, which Qt's Markdown would set in the ordinary weight."""
+
+
 def _bundled(name: str) -> Path:
     return Path(str(resources.files("relapp_resources") / name))
 
@@ -59,6 +70,83 @@ def _bundled(name: str) -> Path:
 def manual_folder() -> Path:
     """A wheel and the executable carry the manual as a resource; a checkout has it at its top."""
     return _bundled("docs") if _bundled("docs").is_dir() else Path(__file__).parents[2] / "docs"
+
+
+def page_text(name: str) -> str:
+    return (manual_folder() / f"{name}.md").read_text(encoding="utf-8")
+
+
+def _marked(text: str) -> str:
+    def mark(span: re.Match[str]) -> str:
+        return re.sub(r"`([^`]+)`", rf"`{BOLD}\1`", span[0]) if span[1] else span[0]
+
+    return re.sub(r"```.*?```|`[^`]*`|(\*\*)(?=\S)(?:`[^`]*`|[^`])+?\*\*", mark, text, flags=re.DOTALL)
+
+
+def _fragments(document: QTextDocument) -> Iterator[QTextFragment]:
+    block = document.begin()
+    while block.isValid():
+        yield from (each.fragment() for each in block)  # type: ignore[attr-defined]
+        block = block.next()
+
+
+def _selecting(document: QTextDocument, fragment: QTextFragment) -> QTextCursor:
+    cursor = QTextCursor(document)
+    cursor.setPosition(fragment.position())
+    cursor.setPosition(fragment.position() + fragment.length(), QTextCursor.MoveMode.KeepAnchor)
+    return cursor
+
+
+def _embolden(document: QTextDocument) -> None:
+    bold = QTextCharFormat()
+    bold.setFontWeight(QFont.Weight.Bold)
+    for cursor in [_selecting(document, each) for each in _fragments(document) if BOLD in each.text()]:
+        style = cursor.charFormat()
+        style.merge(bold)
+        cursor.insertText(cursor.selectedText().replace(BOLD, ""), style)
+
+
+class PageView(QTextBrowser):
+    """A page of the manual. Its pictures shrink to the width there is."""
+
+    def __init__(self) -> None:
+        super().__init__(openLinks=False)
+        self._pictures: list[tuple[QTextCursor, QImage]] = []
+        self.setSearchPaths([str(manual_folder())])
+        # A bar that came and went would change the width, and so the pictures, and so the need for a bar.
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.document().setDocumentMargin(18)
+
+    def show_page(self, text: str) -> None:
+        document, self._pictures = self.document(), []
+        self.setMarkdown(_marked(text))
+        _embolden(document)
+        _typeset(document)
+        self._pictures = [
+            (_selecting(document, each), QImage(manual_folder() / each.charFormat().toImageFormat().name()))
+            for each in _fragments(document)
+            if each.charFormat().isImageFormat()
+        ]
+        self._fit_pictures()
+
+    def _fit_pictures(self) -> None:
+        document = self.document()
+        room = max(100, self.viewport().width() - 2 * round(document.documentMargin()) - 4)
+        for cursor, picture in self._pictures:
+            if picture.isNull():
+                continue
+            style, width = cursor.charFormat().toImageFormat(), min(room, picture.width())
+            # Qt's own scaling drops pixels, and with them the text of a screenshot.
+            pixels = min(picture.width(), round(width * self.devicePixelRatio()))
+            smooth = picture.scaledToWidth(pixels, Qt.TransformationMode.SmoothTransformation)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(style.name()), smooth)
+            style.setWidth(width)
+            style.setHeight(width * picture.height() / picture.width())
+            cursor.setCharFormat(style)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_pictures()
 
 
 def _typeset(document: QTextDocument) -> None:
@@ -72,7 +160,10 @@ def _typeset(document: QTextDocument) -> None:
         elif not cursor.currentTable():
             spacing.setTopMargin(22 if spacing.headingLevel() and block.position() else 8)
             spacing.setBottomMargin(8)
-            spacing.setLineHeight(120, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+            height = (
+                100 if "\ufffc" in block.text() else 120
+            )  # a picture needs no fifth of its height below it
+            spacing.setLineHeight(height, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
         cursor.setBlockFormat(spacing)
         block = block.next()
     for table in document.rootFrame().childFrames():
@@ -91,13 +182,11 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("relapp manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.browser = QTextBrowser(openLinks=False)
-        self.browser.setSearchPaths([str(manual_folder())])
-        self.browser.document().setDocumentMargin(18)
+        self.browser = PageView()
         self.browser.anchorClicked.connect(self._follow)
         self.contents = choice_list("Pages")
         self.contents.setFixedWidth(200)
-        self._texts = [(manual_folder() / f"{name}.md").read_text(encoding="utf-8") for name in CONTENTS]
+        self._texts = [page_text(name) for name in CONTENTS]
         self.contents.addItems([text.partition("\n")[0].lstrip("# ") for text in self._texts])
         self.contents.currentRowChanged.connect(self._show)
         self.contents.setCurrentRow(CONTENTS.index(page))
@@ -106,18 +195,17 @@ class Manual(QDialog):
         fit_screen(self, 1100, 700)
 
     def _show(self, place: int) -> None:
-        self.browser.setMarkdown(self._texts[place])
-        _typeset(self.browser.document())
+        self.browser.show_page(self._texts[place])
 
     def _follow(self, url: QUrl) -> None:
         if (name := Path(url.path()).stem) in CONTENTS:
             self.contents.setCurrentRow(CONTENTS.index(name))
 
 
-def show_manual(parent: QWidget, panel: str) -> None:
+def show_manual(parent: QWidget, page: str) -> None:
     for old in parent.findChildren(Manual):
         old.close()
-    Manual(parent, PAGES[panel]).show()
+    Manual(parent, page).show()
 
 
 def show_about(parent: QWidget) -> None:

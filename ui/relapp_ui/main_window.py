@@ -1,23 +1,39 @@
 """The main window: menus, toolbar, messages and progress around the start page or the workspace."""
 
+import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QProgressBar, QStackedWidget
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
+from PySide6.QtGui import (
+    QAction,
+    QActionGroup,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeyEvent,
+    QKeySequence,
+)
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from relapp_ui import theme
 from relapp_ui.panels.start import StartPage
+from relapp_ui.search import catalogue
+from relapp_ui.search.box import SearchBox
+from relapp_ui.search.index import Entry
 from relapp_ui.session import Session
 from relapp_ui.widgets import dialogs
-from relapp_ui.widgets.basic import Banner, button, column, holder, label, tip
-from relapp_ui.workspace import PANELS, Workspace
+from relapp_ui.widgets.basic import button, column, holder, label, tip
+from relapp_ui.widgets.icons import SIDE, icon
+from relapp_ui.widgets.notice import Notice
+from relapp_ui.workspace import PANELS, Workspace, caption
 
 Key = QKeySequence.StandardKey
 MOST_RECENT = 8
+BARE_AGES = re.compile(r"(?:\.?\d[\d.,e]*+\+?(?:[ \t]+[FSC01]\b)?(?:\s*\n\s*|\Z))++", re.IGNORECASE)
+"""A column of numbers with no header, each perhaps marked as failed or running."""
 QUIET_FOR = 0.25
 """Seconds before a job's progress shows, so that quick ones do not flicker."""
 
@@ -29,6 +45,7 @@ def recent_projects() -> list[Path]:
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self._icons: dict[QAction, str] = {}
         self.session = Session(self)
         self.workspace: Workspace | None = None
         self.start_page = StartPage(
@@ -41,12 +58,13 @@ class MainWindow(QMainWindow):
         )
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
-        self.banner = Banner(button("Dismiss", self._dismiss))
+        self.setCentralWidget(holder(column(self._pages)))
+        self.banner = Notice(self.centralWidget())
         self._fading = QTimer(self, singleShot=True, interval=9000)
-        self._fading.timeout.connect(self._dismiss)
-        layout = column(self.banner, self._pages, grow=self._pages)
-        layout.setSpacing(0)
-        self.setCentralWidget(holder(layout))
+        self._fading.timeout.connect(self.banner.hide)
+        self.search = SearchBox(self, self.session, self._commands)
+        self.search.chosen.connect(self._run)
+        self._actions: list[tuple[QMenu, QAction]] = []
         self.setAcceptDrops(True)
         self._need_project: list[QAction] = []
         self._build_menus()
@@ -98,6 +116,7 @@ class MainWindow(QMainWindow):
         self.undo = self._action(edit, "&Undo", self.session.undo, Key.Undo)
         self.redo = self._action(edit, "&Redo", self.session.redo, "Ctrl+Y Ctrl+Shift+Z")
         edit.addSeparator()
+        self._action(edit, "&Find anything", self.search.begin, "Ctrl+K")
         self._action(edit, "&Health scores…", self._edit_health, project=True)
         for number, (name, (title, _, _)) in enumerate(PANELS.items(), 1):
             self._action(view, title, partial(self._go, name), f"Ctrl+{number}", project=True)
@@ -107,21 +126,65 @@ class MainWindow(QMainWindow):
             action = modes.addAction(self._action(view, title, partial(self.set_theme, mode)))
             action.setCheckable(True)
             action.setChecked(mode == theme.preferences().value("theme", "system"))
-        self._action(help, "&Manual", self.show_help, "F1")
+        manual = self._action(help, "&Manual", self.show_help, "F1")
         self._action(help, "&About relapp", self.show_about)
         bar = self.addToolBar("Main")
         bar.setObjectName("main")
         bar.setMovable(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        for action, text in (
-            (importing, "Import"),
-            (reporting, "Report"),
-            (self.undo, "Undo"),
-            (self.redo, "Redo"),
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.setIconSize(QSize(SIDE, SIDE))
+        for action, text, picture in (
+            (importing, "Import", "import"),
+            (reporting, "Report", "file-text"),
+            (self.undo, "Undo", "undo-2"),
+            (self.redo, "Redo", "redo-2"),
+            (manual, "Manual", "circle-question-mark"),
         ):
             action.setIconText(text)
+            action.setIconVisibleInMenu(False)
             bar.addAction(action)
+            self._icons[action] = picture
         bar.insertSeparator(self.undo)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.insertWidget(manual, gap)
+        bar.insertWidget(manual, self.search)
+        lens = QAction("Find", self.search)
+        lens.triggered.connect(lambda: self.search.begin())
+        self.search.addAction(lens, SearchBox.ActionPosition.LeadingPosition)
+        self._icons[lens] = "search"
+        self._show_icons()
+
+    def _show_icons(self) -> None:
+        for action, name in self._icons.items():
+            action.setIcon(icon(name))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._show_icons()
+        super().changeEvent(event)
+
+    def _commands(self) -> Iterator[Entry]:
+        if self.workspace is not None:
+            yield from catalogue.places(self.workspace, self.session.snapshot)
+        self._actions = [(m, a) for m in self.menuBar().findChildren(QMenu) for a in m.actions()]
+        panels = [title for title, _, _ in PANELS.values()]
+        for place, (menu, action) in enumerate(self._actions):
+            title = caption(action.text())
+            if title and title not in panels and action.isEnabled() and not action.menu():
+                where = f"{caption(menu.title())} menu  {action.shortcut().toString()}".strip()
+                yield Entry(title, where, f"menu/{place}", catalogue.OTHER_WORDS.get(title, ""))
+        yield from catalogue.manual_pages()
+
+    def _run(self, link: str) -> None:
+        kind, _, name = link.partition("/")
+        if kind == "menu":
+            self._actions[int(name)][1].trigger()
+        elif kind == "manual":
+            self.show_help(name)
+        else:
+            self.session.followed.emit(link)
 
     def _build_status_bar(self) -> None:
         self._about_project, self._doing = label(role="muted", wrap=False), label(wrap=False)
@@ -147,9 +210,6 @@ class MainWindow(QMainWindow):
     def _tell(self, tone: str, text: str) -> None:
         self.banner.say(tone, text)
         self._fading.stop() if tone == "bad" else self._fading.start()
-
-    def _dismiss(self) -> None:
-        self.banner.hide()
 
     def _project_opened(self) -> None:
         project = self.session.project
@@ -217,15 +277,18 @@ class MainWindow(QMainWindow):
     # The wizards and dialogs are imported on use: they bring in NumPy and pyqtgraph, which the start page
     # does not need.
 
-    def import_files(self, paths: Sequence[Path] = ()) -> None:
+    def import_files(self, sources: Sequence[Path | str] = (), kind: str | None = None) -> None:
         from relapp_ui.wizards.importing.wizard import ImportWizard
 
-        ImportWizard(self, self.session, paths).open()
+        ImportWizard(self, self.session, sources, kind).open()
 
-    def quick_fit(self) -> None:
+    def quick_fit(self, paste: bool = False) -> None:
         from relapp_ui.panels.life.quick import QuickFitDialog
 
-        QuickFitDialog(self, self.session).open()
+        dialog = QuickFitDialog(self, self.session)
+        dialog.open()
+        if paste:
+            dialog.paste()
 
     def report(self) -> None:
         from relapp_ui.wizards.report import ReportDialog
@@ -243,10 +306,10 @@ class MainWindow(QMainWindow):
 
         health_dialog(self, self.session).open()
 
-    def show_help(self) -> None:
-        from relapp_ui.help import show_manual
+    def show_help(self, page: str = "") -> None:
+        from relapp_ui.help import PAGES, show_manual
 
-        show_manual(self, self.workspace.current if self.workspace else "start")
+        show_manual(self, page or PAGES[self.workspace.current if self.workspace else "start"])
 
     def show_about(self) -> None:
         from relapp_ui.help import show_about
@@ -272,6 +335,27 @@ class MainWindow(QMainWindow):
                 lambda project, _: project.save_copy(path),
                 lambda: self._tell("good", f"Saved a copy as {path}."),
             )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Gets the keys that the widget with the focus has no use for."""
+        if not event.matches(Key.Paste):
+            super().keyPressEvent(event)
+        elif self.workspace is None:
+            self._paste(None)
+        else:
+            from relapp_ui.panels.base import EmptyState
+
+            if empty := [each for each in self.workspace.findChildren(EmptyState) if each.isVisible()]:
+                self._paste(empty[0].kind)
+
+    def _paste(self, kind: str | None) -> None:
+        sources = dialogs.copied_sources()
+        if not sources:
+            self._tell("warn", "There is nothing to paste. Copy cells in a spreadsheet, with their headers.")
+        elif kind is None and isinstance(sources[0], str) and BARE_AGES.fullmatch(sources[0].strip()):
+            self.quick_fit(paste=True)
+        else:
+            self.import_files(sources, kind)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

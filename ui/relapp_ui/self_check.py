@@ -22,7 +22,10 @@ def _visits(window: MainWindow, folder: Path) -> Iterator[None]:
                 yield
         assert window.grab().save(str(folder / f"{name}.png")), "Qt cannot write a PNG"
     assert not window.windowIcon().pixmap(32).isNull(), "Qt cannot draw the icon"
-    for show in (window.import_files, window.report, window.show_help, window.show_about):
+    assert not window.workspace.sidebar.item(0).icon().isNull(), "the icons are missing"
+    window.search.begin()
+    yield
+    for show in (window.import_files, window.quick_fit, window.report, window.show_help, window.show_about):
         show()
         yield
         for dialog in window.findChildren(QDialog):

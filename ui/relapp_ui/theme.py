@@ -125,6 +125,7 @@ def _style_sheet(t: Theme, size: float) -> str:
     banners = "".join(
         f'QFrame[tone="{tone}"] '
         f"{{ background: {t.tint(tone).name()}; border-left: 3px solid {getattr(t, tone)}; }}"
+        f'QFrame#notice[tone="{tone}"] {{ border: 1px solid {getattr(t, tone)}; border-left-width: 3px; }}'
         for tone in ("accent", "good", "warn", "bad")
     )
     return f"""
@@ -204,5 +205,9 @@ def _style_sheet(t: Theme, size: float) -> str:
             padding: 3px 6px;
         }}
         QTableView::item {{ padding: 0 4px; }}
+        QLineEdit#search {{ border-radius: 4px; padding: 3px; }}
+        QTreeWidget#matches {{ border: 1px solid {t.accent}; outline: 0; }}
+        QTreeWidget#matches::item {{ padding: 5px 6px; }}
+        QTreeWidget#matches::item:selected {{ background: {t.tint("accent", 0.3).name()}; color: {t.ink}; }}
         {banners}
     """

@@ -22,8 +22,8 @@ BY_CONDITION = "go by condition"
 """In its place, for a type in which a unit has an active fault."""
 COST_RATE = "Cost per device per year"
 NEEDS_COSTS = (
-    "This needs the cost of a failure and of a replacement. Add the columns 'failure_cost' and "
-    "'replacement_cost' to the devices, or give the two in the plan's settings."
+    "This needs the cost of a failure and of a replacement. Fill in Failure cost and "
+    "Replacement cost for the devices, or give the two in the plan's settings."
 )
 
 

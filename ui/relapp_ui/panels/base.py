@@ -60,7 +60,10 @@ class EmptyState(QWidget):
         *others: tuple[str, Callable[[], object]],
     ) -> None:
         super().__init__()
-        lines = (label(title, "title"), label(text, "muted"))
+        self.kind: str | None = None
+        """The kind of table that a paste here is, where that is certain."""
+        hint = "Or copy cells in a spreadsheet, with their headers, and press Ctrl+V here."
+        lines = (label(title, "title"), label(text, "muted"), label(hint, "muted"))
         for line in lines:
             line.setAlignment(Qt.AlignmentFlag.AlignCenter)
             line.setContentsMargins(60, 0, 60, 8)

@@ -38,7 +38,7 @@ class StartPage(QWidget):
             ),
             Card(
                 "Import spreadsheets",
-                "Devices, work orders and oil samples. Or drop them here.",
+                "Devices, work orders and oil samples. Or drop or paste them here.",
                 imports,
             ),
             Card("New project", "An empty project, to type or paste into.", new),

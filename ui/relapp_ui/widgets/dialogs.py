@@ -1,18 +1,33 @@
 """File choosers and small dialogs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QWidget
+from PySide6.QtGui import QGuiApplication, QShowEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLayout,
+    QLineEdit,
+    QRadioButton,
+    QWidget,
+)
 
 from relapp.errors import InputError
 from relapp_ui.theme import preferences
-from relapp_ui.widgets.basic import Banner, column, label
+from relapp_ui.widgets.basic import column, label
+from relapp_ui.widgets.notice import FootNotice
 
 PROJECTS = "relapp projects (*.relapp)"
 SPREADSHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 TABLE_FILES = "Excel workbook (*.xlsx);;CSV (*.csv)"
+FIELDS = (QLineEdit, QComboBox, QAbstractSpinBox, QAbstractItemView, QCheckBox, QRadioButton)
 
 
 def documents_folder() -> Path:
@@ -37,6 +52,15 @@ def files_to_open(parent: QWidget, title: str, filter: str) -> list[Path]:
     ]
 
 
+def copied_sources() -> list[Path | str]:
+    """What the clipboard has to import: the files that were copied, or else its text."""
+    data = QGuiApplication.clipboard().mimeData()
+    if data is None:
+        return []
+    files: list[Path | str] = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+    return files or ([data.text()] if data.text().strip() else [])
+
+
 def file_to_save(parent: QWidget, title: str, name: str, filter: str) -> Path | None:
     chosen, kind = QFileDialog.getSaveFileName(parent, title, str(last_folder() / name), filter)
     if not chosen:
@@ -55,7 +79,30 @@ def folder_to_fill(parent: QWidget, title: str) -> Path | None:
     return Path(chosen) if chosen else None
 
 
-class FormDialog(QDialog):
+def focus_first_field(within: QWidget) -> None:
+    """Qt's own choice is often a scroll area or a button, where typing does nothing."""
+
+    def fields(parent: QWidget) -> Iterator[QWidget]:
+        """In reading order, one part of the form after another."""
+        shown = [w for w in parent.children() if isinstance(w, QWidget) and w.isVisibleTo(parent)]
+        for widget in sorted(shown, key=lambda w: (w.y() // 16, w.x())):
+            if widget.isEnabled() and not widget.isWindow():
+                yield from [widget] if isinstance(widget, FIELDS) else fields(widget)
+
+    if first := next(fields(within), None):
+        first.setFocus(Qt.FocusReason.TabFocusReason)
+
+
+class Dialog(QDialog):
+    """Opens with its first field focused, unless another was given the focus."""
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self.focusWidget() is None:
+            focus_first_field(self)
+
+
+class FormDialog(Dialog):
     """Calls `submit` on OK, and stays open with the message if that raises an InputError.
 
     If `submit` returns False, it will itself call `close_accepted` or `problem.complain` later.
@@ -74,14 +121,14 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._submit = submit
-        self.problem = Banner()
+        self.problem = FootNotice(self)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
         buttons.button(QDialogButtonBox.StandardButton.Ok).setText(verb)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.setLayout(column(*([label(text)] if text else []), body, self.problem, buttons, grow=body))
+        self.setLayout(column(*([label(text)] if text else []), body, buttons, grow=body))
         self.setMinimumWidth(440)
 
     def accept(self) -> None:

@@ -12,6 +12,7 @@ from relapp.report.document import DataTable, Heading
 from relapp.report.formats.cells import EMPTY, TEXT, Cell, cell_of
 from relapp.tables.table import Table, is_empty
 from relapp.tables.text import as_text
+from relapp.wording import spoken_header
 from relapp_ui.theme import current_theme
 from relapp_ui.widgets.basic import tip
 
@@ -52,6 +53,7 @@ class ColumnsModel(QAbstractTableModel):
         """The data row behind each row shown."""
         self.sorting: tuple[str, bool] | None = None
         self._types: Sequence[str] = ()
+        self._spoken: Sequence[str] = ()
         self._coded: dict[int, tuple[Ints, Values]] = {}
         self._search = ""
         self._only: tuple[str, ...] | None = None
@@ -71,7 +73,12 @@ class ColumnsModel(QAbstractTableModel):
             Heading(c.header, form, tips[i] if tips else "")
             for i, (c, form) in enumerate(zip(table.columns, forms, strict=True))
         ]
+        self._spoken = [spoken_header(c.name, c.unit) for c in table.columns]
         self._load(headings, [table[c.name] for c in table.columns], [c.type for c in table.columns])
+
+    def caption(self, column: int) -> str:
+        """A stored column is shown under its name in words, and copied under the header that files have."""
+        return self._spoken[column] if self._types else self.headings[column].title
 
     def _load(self, headings: Sequence[Heading], columns: list[Values], types: Sequence[str]) -> None:
         self.beginResetModel()
@@ -191,10 +198,7 @@ class ColumnsModel(QAbstractTableModel):
         if section >= len(self.headings):
             return None
         heading = self.headings[section]
-        return (
-            heading.title
-            if role == _DISPLAY
-            else tip(heading.tip)
-            if role == _TIP
-            else self._alignment(section)
-        )
+        if role == _TIP:
+            in_files = f"Header in files: {heading.title}" * (self.caption(section) != heading.title)
+            return tip(". ".join(filter(None, (heading.tip, in_files))))
+        return self.caption(section) if role == _DISPLAY else self._alignment(section)

@@ -86,10 +86,10 @@ class TableView(QTableView):
     def fit_columns(self) -> None:
         model, metrics = self.source, self.fontMetrics()
         rows = np.unique(np.linspace(0, model.size - 1, min(model.size, MEASURED_ROWS)).astype(np.int64))
-        for i, heading in enumerate(model.headings):
+        for i in range(len(model.headings)):
             widths = [metrics.horizontalAdvance(text) + 22 for text in model.texts(i, model.columns[i][rows])]
             self.setColumnWidth(
-                i, min(WIDEST, max(metrics.horizontalAdvance(heading.title) + 28, *widths, 44))
+                i, min(WIDEST, max(metrics.horizontalAdvance(model.caption(i)) + 28, *widths, 44))
             )
         self.horizontalHeader().setStretchLastSection(
             bool(model.headings) and model.headings[-1].form == "text"

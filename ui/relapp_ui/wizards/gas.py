@@ -102,7 +102,7 @@ class _ThresholdsPage(Page):
             "… normal or attention": "Its quantile is the limit between attention and abnormal.",
             "… normal, attention or abnormal": "Its quantile is the limit between abnormal and serious.",
             "Average failure probability": "The warning value is the level that this "
-            "share of the fleet passes.",
+            "share of the fleet exceeds.",
             "Least support of a rule": TIPS["support"],
             "Least confidence of a rule": TIPS["confidence"],
         }

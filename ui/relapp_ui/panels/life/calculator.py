@@ -1,9 +1,10 @@
 """The calculator: any device under any model, answered as the fields change."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relapp.errors import InputError
 from relapp.report.assemble import study_section
@@ -13,21 +14,38 @@ from relapp.studies.life.calculator import CalculatorSettings, Maintenance
 from relapp.studies.life.saved import Study
 from relapp.studies.plan.device import covering_study
 from relapp.units import HOURS
+from relapp.wording import SPOKEN, in_words, spoken_name
 from relapp_ui.jobs import Latest
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import Choice, NumberField, button, column, form, holder, label, row, scrolling
-from relapp_ui.widgets.dialogs import fit_screen
+from relapp_ui.widgets.dialogs import Dialog, fit_screen
 from relapp_ui.widgets.section_view import SectionView
 
 
-def _pairs(field: QLineEdit) -> dict[str, str]:
+def _spoken(term: str) -> str:
+    name, mark, level = term.partition("=")
+    return spoken_name(name) + mark + level
+
+
+def _stored(term: str, own: Collection[str]) -> str:
+    """A term as the model names it. The user's `own` columns come before the product's words."""
+    name, mark, level = (part.strip() for part in term.partition("="))
+    known = (key for key, words in SPOKEN.items() if name.casefold() in _ways_to_write(words))
+    return (name if name in own else next(known, name)) + mark + level
+
+
+def _ways_to_write(words: str) -> tuple[str, str]:
+    return words.casefold(), words.partition(" (")[0].casefold()
+
+
+def _pairs(field: QLineEdit, own: Collection[str]) -> dict[str, str]:
     pairs = [part.rpartition("=") for part in field.text().split(";") if part.strip()]
     if any(not name.strip() for name, _, _ in pairs):
         raise InputError(f"{field.accessibleName()}: write them like '{field.placeholderText()}'.")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    return {_stored(name, own): value.strip() for name, _, value in pairs}
 
 
-class CalculatorDialog(QDialog):
+class CalculatorDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
@@ -61,8 +79,8 @@ class CalculatorDialog(QDialog):
         )
         self.unit = Choice({unit: unit for unit in HOURS}, given.unit)
         self.coefficients = QLineEdit(
-            "; ".join(f"{k}={v:g}" for k, v in given.coefficients.items()),
-            placeholderText="health=2.7; manufacturer=Birch=0.7",
+            "; ".join(f"{_spoken(k)}={v:g}" for k, v in given.coefficients.items()),
+            placeholderText="Health=2.7; Manufacturer=Birch=0.7",
         )
         self.who = Choice(
             {"age": "A unit of a given age", "device": "A device", "group": "A group"},
@@ -70,8 +88,8 @@ class CalculatorDialog(QDialog):
         )
         self.name = QLineEdit(given.device or given.group or "")
         self.values = QLineEdit(
-            "; ".join(f"{k}={v}" for k, v in given.values.items()),
-            placeholderText="health=abnormal; manufacturer=Birch",
+            "; ".join(f"{_spoken(k)}={v}" for k, v in given.values.items()),
+            placeholderText="Health=abnormal; Manufacturer=Birch",
         )
         self.age, self.horizon, self.repair = (
             NumberField(given.age),
@@ -139,12 +157,15 @@ class CalculatorDialog(QDialog):
 
     def _settings(self) -> CalculatorSettings:
         who, interval = self.who.value, self.interval.optional()
+        columns = {each.name for table in self._session.snapshot.tables.values() for each in table.extra}
         settings = CalculatorSettings(
             self.model.value, horizon=self.horizon.required(), repair_time=self.repair.optional()
         )
         if self.model.value is None:
             try:
-                coefficients = {name: float(value) for name, value in _pairs(self.coefficients).items()}
+                coefficients = {
+                    name: float(value) for name, value in _pairs(self.coefficients, columns).items()
+                }
             except ValueError:
                 raise InputError(
                     f"Coefficients: write them like '{self.coefficients.placeholderText()}'."
@@ -163,7 +184,7 @@ class CalculatorDialog(QDialog):
                 maintenance=Maintenance(interval, self.reduction.required(), self.increase.required()),
             )
         if who == "age":
-            return replace(settings, age=self.age.required(), values=_pairs(self.values))
+            return replace(settings, age=self.age.required(), values=_pairs(self.values, columns))
         if not self.name.text().strip():
             raise InputError(f"Type the name of a {who}.")
         return replace(settings, **{who: self.name.text().strip()})  # type: ignore[arg-type]
@@ -198,7 +219,7 @@ class CalculatorDialog(QDialog):
                 snapshot, title, settings, progress, original.key if original else None
             ),
             self._show,
-            self.view.show_message,
+            lambda why: self.view.show_message(in_words(why)),
         )
 
     def _show(self, study: Study) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QListWidgetItem, QWidget
 from relapp.planning.reference import built_in_reference
 from relapp.studies import records
 from relapp.studies.plan.settings import PlanSettings, plan_settings
+from relapp.wording import sentence_case, spoken_name
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import NumberField, choice_list, form, holder, scrolling
 from relapp_ui.widgets.dialogs import FormDialog
@@ -22,7 +23,7 @@ def columns_dialog(parent: QWidget, session: Session) -> FormDialog:
         *["health"] * snapshot.table("inspections").has("health"),
     ]
     for name in names:
-        item = QListWidgetItem(name)
+        item = QListWidgetItem(spoken_name(name))
         item.setCheckState(
             Qt.CheckState.Unchecked if name in plan_settings(snapshot).left_out else Qt.CheckState.Checked
         )
@@ -59,4 +60,5 @@ def rates_dialog(parent: QWidget, session: Session) -> FormDialog:
         "and "
         "its own records soon outweigh it. Write 0 for no reference."
     )
-    return FormDialog(parent, "Reference rates", text, scrolling(holder(form(*fields.items()))), save)
+    rows = form(*((sentence_case(type), field) for type, field in fields.items()))
+    return FormDialog(parent, "Reference rates", text, scrolling(holder(rows)), save)

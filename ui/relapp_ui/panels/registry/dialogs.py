@@ -1,4 +1,4 @@
-"""Adding a row, merging names, and setting the health scores."""
+"""Adding a row, merging names, and setting the unit of age and the health scores."""
 
 from collections.abc import Callable
 
@@ -7,14 +7,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidgetItem, QWidget
 from shiboken6 import isValid
 
+from relapp import units
 from relapp.choices import TABLE_KINDS
+from relapp.project.age_units import AGE_UNITS, name_age_unit
 from relapp.project.edits import write_cells
 from relapp.project.names import MERGEABLE, merge_names, name_counts
 from relapp.project.state import Edit, Snapshot
 from relapp.studies.records import health_scores, set_health_scores
+from relapp.tables.conversion import age_unit
 from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Table
-from relapp.wording import counted
+from relapp.wording import counted, in_words, sentence_case, spoken_header, spoken_name
 from relapp_ui.panels.registry.model import choice_box
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import (
@@ -35,7 +38,7 @@ def _submit(dialog: FormDialog, session: Session, make: Callable[[Snapshot], Edi
     session.edit(
         make,
         lambda: dialog.close_accepted() if isValid(dialog) else None,
-        lambda why: dialog.problem.complain(why) if isValid(dialog) else session.complain(why),
+        lambda why: (dialog.problem if isValid(dialog) else session).complain(in_words(why)),
     )
     return False
 
@@ -54,7 +57,7 @@ class AddRowDialog(FormDialog):
             )
             add_field(
                 layout,
-                each.header + " *" * (each.name in kind.required),
+                spoken_header(each.name, each.unit) + " *" * (each.name in kind.required),
                 self.fields[each.name],
                 field.meaning if field else "",
             )
@@ -82,7 +85,7 @@ class AddRowDialog(FormDialog):
 class MergeDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, start: str) -> None:
         self._session = session
-        self.which = Choice({name: name.capitalize() for name in MERGEABLE}, start)
+        self.which = Choice({name: spoken_name(name) for name in MERGEABLE}, start)
         self.names, self.into = choice_list("Names to merge"), QLineEdit()
         self._listed: list[str] = []
         self.which.on_change(self._list_names)
@@ -117,6 +120,19 @@ class MergeDialog(FormDialog):
         return _submit(self, self._session, lambda now: merge_names(now, which, names, into))
 
 
+def unit_dialog(parent: QWidget, session: Session, kind: str) -> FormDialog:
+    now = age_unit(session.snapshot.table(kind))
+    now = now and units.spoken(now)
+    choice = Choice({unit: unit for unit in (*AGE_UNITS, now) if unit}, now)
+
+    def save() -> None:
+        if (unit := choice.value) != now:
+            session.edit(lambda snapshot: name_age_unit(snapshot, kind, unit))
+
+    text = "Say what the ages in this table are counted in. The numbers stay as they are: none is converted."
+    return FormDialog(parent, "Unit of age", text, form(("Ages are in", choice)), save)
+
+
 def health_dialog(parent: QWidget, session: Session) -> FormDialog:
     fields = {grade: NumberField(score) for grade, score in health_scores(session.snapshot).items()}
 
@@ -128,4 +144,6 @@ def health_dialog(parent: QWidget, session: Session) -> FormDialog:
         "The number that each inspection grade stands for in the hazard model. The defaults are those of "
         "Zheng et al."
     )
-    return FormDialog(parent, "Health scores", text, form(*fields.items()), save)
+    return FormDialog(
+        parent, "Health scores", text, form(*((sentence_case(g), f) for g, f in fields.items())), save
+    )

@@ -10,6 +10,7 @@ from relapp.arrays import Flags, Ints
 from relapp.project.edits import Texts, write_cells
 from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Column, Table
+from relapp.wording import in_words
 from relapp_ui.session import Session
 from relapp_ui.widgets.table_model import ColumnsModel, Index
 
@@ -49,7 +50,7 @@ class RecordsModel(ColumnsModel):
         kind = self.table.kind
         self._session.edit(
             lambda snapshot: write_cells(snapshot, kind, keys, texts),
-            failed=lambda why: self._session.complain(f"{why} Nothing was changed."),
+            failed=lambda why: self._session.complain(f"{in_words(why)} Nothing was changed."),
         )
 
     def flags(self, index: Index) -> Qt.ItemFlag:

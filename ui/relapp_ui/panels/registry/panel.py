@@ -9,16 +9,17 @@ from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabBar
 
 from relapp.choices import TABLE_KINDS
+from relapp.project.age_units import AGED_KINDS
 from relapp.project.edits import delete_rows
 from relapp.report.assemble import import_history
 from relapp.studies.checks import Finding, review_records
 from relapp.studies.plan.settings import plan_settings
 from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Table
-from relapp.wording import counted, listed
+from relapp.wording import counted, in_words, listed, spoken_name
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import EmptyState, Panel
-from relapp_ui.panels.registry.dialogs import AddRowDialog, MergeDialog
+from relapp_ui.panels.registry.dialogs import AddRowDialog, MergeDialog, unit_dialog
 from relapp_ui.panels.registry.model import RecordsDelegate, RecordsModel
 from relapp_ui.session import Session
 from relapp_ui.widgets.basic import Banner, Choice, button, column, label, named, row
@@ -65,6 +66,11 @@ class RegistryPanel(Panel):
             button("&Merge names…", self.merge, help="Give several types, makers, sites or modes one name."),
             button("Device &page", self._open_device),
         )
+        self._unit = button(
+            "&Unit of age…",
+            lambda: unit_dialog(self, session, self.kind).open(),
+            help="Say whether the ages are years, hours, operations or something else.",
+        )
         self._history = TableView()
         self._stack = QStackedWidget()
         self._stack.addWidget(self.view)
@@ -72,7 +78,9 @@ class RegistryPanel(Panel):
         self._empty: dict[str, EmptyState] = {}
         self.finding = Banner(button("Show a&ll rows", self._show_all))
         self._finding_job = Latest(session.jobs, self)
-        tools = row(self.search, self.filter_column, self.filter_value, *self._buttons, grow=self.search)
+        tools = row(
+            self.search, self.filter_column, self.filter_value, *self._buttons, self._unit, grow=self.search
+        )
         self.setLayout(column(self.tabs, tools, self.finding, self._stack, self.count, grow=self._stack))
 
     @property
@@ -88,8 +96,8 @@ class RegistryPanel(Panel):
                 lambda _: review_records(snapshot, plan_settings(snapshot).dates).finding(name),
                 self._show_finding,
             )
-        elif name in self._kinds:
-            self.tabs.setCurrentIndex(self._kinds.index(name))
+        elif name in TABLE_KINDS:
+            self._list_tables(name)
             self._show_all()
 
     def _show_finding(self, finding: Finding) -> None:
@@ -97,8 +105,9 @@ class RegistryPanel(Panel):
             self.tabs.setCurrentIndex(self._kinds.index(finding.table))
             self.search.clear()
             self.filter_column.choose(None)
+            self._offer_values()
             self.model.within = finding.keys
-            self.finding.say("warn", f"Only the rows of this finding are shown. {finding.message}")
+            self.finding.say("warn", f"Only the rows of this finding are shown. {in_words(finding.message)}")
             self._narrow()
 
     def _show_all(self) -> None:
@@ -107,8 +116,10 @@ class RegistryPanel(Panel):
         self._narrow()
 
     def refresh(self) -> None:
+        self._list_tables(self.kind if self._kinds else "devices")
+
+    def _list_tables(self, current: str) -> None:
         snapshot = self.session.snapshot
-        current = self.kind if self._kinds else "devices"
         sizes = {kind: len(snapshot.table(kind)) for kind in TABLE_KINDS}
         self._kinds = [kind for kind in TABLE_KINDS if kind in (*ALWAYS_SHOWN, current) or sizes[kind]]
         self._kinds.append(IMPORTS)
@@ -125,8 +136,12 @@ class RegistryPanel(Panel):
         kind, snapshot = self.kind, self.session.snapshot
         if kind != self._shown[0] and self.model.within is not None:
             self._show_all()
-        for widget in (self.search, self.filter_column, self.filter_value, *self._buttons):
-            widget.setEnabled(kind != IMPORTS)
+        filled = kind != IMPORTS and len(snapshot.table(kind)) > 0
+        for widget in (self.search, self.filter_column, *self._buttons[1:]):
+            widget.setEnabled(filled)
+        self.filter_value.setEnabled(filled and bool(self.filter_column.value))
+        self._buttons[0].setEnabled(kind != IMPORTS)
+        self._unit.setVisible(filled and kind in AGED_KINDS)
         if kind == IMPORTS:
             self._history.show_data(import_history(snapshot))
             self._stack.setCurrentWidget(self._history)
@@ -153,9 +168,9 @@ class RegistryPanel(Panel):
                 -1, self.view.horizontalHeader().sortIndicatorOrder()
             )
         self.model.show_table(table)
-        texts = [c.header for c in table.columns if c.type in ("text", *WORDS)]
+        texts = {c.header: spoken_name(c.name) for c in table.columns if c.type in ("text", *WORDS)}
         self.filter_column.offer(
-            {None: "No filter"} | {name: name for name in texts},
+            {None: "No filter"} | texts,
             self.filter_column.value if same_kind else None,
         )
         self._offer_values(same_kind)
@@ -171,11 +186,12 @@ class RegistryPanel(Panel):
 
     def _empty_state(self, kind: str) -> EmptyState:
         if kind not in self._empty:
-            needed = [*KINDS[kind].required, *["at least one test"] * (kind == "oil")]
+            needed = [*map(spoken_name, KINDS[kind].required), *["at least one test"] * (kind == "oil")]
             text = f"This table needs the columns {listed(needed)}. Other columns are kept too."
             self._empty[kind] = EmptyState(
                 self.session, f"No {TABLE_KINDS[kind].lower()} yet", text, [kind], ("Add a row…", self.add)
             )
+            self._empty[kind].kind = kind
             self._stack.addWidget(self._empty[kind])
         return self._empty[kind]
 

@@ -12,6 +12,7 @@ from relapp.reading.outcome import Reading
 from relapp.reading.step1_open.delimited import SEPARATORS
 from relapp.reading.step3_columns.mapping import CLOCK, Assignment
 from relapp.tables.schema import KINDS
+from relapp.wording import sentence_case, spoken_name
 from relapp_ui.widgets.basic import Banner, Choice, add_field, button, clear, column, form, label, row
 from relapp_ui.wizards.importing.sheet_page import SheetPage
 from relapp_ui.wizards.importing.state import ImportState, Sheet
@@ -196,7 +197,11 @@ class ColumnsPage(SheetPage):
         focused = next((header for header, choice in self.targets.items() if choice.hasFocus()), None)
         clear(self._grid)
         kind = KINDS.get(reading.kind or "")
-        options = {f.name: f.name + " *" * (f.name in kind.required) for f in fields_of(kind)} if kind else {}
+        options = (
+            {f.name: spoken_name(f.name) + " *" * (f.name in kind.required) for f in fields_of(kind)}
+            if kind
+            else {}
+        )
         options |= {KEEP: "(keep as it is)", IGNORE: "(leave out)"}
         self.targets = {}
         for i, title in enumerate(("In the file", "First value", "Read as")):
@@ -204,7 +209,8 @@ class ColumnsPage(SheetPage):
         for i, assignment in enumerate(self._in_order(reading), 1):
             header = assignment.header.text
             self.targets[header] = choice = Choice(
-                options | ({CLOCK: CLOCK} if assignment.target == CLOCK else {}), assignment.target
+                options | ({CLOCK: sentence_case(CLOCK)} if assignment.target == CLOCK else {}),
+                assignment.target,
             )
             choice.setAccessibleName(f"Read {header} as")
             choice.on_change(partial(self._map, header))

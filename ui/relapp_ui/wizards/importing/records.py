@@ -11,7 +11,7 @@ from relapp.reading.step3_columns.mapping import Assignment
 from relapp.reading.step4_rows.selection import MOST_VALUES, filter_key, marks_cancelled, tally
 from relapp.tables.schema import KINDS
 from relapp.tables.spellings import folded
-from relapp.wording import listed
+from relapp.wording import listed, spoken_name
 from relapp_ui.widgets.basic import Choice, choice_list, clear, column, label, named, row
 from relapp_ui.wizards.importing.columns import ColumnsPage
 from relapp_ui.wizards.importing.sheet_page import SheetPage
@@ -91,7 +91,7 @@ class RecordsPage(SheetPage):
         given = {a.target.replace("censored", "event") for a in reading.assignments if a.rank <= 0}
         fields = [f.name for f in KINDS[reading.kind].fields if f.name not in given] if reading.kind else []
         fill = reading.options.fill
-        titles = {name: name + (f" = {fill[name]}" if name in fill else "") for name in fields}
+        titles = {name: spoken_name(name) + (f" = {fill[name]}" if name in fill else "") for name in fields}
         self.fill_column.offer({None: "Choose a column…"} | titles, self.fill_column.value)
         self._show_fill()
 

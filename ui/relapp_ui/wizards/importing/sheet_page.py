@@ -9,6 +9,7 @@ from relapp.errors import InputError
 from relapp.reading.options import ReadOptions
 from relapp.reading.outcome import Reading
 from relapp.report.imports import cells_as_written
+from relapp.wording import in_words
 from relapp_ui.widgets.basic import Banner, Choice, column, holder, label, named, row, scrolling
 from relapp_ui.widgets.table_view import TableView
 from relapp_ui.wizards.base import Page
@@ -69,7 +70,7 @@ class SheetPage(Page):
             return
         reading = self.reading
         problem = "" if reading.questions else reading.problem
-        self._obstacle.complain(problem and reading.complaint(problem))
+        self._obstacle.complain(problem and in_words(reading.complaint(problem)))
         self.show_reading(reading)
         tables = [part.table.take(slice(PREVIEW_ROWS)) for part in reading.parts if part.table]
         self.oil_preview.setVisible(len(tables) > 1)
@@ -77,7 +78,7 @@ class SheetPage(Page):
             for view, table in zip((self.preview, self.oil_preview), tables, strict=False):
                 view.source.show_stored(table)
             self.oil_preview.fit_columns()
-            self.understood.setText(f"Understood so far: {reading.understood}.")
+            self.understood.setText(f"Understood so far: {in_words(reading.understood)}.")
         else:
             self.preview.source.show_data(cells_as_written(reading, PREVIEW_ROWS))
             self.understood.setText("These are the cells as the file has them.")

@@ -10,7 +10,7 @@ from relapp.errors import InputError
 from relapp.progress import Progress
 from relapp.project.answers import as_remembered
 from relapp.project.linking import read_together
-from relapp.reading.options import AS_FOUND, Answer, Question, ReadOptions
+from relapp.reading.options import Answer, Question, ReadOptions
 from relapp.reading.outcome import Reading
 from relapp.reading.reader import EmptySheet, is_table, read_grid
 from relapp.reading.step1_open.files import open_file, open_text
@@ -75,8 +75,8 @@ class ImportState(QObject):
         self.changed.emit()
         return self._jobs[-1]
 
-    def add(self, sources: Sequence[Path | str]) -> None:
-        snapshot = self._session.snapshot
+    def add(self, sources: Sequence[Path | str], kind: str | None = None) -> None:
+        snapshot, options = self._session.snapshot, ReadOptions(kind=kind)
 
         def work(progress: Progress) -> tuple[list[Sheet], list[str]]:
             sheets, problems = [], []
@@ -89,7 +89,7 @@ class ImportState(QObject):
                     )
                     for grid in grids:
                         try:
-                            reading = as_remembered(read_grid(grid, AS_FOUND, progress), snapshot, progress)
+                            reading = as_remembered(read_grid(grid, options, progress), snapshot, progress)
                         except EmptySheet:
                             if len(grids) == 1:
                                 raise

@@ -2,34 +2,39 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 from shiboken6 import isValid
 
+from relapp import units
 from relapp.choices import TABLE_KINDS
 from relapp.errors import InputError
+from relapp.project.age_units import AGE_UNITS, AGED_KINDS, in_named_unit
 from relapp.project.answers import skips_rejected
 from relapp.project.importing import ImportPlan, plan_import
 from relapp.project.project import Project
+from relapp.reading.options import clipped
 from relapp.reading.outcome import Reading
 from relapp.report.imports import import_blocks
+from relapp.tables.conversion import age_unit
 from relapp.tables.writer import write_rows
 from relapp.wording import counted, listed
 from relapp_ui.jobs import Latest
 from relapp_ui.panels.base import save_template
 from relapp_ui.session import Session
 from relapp_ui.widgets import dialogs
-from relapp_ui.widgets.basic import button, holder, label, named, row
+from relapp_ui.widgets.basic import Choice, add_field, button, form, holder, label, named, row
 from relapp_ui.widgets.section_view import BlocksView
 from relapp_ui.wizards.base import Page, Wizard
 from relapp_ui.wizards.importing.columns import ColumnsPage
 from relapp_ui.wizards.importing.records import RecordsPage
-from relapp_ui.wizards.importing.state import ImportState
+from relapp_ui.wizards.importing.state import ImportState, Sheet
 
 
 def _verdict(reading: Reading) -> str:
@@ -66,7 +71,7 @@ class FilesPage(Page):
         self._status = label(role="muted")
         tools = row(
             button("&Add files…", self._browse, "primary"),
-            button("&Paste from the clipboard", lambda: state.add([QGuiApplication.clipboard().text()])),
+            button("&Paste from the clipboard", self.paste),
             None,
             button("Save a &template…", lambda: save_template(self, session, list(TABLE_KINDS))),
         )
@@ -79,6 +84,9 @@ class FilesPage(Page):
     def _browse(self) -> None:
         if paths := dialogs.files_to_open(self, "Add spreadsheets", dialogs.SPREADSHEETS):
             self._state.add(paths)
+
+    def paste(self) -> None:
+        self._state.add(dialogs.copied_sources() or [""])
 
     def _show_status(self) -> None:
         idle = "Untick a sheet to leave it out." if self._state.sheets else "No files yet."
@@ -122,6 +130,7 @@ class ReviewPage(Page):
         self._state, self._session = state, session
         self.job = Latest(session.jobs, self)
         self.plan: ImportPlan | None = None
+        self._adding: bool | None = None
         self.summary = label(role="headline")
         self.view = BlocksView()
         self.skip = QCheckBox("Import &without the rejected rows")
@@ -133,7 +142,18 @@ class ReviewPage(Page):
         where = holder(
             row(label("New project file", wrap=False), self.path, button("C&hoose…", self._browse))
         )
-        self.lay_out(self.summary, self.view, self.add_devices, self._rejected, where, grow=self.view)
+        self.units: dict[Sheet, Choice] = {}
+        """For each sheet of ages that names no unit."""
+        self._units = form()
+        self.lay_out(
+            self.summary,
+            row(self._units, None),
+            self.view,
+            self.add_devices,
+            self._rejected,
+            where,
+            grow=self.view,
+        )
         where.setVisible(session.project is None)
 
     def initializePage(self) -> None:
@@ -143,11 +163,34 @@ class ReviewPage(Page):
             dialogs.documents_folder() / f"My fleet{f' {i}' if i > 1 else ''}.relapp" for i in range(1, 9999)
         )
         self.path.setText(self.path.text() or str(next(name for name in names if not name.exists())))
+        self._ask_units()
         self._compare(None)
 
+    def _ask_units(self) -> None:
+        earlier, self.units = {sheet: choice.value for sheet, choice in self.units.items()}, {}
+        while self._units.rowCount():
+            self._units.removeRow(0)
+        for sheet in self._state.wanted:
+            table = sheet.reading.table
+            if table is None or table.kind not in AGED_KINDS or age_unit(table):
+                continue
+            stored = age_unit(self._session.snapshot.table(table.kind))
+            unsaid = f"{units.spoken(stored)}, as in the project" if stored else "Choose a unit…"
+            choice = Choice({None: unsaid} | {unit: unit for unit in AGE_UNITS}, earlier.get(sheet))
+            choice.setMinimumContentsLength(len(unsaid))
+            choice.on_change(lambda: self._compare(self._adding))
+            add_field(self._units, f"{clipped(sheet.reading.origin)}: the ages are in", choice)
+            self.units[sheet] = choice
+
+    def _reading(self, sheet: Sheet) -> Reading:
+        reading, unit = sheet.reading, sheet in self.units and self.units[sheet].value
+        return (
+            replace(reading, table=in_named_unit(reading.table, unit)) if unit and reading.table else reading
+        )
+
     def _compare(self, add_devices: bool | None) -> None:
-        snapshot, readings = self._session.snapshot, [sheet.reading for sheet in self._state.wanted]
-        self.plan = None
+        snapshot, readings = self._session.snapshot, list(map(self._reading, self._state.wanted))
+        self.plan, self._adding = None, add_devices
         self.set_ready(False)
         self.summary.setText("Comparing with the project…")
         self.job.start(
@@ -216,7 +259,10 @@ class ReviewPage(Page):
 
 
 class ImportWizard(Wizard):
-    def __init__(self, parent: QWidget, session: Session, paths: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, sources: Sequence[Path | str] = (), kind: str | None = None
+    ) -> None:
+        """A source is a file or pasted text. `kind` says what they hold, if that is known."""
         super().__init__(parent, "Import spreadsheets", "&Import")
         self._session = session
         self.state = ImportState(self, session)
@@ -228,8 +274,14 @@ class ImportWizard(Wizard):
         self.state.added.connect(self._skip_the_known)
         self.finished.connect(lambda _: self.state.cancel())
         self.finished.connect(lambda _: self.review.job.cancel())
-        if paths:
-            self.state.add(paths)
+        if sources:
+            self.state.add(sources, kind)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste) and self.currentPage() is self.files:
+            self.files.paste()
+        else:
+            super().keyPressEvent(event)
 
     def nextId(self) -> int:
         """Codes and filters are a step only where a sheet has some, or the user asks for them."""

@@ -1,0 +1,1 @@
+"""The search box, which finds anything by its name."""
