@@ -42,7 +42,7 @@ AGES = "120\n340\n560+\n800\n910\n"
 PASTES = [*TEXTS, AGES, "time\tevent\n5\t1\n9\t0\n"]
 WORDS = [*TEXTS, *"ash tr1 gas model fit tab rate list add the e".split()]
 ERRANDS = {
-    "Add a sample": ["add sample"],
+    "Add sample": ["add sample"],
     "Yearly budget": ["scenarios", "Yearly budget"],
     "Pin or exclude": ["pin or exclude"],
     "Quick fit": ["quick fit", "Paste"],

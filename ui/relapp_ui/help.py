@@ -160,9 +160,7 @@ def _typeset(document: QTextDocument) -> None:
         elif not cursor.currentTable():
             spacing.setTopMargin(22 if spacing.headingLevel() and block.position() else 8)
             spacing.setBottomMargin(8)
-            height = (
-                100 if "\ufffc" in block.text() else 120
-            )  # a picture needs no fifth of its height below it
+            height = 100 if "\ufffc" in block.text() else 120  # a picture needs no leading
             spacing.setLineHeight(height, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
         cursor.setBlockFormat(spacing)
         block = block.next()

@@ -40,7 +40,6 @@ ROUTES = {
         "Trend",
         "Diagnosis",
         "Duval figures",
-        "Oil and health",
     ),
     "plan": (
         "Worklist",
