@@ -113,7 +113,8 @@ def test_no_panel_tab_or_dialog_shows_an_internal_name_and_forms_open_on_a_field
     for show in (window.quick_fit, window.report, window.edit_identity):
         show()
         look()
-    assert (found, unfocused) == (set(), [])
+    assert not found, sorted(found)
+    assert not unfocused
 
 
 def test_the_import_wizard_shows_no_internal_name_but_the_file_s_own_headers(user, sample):

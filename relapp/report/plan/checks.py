@@ -9,14 +9,14 @@ from relapp.project.state import Snapshot
 from relapp.report.document import Facts, Section, Text, part
 from relapp.studies.checks import Finding
 from relapp.tables.writer import table_rows
-from relapp.wording import counted, listed
+from relapp.wording import counted, in_words, listed
 
 TITLE = "Checks on the records"
 
 
 def findings_facts(findings: Sequence[Finding], title: str = TITLE) -> Facts | None:
     """On the screen, each finding leads to its rows and can be overruled."""
-    pairs = tuple((CHECKS[each.code], str(each)) for each in findings)
+    pairs = tuple((CHECKS[each.code], in_words(str(each))) for each in findings)
     actions = tuple(
         (
             (f"Show {counted(len(each.keys), 'row')}", f"rows/{each.key}"),

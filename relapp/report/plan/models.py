@@ -13,7 +13,7 @@ from relapp.report.document import DataTable, Facts, Heading, Section, Text, par
 from relapp.report.plan.worklist import NO_ESTIMATE
 from relapp.studies.plan.models import PlanModel
 from relapp.studies.plan.study import Plan
-from relapp.wording import listed, number, percent, sentence_case
+from relapp.wording import in_words, listed, number, percent, sentence_case, spoken_name
 
 TITLE = "Models of the plan"
 CLEAR, SIZEABLE = 2.0, 1.1
@@ -82,7 +82,7 @@ def _influences(model: PlanModel) -> Iterator[tuple[str, str]]:
         if fit.effects[name].evidence >= CLEAR and size >= math.log(SIZEABLE)
     ]
     for name in sorted(clear, key=lambda name: -fit.effects[name].logs.std()):
-        yield sentence_case(name.replace("_", " ")), described[name][1]
+        yield sentence_case(spoken_name(name)), described[name][1]
     if fit.theta < 20:
         yield (
             "Its own record",
@@ -96,9 +96,11 @@ def _influences(model: PlanModel) -> Iterator[tuple[str, str]]:
         "year. The interval allows for that.",
     )
     if unclear := [name for name in described if name not in clear]:
-        yield "No clear effect", f"{listed(unclear, 30)}."
+        yield "No clear effect", f"{listed(map(spoken_name, unclear), 30)}."
     if unused := [
-        f"{name} ({why})" for name, why in model.columns.items() if why and "the same for" not in why
+        f"{spoken_name(name)} ({why})"
+        for name, why in model.columns.items()
+        if why and "the same for" not in why
     ]:
         yield "Not used", f"{listed(unused, 30)}."
 
@@ -125,7 +127,7 @@ def models_section(plan: Plan) -> Section:
                 each.failures,
                 each.rate,
                 "replaced" if each.hazards.renews else "repaired",
-                each.model.basis,
+                in_words(each.model.basis),
             )
             for each in plan.types
         ],

@@ -18,7 +18,7 @@ from relapp.report.plan.assumed import assumed_costs, without_cost
 from relapp.report.plan.faults import ACTIVE_FAULT, NO_PROBABILITY, FaultHeading, have_a_fault, with_faults
 from relapp.studies.plan.study import Plan
 from relapp.tables.writer import Cell
-from relapp.wording import counted, listed, money, percent
+from relapp.wording import counted, in_words, listed, money, percent
 
 MOST_PRINTED = 2000
 """Rows of a PDF of the worklist alone."""
@@ -173,7 +173,7 @@ def worklist_section(plan: Plan) -> Section:
         return Section(
             "Worklist",
             f"No device is in service on {plan.date()}. Import a register, or choose a later date.",
-            notes=plan.notes,
+            notes=tuple(map(in_words, plan.notes)),
         )
     first = worklist.name[:3][~worklist.deferred[:3]]
     headline = attention(plan) + f" Begin with {listed(first)}." * bool(len(first))
@@ -192,7 +192,9 @@ def worklist_section(plan: Plan) -> Section:
     basis += f"worse, then the rest, each by {order}"
     basis += f"{', and the deferred last' * bool(worklist.deferred.any())}. {ACTION_RULES}"
     basis += f" {NO_PROBABILITY}" * bool(worklist.active.any())
-    return Section("Worklist", headline, part("", table, Text(basis)), (*plan.notes, *assumed_costs(plan)))
+    return Section(
+        "Worklist", headline, part("", table, Text(basis)), (*map(in_words, plan.notes), *assumed_costs(plan))
+    )
 
 
 def groups_section(plan: Plan) -> Section:
