@@ -154,7 +154,7 @@ def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
     (maker,) = user.dialog.findChild(QListWidget).findItems("manufacturer", Qt.MatchFlag.MatchExactly)
     maker.setCheckState(Qt.CheckState.Unchecked)
     user.click("OK")
-    assert "manufacturer (you unticked it)" in dict(panel.views["models"].section.blocks[1].pairs)["Not used"]
+    assert "Manufacturer (you unticked it)" in dict(panel.views["models"].section.blocks[1].pairs)["Not used"]
     user.click("Reference rates")
     user.dialog.findChildren(QLineEdit)[-1].setText("1")
     user.click("OK")

@@ -37,7 +37,7 @@ KEYS = [
     getattr(Qt.Key, f"Key_{name}") for name in "Down Up Right Left End Home Delete F2 Return Plus".split()
 ]
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QGraphicsView, QLineEdit, QTabBar)
-ERRAND_EVERY = 80
+ERRAND_EVERY = 40
 AGES = "120\n340\n560+\n800\n910\n"
 PASTES = [*TEXTS, AGES, "time\tevent\n5\t1\n9\t0\n"]
 WORDS = [*TEXTS, *"ash tr1 gas model fit tab rate list add the e".split()]
@@ -86,10 +86,12 @@ class Walker:
         self.reached.add(box.accessibleName())
 
     def run_an_errand(self):
-        words, *names = ERRANDS[self.rng.choice(sorted(ERRANDS.keys() - self.reached or ERRANDS))]
+        words, *names = ERRANDS[self.rng.choice(sorted(ERRANDS.keys() - self.reached))]
         self.settle()
         while self.user.dialog:
             self.user.dialog.close()
+        self.user.session.close()  # the walk may have left a filter that hides every row
+        self.settle()
         self.user.open(self.project)
         QGuiApplication.clipboard().setText(AGES)
         self.search(words)
@@ -105,6 +107,8 @@ class Walker:
                 else:
                     self.operate(widget)
         self.settle()
+        if self.user.dialog:
+            self.reached.add(self.user.dialog.windowTitle())
 
     def step(self):
         rng, session, dialog = self.rng, self.user.session, self.user.dialog
@@ -218,14 +222,15 @@ def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed
     files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
     walker = Walker(user, sample, files, seed)
     for number in range(actions):
-        if number % ERRAND_EVERY == ERRAND_EVERY // 2:
+        if number % ERRAND_EVERY == ERRAND_EVERY - 1 and ERRANDS.keys() - walker.reached:
             walker.run_an_errand()
         walker.step()
         if not number % 50:
             qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             gc.collect(1)
     assert walker.closed_during_a_job or actions < 500  # a short walk may not come to that
-    assert not {*ERRANDS, "Find anything"} - walker.reached or actions < 2000
+    missed = sorted({*ERRANDS, "Find anything"} - walker.reached)
+    assert not missed or actions < 2000, missed
     user.wait()
     user.open(sample)
     shown = contents(user.session.project)

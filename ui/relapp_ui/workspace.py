@@ -50,7 +50,7 @@ class Workspace(QWidget):
         self.sidebar = choice_list("Panels")
         self.sidebar.setObjectName("sidebar")
         self.sidebar.addItems([title for title, _, _ in PANELS.values()])
-        self.sidebar.setFixedWidth(self.fontMetrics().horizontalAdvance("Gas analysis") + SIDE + 62)
+        self.sidebar.setFixedWidth(self.fontMetrics().horizontalAdvance("Gas analysis") + SIDE + 50)
         self.sidebar.setIconSize(QSize(SIDE, SIDE))
         self.sidebar.setWordWrap(False)
         self._show_icons()
