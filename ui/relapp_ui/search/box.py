@@ -32,7 +32,7 @@ class SearchBox(QLineEdit):
         self.setFixedWidth(self.fontMetrics().horizontalAdvance(self.placeholderText()) + 80)
         self._session, self._list_commands, self._job = session, commands, Latest(session.jobs, self)
         self._commands: Index | None = None
-        self._equipment, self._revisions = Index(()), list[int | None]()
+        self._equipment, self._tables = Index(()), list[object]()
         self._entered = False
         """Whether Enter was pressed before the equipment had been listed."""
         self._before: QWidget | None = None
@@ -59,7 +59,7 @@ class SearchBox(QLineEdit):
         self._typed()
 
     def _forget(self) -> None:
-        self._equipment, self._revisions = Index(()), []
+        self._equipment, self._tables = Index(()), []
         self._end()
 
     def _typed(self) -> None:
@@ -73,17 +73,17 @@ class SearchBox(QLineEdit):
         if self._session.project is None:
             return
         snapshot = self._session.snapshot
-        revisions = [snapshot.revisions.get(kind) for kind in INDEXED]
+        tables: list[object] = [snapshot.tables.get(kind) for kind in INDEXED]
 
         def listed(index: Index) -> None:
-            self._equipment, self._revisions = index, revisions
+            self._equipment, self._tables = index, tables
             if self._commands is not None:
                 self._show(keep=True)
                 if self._entered:
                     self._choose()
 
-        if revisions != self._revisions:
-            self._equipment, self._revisions = Index(()), []
+        if list(map(id, tables)) != list(map(id, self._tables)):
+            self._equipment, self._tables = Index(()), []
             self._job.start("Listing the devices", lambda _: Index(equipment(snapshot)), listed)
 
     def _show(self, keep: bool = False) -> None:
