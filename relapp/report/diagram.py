@@ -1,6 +1,7 @@
 """A state diagram as data: where the states stand, and the curves that avoid them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,8 @@ MOST_DRAWN = 120
 _BENDS = np.array(
     [0.0, *(side * size for size in (18, 36, 58, 84, 115, 140, 165, 195, 220, 250, 290) for side in (1, -1))]
 )
+_RATE_ROOM = np.array([70.0, 14.0])
+"""Kept on each side of an arc's middle, so that its rate can stand beside it."""
 _ALONG = np.linspace(0, 1, 30)[1:-1]
 
 
@@ -27,6 +30,10 @@ class Node:
     y: float
     colour: Colour
     probability: str
+
+    @property
+    def title(self) -> str:
+        return state_title(self.name, self.label)
 
 
 @dataclass(frozen=True)
@@ -46,16 +53,19 @@ class Diagram:
     arcs: tuple[Arc, ...] = ()
     """The arcs, in the order of the model's transitions."""
     legend: tuple[tuple[str, Colour], ...] = ()
+    rate_unit: str = ""
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """The left, top, width and height of the rectangle that holds the diagram."""
         points = np.array([(node.x, node.y) for node in self.nodes] or [(0.0, 0.0)])
-        middles = [
-            (points[arc.source] + points[arc.target]) / 4 + np.array(arc.control) / 2 for arc in self.arcs
+        t, half = _ALONG[:, None], np.array([WIDTH / 2, HEIGHT / 2])
+        curves = [
+            (1 - t) ** 2 * points[arc.source] + 2 * t * (1 - t) * arc.control + t**2 * points[arc.target]
+            for arc in self.arcs
         ]
-        half = np.array([WIDTH / 2, HEIGHT / 2])
-        every = np.vstack([points - half, points + half, *middles])
+        middles = np.array([curve[len(curve) // 2] for curve in curves]).reshape(-1, 2)
+        every = np.vstack([points - half, points + half, *curves, middles - _RATE_ROOM, middles + _RATE_ROOM])
         (left, top), (right, bottom) = every.min(axis=0) - 8, every.max(axis=0) + 8
         return float(left), float(top), float(right - left), float(bottom - top)
 
@@ -120,6 +130,7 @@ def route(places: Floats, pairs: list[tuple[int, int]]) -> list[tuple[float, flo
     """
     taken: dict[frozenset[int], list[float]] = {}
     both_ways = set(pairs)
+    apart = 70 if len(pairs) < 12 else 30  # a small diagram has room for a rate between two arcs
     controls = []
     for source, target in pairs:
         start, end = places[source], places[target]
@@ -131,8 +142,8 @@ def route(places: Floats, pairs: list[tuple[int, int]]) -> list[tuple[float, flo
         gaps = np.abs(curves[:, :, None] - others) / [WIDTH / 2 + 6, HEIGHT / 2 + 6]
         side = 1 if source < target else -1
         used = np.array(taken.setdefault(frozenset((source, target)), []))
-        crowded = (np.abs(side * _BENDS[:, None] - used) < 30).any(axis=1) | (
-            (_BENDS == 0) & ((target, source) in both_ways)
+        crowded = (np.abs(side * _BENDS[:, None] - used) < apart).any(axis=1) | (
+            (np.abs(_BENDS) < apart / 2) & ((target, source) in both_ways)
         )
         cost = 150 * (gaps.max(axis=3) < 1).sum(axis=(1, 2)) + 1000 * crowded + np.abs(_BENDS) - (_BENDS > 0)
         best = int(cost.argmin())
@@ -145,12 +156,23 @@ def index_title(name: str) -> str:
     return name.replace("_", " ")
 
 
+def state_title(name: str, label: str) -> str:
+    """Return a state's label, after its name if that is a number or a code; or else its name in words."""
+    words = name.replace("_", " ")
+    return f"{words}  {label}" if label and len(name) <= 3 else label or words
+
+
 def chance(probability: float) -> str:
     """Return a probability as text for a state's box."""
     return f"{probability:.6f}" if probability >= 0.01 else f"{probability:.2e}" if probability else "0"
 
 
-def state_diagram(model: MarkovModel, probabilities: Floats | None, title: str = "State diagram") -> Diagram:
+def state_diagram(
+    model: MarkovModel,
+    probabilities: Floats | None,
+    title: str = "State diagram",
+    rate_unit: str = "per hour",
+) -> Diagram:
     """Lay out the model's states and transitions.
 
     A state has the colour of the first index that holds it. A model too large to read has no nodes.
@@ -177,4 +199,5 @@ def state_diagram(model: MarkovModel, probabilities: Floats | None, title: str =
         tuple(nodes),
         tuple(arcs),
         tuple((index_title(name), colour) for name, colour in colours.items()),
+        rate_unit,
     )
