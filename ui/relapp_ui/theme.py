@@ -205,6 +205,16 @@ def _style_sheet(t: Theme, size: float) -> str:
             padding: 3px 6px;
         }}
         QTableView::item {{ padding: 0 4px; }}
+        QSlider::groove:horizontal {{ height: 4px; background: {t.tint("muted", 0.45).name()}; }}
+        QSlider::sub-page:horizontal:enabled {{ background: {t.accent}; }}
+        QSlider::handle:horizontal {{
+            width: 12px;
+            margin: -5px 0;
+            border: 1px solid {t.muted};
+            border-radius: 7px;
+            background: {t.surface};
+        }}
+        QSlider::handle:horizontal:focus {{ border-color: {t.ink}; background: {t.accent}; }}
         QLineEdit#search {{ border-radius: 4px; padding: 3px; }}
         QTreeWidget#matches {{ border: 1px solid {t.accent}; outline: 0; }}
         QTreeWidget#matches::item {{ padding: 5px 6px; }}
