@@ -151,7 +151,7 @@ def test_a_column_can_be_unticked_and_a_reference_rate_given(user, sample):
     panel = user.open(sample, "plan")
     panel.reveal("plan/models")
     user.click("Columns")
-    (maker,) = user.dialog.findChild(QListWidget).findItems("manufacturer", Qt.MatchFlag.MatchExactly)
+    (maker,) = user.dialog.findChild(QListWidget).findItems("Manufacturer", Qt.MatchFlag.MatchExactly)
     maker.setCheckState(Qt.CheckState.Unchecked)
     user.click("OK")
     assert "Manufacturer (you unticked it)" in dict(panel.views["models"].section.blocks[1].pairs)["Not used"]
