@@ -115,7 +115,8 @@ class DataTable:
         """A sentence saying that the printed table is cut short, or '' if it is whole."""
         cut = len(self) > self.printed_rows
         return (
-            f"The first {self.printed_rows:,} of {len(self):,} rows; the CSV export has them all."
+            f"The first {self.printed_rows:,} of {len(self):,} rows; the workbook and the CSV files have "
+            "them all."
             if cut
             else ""
         )

@@ -179,7 +179,7 @@ def test_the_projection_follows_a_rate_that_has_sped_up_and_states_its_window(an
 def test_overdue_samples_are_marked(snapshot_of):
     found = snapshot_of(f"device_id,date,{GASES}\nA,2024-01-01,10,5,3,3,0\nB,2024-01-01,150,5,3,3,0\n")
     section = fleet_section(review_oil(found, as_of="2024-06-01"))
-    assert section.headline.endswith("1 sample is overdue.")
+    assert section.headline.endswith("1 sample is overdue on 2024-06-01.")
     assert [cell for row in section.blocks[0].printed() for cell in row if "overdue" in cell] == [
         "2024-03-31 overdue"
     ]

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QFont, QImage
 
 from relapp import __version__
@@ -77,3 +77,10 @@ def test_a_picture_shrinks_to_the_width_of_the_page(user, tmp_path, monkeypatch)
         red = sum(shown.pixelColor(x, 100) == Qt.GlobalColor.red for x in range(shown.width()))
         assert shown.width() - 50 < red < shown.width()
         assert view.horizontalScrollBar().maximum() == 0
+
+
+def test_a_link_turns_to_its_heading(user):
+    user.window.show_help()
+    browser = user.dialog.browser
+    browser.anchorClicked.emit(QUrl("life-models.md#few-failures"))
+    assert browser.cursorForPosition(QPoint(30, 8)).block().text() == "Few failures"

@@ -129,6 +129,18 @@ class PageView(QTextBrowser):
         ]
         self._fit_pictures()
 
+    def turn_to(self, anchor: str) -> None:
+        """Scroll to the heading that a link names, as in 'plan.md#active-faults'."""
+        document = self.document()
+        for block in map(document.findBlockByNumber, range(document.blockCount())):
+            if block.blockFormat().headingLevel() and anchor == re.sub(
+                r"[^\w -]", "", block.text().lower()
+            ).replace(" ", "-"):
+                self.verticalScrollBar().setValue(
+                    round(document.documentLayout().blockBoundingRect(block).top())
+                )
+                return
+
     def _fit_pictures(self) -> None:
         document = self.document()
         room = max(100, self.viewport().width() - 2 * round(document.documentMargin()) - 4)
@@ -198,6 +210,8 @@ class Manual(QDialog):
     def _follow(self, url: QUrl) -> None:
         if (name := Path(url.path()).stem) in CONTENTS:
             self.contents.setCurrentRow(CONTENTS.index(name))
+        if url.fragment():
+            self.browser.turn_to(url.fragment())
 
 
 def show_manual(parent: QWidget, page: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from relapp.arrays import Flags, Values
 from relapp.choices import STANDARDS
 from relapp.dga.priority import WATCH
+from relapp.life.episodes import date_of
 from relapp.progress import SILENT, Progress
 from relapp.report.document import Block, DataTable, Heading, Section, Text, part
 from relapp.report.gas.charts import MODE_KEY
@@ -70,7 +71,7 @@ def _headline(review: OilReview) -> str:
     sentences = [
         fleet_headline(review.gas) if review.gas else f"{counted(len(units.names), 'unit')} with oil tests.",
         f"The oil is poor in {listed(poor, 3)}." if len(poor) else "No oil is poor." * bool(units.oil.any()),
-        f"{counted(late, 'sample is', 'samples are')} overdue." * bool(late),
+        f"{counted(late, 'sample is', 'samples are')} overdue on {date_of(review.day)}." * bool(late),
     ]
     return " ".join(filter(None, sentences))
 

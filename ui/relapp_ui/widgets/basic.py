@@ -200,7 +200,7 @@ class NumberField(QLineEdit):
         self.set_value(value)
 
     def set_value(self, value: float | None) -> None:
-        self.setText("" if value is None else f"{value:.10g}")
+        self.setText("" if value is None else f"{value:{'.0f' if 1e10 <= abs(value) < 1e19 else '.10g'}}")
 
     def optional(self) -> float | None:
         from relapp.reading.notation.numbers import parse_numbers

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStackedWidget
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit, QStackedWidget
 
 from relapp.choices import STANDARDS
 from relapp.progress import Progress
@@ -105,7 +105,7 @@ class GasPanel(Panel):
                 grow=self.units,
             )
         )
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 38)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 40)
         text = (
             "Import a laboratory sheet or a monitor's export with H2, CH4, C2H6, C2H4 and C2H2. A unit and "
             "a date on each row add trends, and oil tests add the oil's quality. Or type in a single sample."
@@ -154,7 +154,9 @@ class GasPanel(Panel):
         first, self.fleet = self.fleet is None, fleet
         self.standard.offer(STANDARDS, gas_models.gas_settings(self.session.snapshot).standard)
         self.units.show_data(fleet.units)
-        self.units.setColumnWidth(0, min(self.units.columnWidth(0), self.units.width() // 2))
+        header = self.units.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)  # a long name gives way, not its marks
         self.overview.show_section(fleet.section)
         self._select(self._wanted or self.name or (fleet.units.columns[0][0] if first else None))
         self._wanted = None

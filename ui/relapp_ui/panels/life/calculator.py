@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from relapp.errors import InputError
 from relapp.report.assemble import study_section
 from relapp.report.glossary import TIPS
+from relapp.studies.identity import identity
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings, Maintenance
 from relapp.studies.life.saved import Study
@@ -224,7 +225,7 @@ class CalculatorDialog(Dialog):
 
     def _show(self, study: Study) -> None:
         self.study = study
-        self.view.show_section(study_section(study))
+        self.view.show_section(study_section(study, identity(self._session.snapshot).currency))
         self._keep.setEnabled(True)
 
     def _save(self) -> None:

@@ -28,8 +28,9 @@ from relapp_ui.panels.plan.settings import SettingsRow
 from relapp_ui.panels.plan.stages import show_plan
 from relapp_ui.panels.plan.worklist import WorklistView
 from relapp_ui.session import Session
-from relapp_ui.widgets.basic import Banner, Choice, button, captioned, column, form, holder, named, row
+from relapp_ui.widgets.basic import Choice, button, captioned, column, form, holder, named, row
 from relapp_ui.widgets.dialogs import FormDialog
+from relapp_ui.widgets.notice import Notice
 from relapp_ui.widgets.section_view import SectionView
 
 TABS = {
@@ -52,7 +53,7 @@ class PlanPanel(Panel):
         self._made: dict[str, tuple[Snapshot, Population]] = {}
         self._age: float | None = None
         self._job = Latest(session.jobs, self)
-        self.problem = Banner()
+        self.problem = Notice(self)
         self.substation, self.type = named(Choice(), "Substation"), named(Choice(), "Type")
         self.rows = [SettingsRow(session, ("as_of", "horizon"), self.problem.complain)]
         self.tabs, self.views = QTabWidget(), {name: SectionView() for name in TABS if name != "scenarios"}
@@ -87,7 +88,7 @@ class PlanPanel(Panel):
         self._stack.addWidget(
             EmptyState(session, "Nothing to plan yet", text, ["devices", "events", "inspections"])
         )
-        self._stack.addWidget(holder(column(self._controls, self.problem, self.tabs, grow=self.tabs)))
+        self._stack.addWidget(holder(column(self._controls, self.tabs, grow=self.tabs)))
         self.setLayout(column(self._stack))
 
     def _model_tools(self) -> QHBoxLayout:

@@ -32,7 +32,8 @@ from relapp_ui.panels.protection.parameters import ParameterForm
 from relapp_ui.panels.protection.programme import ProgrammeView
 from relapp_ui.session import Session
 from relapp_ui.widgets import dialogs
-from relapp_ui.widgets.basic import Banner, Card, Choice, column, form, holder, label, named, row, scrolling
+from relapp_ui.widgets.basic import Card, Choice, column, form, holder, label, named, row, scrolling
+from relapp_ui.widgets.notice import Notice
 from relapp_ui.widgets.section_view import SectionView
 
 TOML = "Markov model (*.toml)"
@@ -71,13 +72,13 @@ class ProtectionPanel(Panel):
             signal.connect(self._change_model)
         self.view, self.layers_view = SectionView(), SectionView()
         self.view.provide("Diagram", self.editor)
-        self.problem = Banner()
+        self.problem = Notice(self)
         self._forms = (scrolling(self.form), scrolling(self.layers))
         for area in self._forms:
             area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         side = holder(column(self.models, row(self._new_menu(), self._file_menu()), *self._forms))
         side.setFixedWidth(322)
-        results = holder(column(self.problem, self.view, self.layers_view))
+        results = holder(column(self.view, self.layers_view))
         self._pages = QStackedWidget()
         self._pages.addWidget(self._welcome())
         self._pages.addWidget(holder(row(side, results, grow=results)))

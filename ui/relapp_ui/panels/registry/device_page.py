@@ -4,6 +4,7 @@ from relapp.dga.priority import ACT
 from relapp.progress import Progress
 from relapp.report.document import Section
 from relapp.report.plan.device import device_section
+from relapp.studies.identity import identity
 from relapp.studies.plan.device import device_file
 from relapp.studies.work import WORKLIST
 from relapp_ui.jobs import Latest
@@ -47,7 +48,9 @@ class DevicePage(Panel):
 
         def work(progress: Progress) -> tuple[Section, bool]:
             file = device_file(snapshot, name, memo, progress)
-            return device_section(file), file.gas is not None and ACT in file.gas.unit_priority
+            return device_section(
+                file, currency=identity(snapshot).currency
+            ), file.gas is not None and ACT in file.gas.unit_priority
 
         def show(found: tuple[Section, bool]) -> None:
             self.view.show_section(found[0])

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewIt
 
 from relapp.arrays import Flags, Ints
 from relapp.project.edits import Texts, write_cells
+from relapp.studies.identity import identity
 from relapp.tables.schema import KINDS, WORDS
 from relapp.tables.table import Column, Table
-from relapp.wording import in_words
+from relapp.wording import in_words, money
 from relapp_ui.session import Session
 from relapp_ui.widgets.table_model import ColumnsModel, Index
 
@@ -53,11 +54,19 @@ class RecordsModel(ColumnsModel):
             failed=lambda why: self._session.complain(f"{in_words(why)} Nothing was changed."),
         )
 
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        """A cost is shown as money. It is edited and copied as a plain number."""
+        column = self.table.columns[index.column()]
+        if role == Qt.ItemDataRole.DisplayRole and column.name.endswith("_cost") and column.type == "number":
+            cost = float(self.table[column.name][self.order[index.row()]])
+            return "" if np.isnan(cost) else money(cost, identity(self._session.snapshot).currency)
+        return super().data(index, role)
+
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _EDITABLE
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
-        if value != self.data(index):
+        if value != self.data(index, Qt.ItemDataRole.EditRole):
             self.write(
                 self.keys(slice(index.row(), index.row() + 1)),
                 {self.table.columns[index.column()].name: [str(value)]},
