@@ -141,7 +141,7 @@ def _commit(outputs: Sequence[_Output]) -> None:
 
 
 @contextmanager
-def together() -> Iterator[None]:
+def all_or_none() -> Iterator[None]:
     """The files that this thread writes in the block take their places at its end: all of them, or none."""
     if _WAITING.get() is not None:
         yield
@@ -160,7 +160,7 @@ def together() -> Iterator[None]:
 def replacing(path: Path, project: bool = False) -> Iterator[Path]:
     """Gives a temporary file beside `path`, which takes its place only if the block ends well.
 
-    Only a `project` may replace a project. It is opened next, so it never waits for the end of `together`.
+    Only a `project` may replace a project. It is opened next, so it never waits for the end of `all_or_none`.
     """
     paths.require_valid_name(path)
     target, waiting = paths.real(path), None if project else _WAITING.get()

@@ -15,7 +15,7 @@ import pytest
 
 from relapp import paths
 from relapp.errors import InputError
-from relapp.files import together, write_text
+from relapp.files import all_or_none, write_text
 from relapp.project.project import Project, read_project
 from relapp.project.state import Edit
 from relapp.report.export import file_names
@@ -135,7 +135,7 @@ def test_a_failure_at_any_rename_is_taken_back(write, tmp_path, monkeypatch, ste
         return replace(self, to)
 
     monkeypatch.setattr(Path, "replace", failing)
-    with pytest.raises((InputError, KeyboardInterrupt)), together():
+    with pytest.raises((InputError, KeyboardInterrupt)), all_or_none():
         for path in files:
             write_text(path, "new")
     assert contents(tmp_path) == before
@@ -150,7 +150,7 @@ def test_an_old_file_that_cannot_be_put_back_is_kept_and_named(write, tmp_path, 
         return replace(self, to)
 
     monkeypatch.setattr(Path, "replace", failing)
-    with pytest.raises(InputError, match="Not all could be put back") as told, together():
+    with pytest.raises(InputError, match="Not all could be put back") as told, all_or_none():
         for path in files:
             write_text(path, "new")
     (kept,) = tmp_path.glob("*.old")
