@@ -121,6 +121,12 @@ class _Problem:
         self.penalty[DRIFT] = USUAL_DRIFT**-2
         self.stretches = np.ones(2 * periods - 1)
 
+    def copied(self) -> "_Problem":
+        """One whose penalties can be learned without changing this one's."""
+        other = copy(self)
+        other.penalty = self.penalty.copy()
+        return other
+
     def __call__(self, free: Floats) -> tuple[float, Floats, Floats]:
         value, gradient, hessian = self.likelihood.negative(self.to_likelihood @ free, self.theta)
         gradient = self.to_likelihood.T @ gradient + self.penalty * free
@@ -191,6 +197,15 @@ def _evidence(free: Floats, covariance: Floats, penalty: Floats, blocks: list[sl
     return float(np.sqrt(free[places] @ np.linalg.solve(own, free[places])) - np.sqrt(freedom) + 1)
 
 
+def _at_minimum(gradient: Floats, hessian: Floats, within: float) -> bool:
+    """Whether the Newton step's square, in standard errors, is under `within`.
+
+    Unlike its length, that is not kept large by rounding in a direction which the data hardly fix.
+    """
+    sound = np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian)[0] > 0
+    return bool(sound and gradient @ np.linalg.solve(hessian, gradient) < within)
+
+
 def _settle(
     problem: _Problem, free: Floats, length: float, learns: bool, progress: Progress
 ) -> tuple[Floats, Floats, Expectation, Calendar]:
@@ -198,7 +213,7 @@ def _settle(
     likelihood, calendar, before = problem.likelihood, Calendar(length), None
     for turn in range(ROUNDS):
         solution = solve(problem, free, progress=progress.child(), budget=200)
-        if not solution.converged:
+        if not (solution.converged or _at_minimum(solution.point.gradient, solution.point.hessian, 1e-8)):
             raise InputError(
                 "The plan's model could not be fitted to these records. Untick some columns under Models, "
                 "or use a study of your own for the plan."
@@ -230,8 +245,8 @@ def _settle_large(
     likelihood, calendar = problem.likelihood, Calendar(length)
     if (sample := likelihood.thinned()) is None:
         return None
-    small = copy(problem)
-    small.likelihood, small.penalty = sample, problem.penalty.copy()
+    small = problem.copied()
+    small.likelihood = sample
     try:
         free = _settle(small, free, length, True, progress)[0]
     except InputError:
@@ -241,7 +256,7 @@ def _settle_large(
         progress.check()
         with np.errstate(all="ignore"):
             _, gradient, hessian = problem(free)
-        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 0:
+        if not _at_minimum(gradient, hessian, np.inf):
             return None
         step, total = (
             np.linalg.solve(hessian, gradient),
@@ -249,7 +264,7 @@ def _settle_large(
         )
         logs, free = np.log(total + 1e-12), free - step * LONGEST_LEAP / max(np.abs(step).max(), LONGEST_LEAP)
         moved = np.inf if before is None else np.average((logs - before) ** 2, weights=total)
-        if moved < SETTLED**2 and turn >= LEAST_ROUNDS and gradient @ step < 1:
+        if moved < SETTLED**2 and turn >= LEAST_ROUNDS and _at_minimum(gradient, hessian, 1):
             covariance = np.asarray(np.linalg.inv(hessian), dtype=np.float64)
             return free, covariance, likelihood.expectation(problem.to_likelihood @ free), calendar
         before, (calendar, proposed) = logs, problem.learn_penalties(free, hessian, length)
@@ -310,7 +325,9 @@ def fit_fleet(
     start[LOG_SHAPE] = np.log(np.clip(exposure.best_shape(), 0.5, 4)) * aged
     at_unit_rate = likelihood.expectation(problem.to_likelihood @ start).total.sum()
     start[INTERCEPT] = np.log((exposure.count + prior[0]) / (at_unit_rate + prior[1]))
-    free, covariance, expectation, calendar = _settle_large(problem, start, length, progress) or _settle(
+    if (settled := _settle_large(attempt := problem.copied(), start, length, progress)) is not None:
+        problem = attempt
+    free, covariance, expectation, calendar = settled or _settle(
         problem, start, length, rich or bool(blocks), progress
     )
     # Hidden failures' moments were filled in, so they tell less of the shape than it seems (Louis 1982).

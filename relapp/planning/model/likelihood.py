@@ -172,7 +172,7 @@ class Likelihood:
 
     def thinned(self) -> "Likelihood | None":
         """That of a sample of the devices, or None if they are few."""
-        if (step := len(self._parts) // SAMPLED_PARTS) < 3:
+        if (step := len(self._parts) // SAMPLED_PARTS) < 5:
             return None
         rows = np.concatenate([np.arange(low, high) for low, high in list(pairwise(self._bounds))[::step]])
         sample = copy(self)

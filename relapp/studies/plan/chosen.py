@@ -18,7 +18,7 @@ def planned_type(snapshot: Snapshot, key: str, types: set[str] | None = None) ->
         return None
     settings = codec.decode(LifeSettings, stored["settings"])
     partial = settings.population.substation or settings.population.where
-    if (settings.source, settings.method) != (RECORDS, "mle") or partial or settings.model == "weibull-share":
+    if (settings.source, settings.method) != (RECORDS, "mle") or partial:
         return None
     types = set(records.device_types(snapshot.table("devices"))) if types is None else types
     if wanted := settings.population.type:
