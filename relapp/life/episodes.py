@@ -61,16 +61,15 @@ class Dated:
     def up_to(self, device: Ints, day: Floats) -> tuple[Ints, Ints]:
         """For each device and day: how many records it has up to that day, and the place of the last."""
         checkpoint()
-        first = self._firsts.take(device, mode="clip")
-        after = np.empty(len(first), dtype=np.int64)
+        count, last = np.empty((2, len(device)), dtype=np.int64)
         # Queries come mostly in order of device, so a block of them need search only a short stretch of keys.
-        for start in range(0, len(first), _BLOCK):
+        for start in range(0, len(device), _BLOCK):
             rows = slice(start, start + _BLOCK)
-            low, high = first[rows].min(), self._firsts.take(device[rows].max() + 1, mode="clip")
-            after[rows] = low + np.searchsorted(
-                self.keys[low:high], _key(device[rows], day[rows]), side="right"
-            )
-        return after - first, np.maximum(after - 1, 0)
+            first = self._firsts.take(device[rows], mode="clip")
+            low, high = first.min(), self._firsts.take(device[rows].max() + 1, mode="clip")
+            after = low + np.searchsorted(self.keys[low:high], _key(device[rows], day[rows]), side="right")
+            count[rows], last[rows] = after - first, np.maximum(after - 1, 0)
+        return count, last
 
     def last_day(self, device: Ints, day: Floats, otherwise: Floats) -> Floats:
         count, place = self.up_to(device, day)

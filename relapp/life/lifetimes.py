@@ -23,7 +23,7 @@ class Categories:
     codes: Ints
     levels: tuple[str, ...]
 
-    def __getitem__(self, rows: Flags | Ints) -> "Categories":
+    def __getitem__(self, rows: Flags | Ints | slice) -> "Categories":
         return Categories(self.codes[rows], self.levels)
 
     @staticmethod

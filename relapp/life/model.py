@@ -77,9 +77,9 @@ class LifeModel:
 
     def baseline(self, age: Floats) -> Floats:
         """H(age) at the centre."""
-        return families.cumulative(
-            self.family, age, Jet.constants(self.parameters[: self.baseline_size])
-        ).value
+        parameters = Jet.constants(self.parameters[: self.baseline_size])
+        blocks = np.array_split(age, 1 + len(age) // 32_768)  # which stay in the processor's cache
+        return np.concatenate([families.cumulative(self.family, block, parameters).value for block in blocks])
 
     def log_scale_at_zero(self, parameters: Sequence[Jet]) -> Jet:
         """ln(scale) where every covariate is 0, as the scale is reported."""

@@ -49,7 +49,10 @@ def encoded(terms: Sequence[Term], covariates: Mapping[str, Covariate], rows: in
     matrix = np.empty((len(terms), rows))
     for row, term in zip(matrix, terms, strict=True):
         checkpoint()
-        row[:] = term.encode(covariates[term.column])
+        values = covariates[term.column]
+        for start in range(0, rows, 4 * BLOCK):  # so that no second copy of the column is made
+            part = slice(start, start + 4 * BLOCK)
+            row[part] = term.encode(values[part])
     return matrix
 
 

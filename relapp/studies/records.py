@@ -49,7 +49,8 @@ def days(dates: Values) -> Floats:
     """Whole days since 1970; NaN where there is no date."""
     if dates.dtype != "datetime64[s]":
         dates = dates.astype("datetime64[s]")
-    found = np.floor(dates.view(np.int64) / 86400)
+    found = dates.view(np.int64) / 86400
+    np.floor(found, out=found)
     found[np.isnat(dates)] = np.nan
     return found
 

@@ -15,18 +15,24 @@ _ASCII_SAFE = re.compile(r"utf-8(-sig)?|ascii|cp125\d|iso8859-\d+")
 """The encodings in which a separator's byte is never part of another character."""
 
 
-def _body(data: bytes, skipped: int) -> bytes | None:
-    """What follows the first lines, with each line ended by a line feed alone; None if it is not plain."""
+def _body(data: bytes, skipped: int) -> memoryview | None:
+    """What follows the first lines, ended by one line feed and some padding; None if it is not plain.
+
+    NumPy does the copying, since an operation on so many bytes would hold up the window.
+    """
     if any(mark in data for mark in (b'"', b"\0", b"\x1a")):
         return None
-    data = data.replace(b"\r\n", b"\n")
-    lines = data.split(b"\n", skipped)
-    if b"\r" in data or len(lines) <= skipped:
+    first, last = 0, max(len(data) - 100, 0) + len(data[-100:].rstrip(b"\r\n"))
+    for _ in range(skipped):
+        if not 0 < (first := data.find(b"\n", first) + 1) < last:
+            return None
+    letters = np.frombuffer(data, np.uint8)[:last]
+    if (letters[np.flatnonzero(letters[:-1] == ord("\r")) + 1] != ord("\n")).any():
         return None
-    return lines[-1].rstrip(b"\n") + b"\n" + bytes(LONGEST_CELL + 8)
+    return np.concatenate([letters[first:], np.array([ord("\n"), *bytes(LONGEST_CELL + 8)], np.uint8)]).data
 
 
-def _column(body: bytes, starts: Ints, ends: Ints, encoding: str, head: Cells) -> Cells:
+def _column(body: memoryview, starts: Ints, ends: Ints, encoding: str, head: Cells) -> Cells:
     """Cells are compared eight bytes at a time, and only the distinct ones are decoded."""
     words, sizes = np.ndarray(len(body) - 7, "<u8", body, strides=(1,)), ends - starts
     parts = [
@@ -36,7 +42,7 @@ def _column(body: bytes, starts: Ints, ends: Ints, encoding: str, head: Cells) -
     first = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
     known = {text: code for code, text in enumerate(head.values)}
     merged = [
-        known.setdefault(body[start:end].decode(encoding).lstrip(" "), len(known))
+        known.setdefault(str(body[start:end], encoding).lstrip(" "), len(known))
         for start, end in zip(starts[first].tolist(), ends[first].tolist(), strict=True)
     ]
     return Cells(np.append(head.codes, np.array(merged, dtype=np.int32)[codes]), list(known))
@@ -65,5 +71,7 @@ def regular_columns(
     for place, cells in enumerate(head):
         progress.report(f"Reading {origin}: column {place + 1} of {width}")
         starts = ends[place - 1 :: width] + 1 if place else np.append(0, ends[width - 1 : -1 : width] + 1)
-        columns.append(_column(body, starts, ends[place::width], name.removesuffix("-sig"), cells))
+        stops = ends[place::width]
+        stops = stops - (letters[stops - 1] == ord("\r")) if place == width - 1 else stops
+        columns.append(_column(body, starts, stops, name.removesuffix("-sig"), cells))
     return columns
