@@ -89,7 +89,11 @@ def _notes(scenarios: Scenarios) -> tuple[str, ...]:
     worklist, given, candidates = ahead.plan.worklist, ahead.settings, ahead.candidates
     names, priced = worklist.name[ahead.rows], worklist.replacement_cost[ahead.rows] > 0
     faulty, price = ahead.faulty, money(candidates.price[ahead.faulty].sum(), ahead.plan.currency)
-    paid = "comes on top of the sum that holds failures" if scenarios.assumed else "is paid first"
+    paid = (
+        "comes on top of the sum that holds failures"
+        if scenarios.assumed
+        else "is paid first, as far as there is room"
+    )
     late = names[scenarios.courses["by_value"].waiting]
     lapsed = [name for name, year in given.pinned.items() if year < ahead.calendar[0]]
     unpriced = [name for name in names[~priced].tolist() if name in given.pinned]
