@@ -28,6 +28,7 @@ from relapp.report.life.calculation import calculation_section
 from relapp.report.life.fit import life_section
 from relapp.report.life.groups import groups_section
 from relapp.report.life.rates import rate_section
+from relapp.report.life.solvers import without_paths
 from relapp.report.plan import summary as brief
 from relapp.report.plan.device import device_section
 from relapp.report.plan.overview import gas_counts, key_figures, manager_summary
@@ -326,7 +327,9 @@ def project_report(
     made |= _programme_sections(snapshot, options, keys, progress)
     made |= {"studies": _studies_in_brief(snapshot, progress)} if "studies" in keys else {}
     sections += [made[key] for key in choices if key in keys and key in made]
-    sections += study_sections(snapshot, keys, progress) + protection_sections(snapshot, keys, progress)
+    studies = study_sections(snapshot, keys, progress)
+    sections += map(without_paths, studies) if options.preset == "engineering" else studies
+    sections += protection_sections(snapshot, keys, progress)
     gas, pages = _gas_sections(snapshot, options, plan, keys, progress)
     sections += gas + ([data_section(snapshot)] if "data" in keys else [])
     source = ", ".join(filter(None, [name, options.device or options.substation]))

@@ -10,6 +10,7 @@ from PySide6.QtGui import QImage
 
 from relapp.project.project import read_project
 from relapp.report.assemble import project_report
+from relapp.report.charts import Chart
 from relapp.report.contents import ReportOptions, preset_sections, section_choices
 from relapp.report.document import DataTable, Facts, Figures
 from relapp.report.export import sections_text
@@ -164,6 +165,22 @@ def test_the_summary_fits_eight_pages(project, paper, tmp_path):
 def test_any_project_has_a_summary(snapshot_of, texts, scope, said, preset):
     report = project_report(snapshot_of(*texts), "small", ReportOptions(preset=preset, **scope))
     assert said.casefold() in " ".join(sections_text(report.sections).split()).casefold()
+
+
+def test_engineering_has_every_finding_and_charts_only_what_gives_cause(sample_master):
+    report = project_report(read_project(sample_master), "", ReportOptions(preset="engineering"))
+    charts = {each.title: {b.title for b in each.blocks if isinstance(b, Chart)} for each in report.sections}
+    units = table(section(report, "Gas analysis"), "Units")
+    rows = zip(*(column(units, title) for title in ("Unit", "Priority", "Oil", "Health")), strict=True)
+    found = {
+        f"Gas: {name}" for name, rank, oil, score in rows if rank or oil in ("fair", "poor") or score >= 5.5
+    }
+    assert (
+        {title for title in charts if title.startswith("Gas: ")} == found > {"Gas: EGT-TX3", "Gas: HBR-TX3"}
+    )
+    assert "Water" in charts["Gas: BRK-TX4"] and "Acidity" not in charts["Gas: BRK-TX4"]
+    assert "Residual" not in charts["Relays"]
+    assert "verified optimum" in sections_text([section(report, "Relays")])
 
 
 def test_a_substations_summary_names_only_its_own_devices(sample_master):

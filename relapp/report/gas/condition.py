@@ -266,8 +266,11 @@ def _course(condition: Condition, tank: int) -> Chart | None:
     return Chart(title, Axis("", "date"), Axis("Score", low=0), series, height=0.7)
 
 
-def condition_blocks(condition: Condition, device_id: str) -> tuple[Block, ...]:
-    """All that is known of a device's condition; empty if nothing is."""
+def condition_blocks(condition: Condition, device_id: str, brief: bool = False) -> tuple[Block, ...]:
+    """All that is known of a device's condition; empty if nothing is.
+
+    If `brief`, the tests that are graded good get no chart.
+    """
     others = condition.ungraded.get(device_id, ())
     notes = [Text(f"The oil tests of {listed(others)} are not graded: only main tanks are.")] * bool(
         len(others)
@@ -281,13 +284,14 @@ def condition_blocks(condition: Condition, device_id: str) -> tuple[Block, ...]:
         )
     verdicts = (("Oil", _oil_verdict(condition, tank)), ("Paper", _paper_verdict(condition, tank)))
     known, scored = tuple(pair for pair in verdicts if pair[1]), not np.isnan(condition.health_score[tank])
+    good = [test for test in TESTS if brief and condition.quality.grades[test][tank] == GOOD]
     blocks = (
         Text(condition_words(condition, device_id), lead=True),
         Facts("Oil and paper", known) if known else None,
         _tests_table(condition, tank),
         _score_facts(condition, tank) if scored else Text(_no_score(condition, tank)) if known else None,
         _course(condition, tank),
-        *(_trend(condition, tank, test) for test in NAMES),
+        *(_trend(condition, tank, test) for test in NAMES if test not in good),
         *notes,
     )
     return tuple(block for block in blocks if block is not None)

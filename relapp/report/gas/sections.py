@@ -6,7 +6,7 @@ import numpy as np
 
 from relapp.arrays import Flags, Values
 from relapp.choices import STANDARDS
-from relapp.dga.priority import WATCH
+from relapp.dga.priority import ACT, NONE
 from relapp.life.episodes import date_of
 from relapp.progress import SILENT, Progress
 from relapp.report.document import Block, DataTable, Heading, Section, Text, part
@@ -17,6 +17,7 @@ from relapp.report.gas.condition import (
     condition_blocks,
     condition_words,
     health_chart,
+    poorly,
 )
 from relapp.report.gas.fleet import fleet_headline, units_table
 from relapp.report.gas.models import NOT_A_PROBABILITY
@@ -87,7 +88,7 @@ def unit_headline(review: OilReview, place: int, row: int | None = None) -> str:
     return finding(review.gas, latest if row is None else row, review.day) + f" {condition}" * doubtful
 
 
-def unit_condition(review: OilReview, place: int) -> tuple[Block, ...]:
+def unit_condition(review: OilReview, place: int, brief: bool = False) -> tuple[Block, ...]:
     """A main tank's oil, paper and health; nothing where none of them is known."""
     units = review.units
     tank = review.condition.place(units.devices[place])
@@ -96,7 +97,7 @@ def unit_condition(review: OilReview, place: int) -> tuple[Block, ...]:
     )
     if units.compartments[place] != MAIN_TANK or not (tested or units.health_score[place] > 0):
         return ()
-    blocks = condition_blocks(review.condition, units.devices[place])
+    blocks = condition_blocks(review.condition, units.devices[place], brief)
     # Where the unit's headline has the opening sentence, it is not said twice.
     return blocks[1:] if units.gas_unit[place] < 0 or _worn(review)[place] else blocks
 
@@ -126,19 +127,20 @@ def gas_section(review: OilReview, progress: Progress = SILENT, currency: str = 
 
 
 def _worn(review: OilReview) -> Flags:
-    """The units whose oil is not good, or whose paper has aged."""
+    """The units whose oil is not good, whose paper has aged, or whose health score is deteriorated."""
     units = review.units
+    poor = np.append(poorly(review.condition), False)[review.condition.places(units.devices)]
+    # The score of a unit with an active fault comes from the very gases that its finding names.
+    poor &= (units.compartments == MAIN_TANK) & (units.priority != ACT)
     dp = np.append(review.condition.dp[0], np.nan)[review.condition.places(units.devices)]
-    return np.asarray(
-        (units.oil == "fair")
-        | (units.oil == "poor")
-        | ((dp < AGED_PAPER) & (units.compartments == MAIN_TANK))
-    )
+    aged = (dp < AGED_PAPER) & (units.compartments == MAIN_TANK)
+    return np.asarray((units.oil == "fair") | (units.oil == "poor") | aged | poor)
 
 
 def _page(review: OilReview, place: int, worn: bool) -> Section:
     """The oil and the health score are printed in full where they give cause, and else in a sentence."""
-    units, condition = review.units, part("Oil and health", *unit_condition(review, place))
+    units = review.units
+    condition = part("", *unit_condition(review, place, brief=bool(units.gas_unit[place] >= 0)))
     if review.gas is None or units.gas_unit[place] < 0:
         return Section(f"Oil: {units.names[place]}", unit_headline(review, place), condition, appendix=True)
     page = unit_page(review.gas, int(units.gas_unit[place]))
@@ -157,7 +159,7 @@ def unit_pages(review: OilReview, progress: Progress = SILENT, findings_only: bo
         data = review.gas.data
         wanted = np.append(data.named | (np.diff(data.bounds) > 1), True)[units.gas_unit]
     worn, pages = _worn(review), []
-    order = np.flatnonzero(wanted & ((units.priority >= WATCH) | worn | (not findings_only)))
+    order = np.flatnonzero(wanted & ((units.priority > NONE) | worn | (not findings_only)))
     for place in order[:MOST_PAGES].tolist():
         progress.report(f"Reporting: {units.names[place]}")
         pages.append(_page(review, place, worn[place]))

@@ -156,7 +156,12 @@ def _distributions(result: LifeResult) -> list[Block | None]:
             Heading("Distribution"),
             SHAPE,
             SCALE,
-            Heading("Can fail", "percent", "The share of the units that can fail, where it is estimated."),
+            Heading(
+                "Can fail",
+                "percent",
+                "The share of the units that can fail, where it is estimated.",
+                printed=any(c.fit.share is not None for c in candidates),
+            ),
             LOG_LIKELIHOOD,
             Heading("AICc", "fixed", TIPS["aic"]),
             KS,

@@ -1,15 +1,18 @@
 """Charts and tables of how the solvers went."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relapp.choices import SOLVERS
 from relapp.life.estimation.trace import Trace
 from relapp.report.charts import Axis, Chart, Contours, Line, Points, Series
-from relapp.report.document import DataTable, Heading, Part, Text, part
+from relapp.report.document import DataTable, Heading, Part, Section, Text, part
 from relapp.solvers.comparison import Comparison
 from relapp.wording import spoken_name
 
 MARKERS = ("o", "s", "d", "t")
+CONVERGENCE = "Convergence"
 
 
 def convergence_charts(trace: Trace) -> tuple[Chart, ...]:
@@ -61,7 +64,15 @@ def convergence_part(trace: Trace | None, converged: bool) -> tuple[Part, ...]:
             if raised
             else " The path was well-conditioned, so the adaptive factor stayed at 0."
         )
-    return part("Convergence", Text(text), *convergence_charts(trace))
+    return part(CONVERGENCE, Text(text), *convergence_charts(trace))
+
+
+def without_paths(section: Section) -> Section:
+    """Return the section with the solver's outcome in words alone."""
+    parts = (
+        replace(each, blocks=each.blocks[:1]) if each.title == CONVERGENCE else each for each in section.parts
+    )
+    return replace(section, parts=tuple(parts))
 
 
 def solver_part(comparison: Comparison | None, unit: str) -> tuple[Part, ...]:

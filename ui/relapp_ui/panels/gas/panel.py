@@ -49,7 +49,7 @@ def _fleet(snapshot: Snapshot, progress: Progress) -> _Fleet:
         h: c for h, c in zip(table.headings, table.columns, strict=True) if h.title in ("Unit", "Priority")
     }
     marks = np.where(units.overdue, "overdue", np.where(units.oil == "poor", "poor oil", ""))
-    columns[Heading("Note", tip="An overdue sample, or else poor oil.")] = marks.astype(object)
+    columns[Heading("Note", tip="A sample that is overdue today, or else poor oil.")] = marks.astype(object)
     methods = methods_section(review.gas).parts if review.gas else ()
     short = DataTable("Units", tuple(columns), tuple(columns.values()))
     return _Fleet(review, replace(section, parts=section.parts + methods), short)
