@@ -82,5 +82,5 @@ def test_a_picture_shrinks_to_the_width_of_the_page(user, tmp_path, monkeypatch)
 def test_a_link_turns_to_its_heading(user):
     user.window.show_help()
     browser = user.dialog.browser
-    browser.anchorClicked.emit(QUrl("life-models.md#few-failures"))
-    assert browser.cursorForPosition(QPoint(30, 8)).block().text() == "Few failures"
+    browser.anchorClicked.emit(QUrl("life-models.md#choosing-the-data"))
+    assert browser.cursorForPosition(QPoint(30, 8)).block().text() == "Choosing the data"

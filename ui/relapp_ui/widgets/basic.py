@@ -291,4 +291,7 @@ class Card(QPushButton):
         layout.setSpacing(2)
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(self.fontMetrics().height() * 5 + 4)
+        for line in lines:
+            line.ensurePolished()
+        head, body = (line.fontMetrics().lineSpacing() for line in lines)
+        self.setFixedHeight(head + body * (2 if role == "figure" else 3) + 20)
