@@ -11,6 +11,8 @@ from typing import Any
 from relapp.errors import Cancelled
 
 Listener = Callable[[str, object], None]
+MANY_ROWS = 200_000
+"""Above this, parts of a task that do not need each other are worth running `together`."""
 
 
 class Progress:

@@ -1,18 +1,13 @@
 """What the commands share: reading their source, and putting out a result."""
 
-import json
-import math
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, is_dataclass
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from relapp.arrays import Values
+from relapp.cli.json_text import as_json
 from relapp.errors import InputError
 from relapp.files import all_or_none
 from relapp.progress import together
@@ -180,38 +175,6 @@ def load_source(path: Path, args: Namespace, kind: str) -> Snapshot:
     return Snapshot({kind: read_one(path, args, kind)[1]})
 
 
-class Records:
-    """Columns as a list of objects for JSON. They are made strict a column at a time, for speed."""
-
-    def __init__(self, **columns: Values) -> None:
-        cells = [
-            np.where(np.isfinite(each), each, np.array(None)).tolist()
-            if each.dtype.kind == "f"
-            else each.tolist()
-            for each in columns.values()
-        ]
-        self.rows = [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
-
-
-def strict(value: Any) -> Any:
-    """Return `value` as data for strict JSON, with None for every number that is not finite."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, str | int | None):
-        return value
-    if isinstance(value, Records):
-        return value.rows
-    if isinstance(value, np.ndarray | np.generic):
-        return strict(value.tolist())
-    if is_dataclass(value) and not isinstance(value, type):
-        return strict(asdict(value))
-    return (
-        {key: strict(item) for key, item in value.items()}
-        if isinstance(value, Mapping)
-        else [strict(item) for item in value]
-    )
-
-
 def write_documents(report: "Report", args: Namespace) -> None:
     from relapp.report.export import write_report_csv
     from relapp.report.formats.workbook import write_workbook
@@ -237,18 +200,15 @@ def put_out(
     shown: "Sequence[Section]" = (),
 ) -> None:
     """Write the documents asked for; then print `data` as JSON or else `shown`, or the first section."""
-    from relapp.report.assemble import ReportOptions, make_report
     from relapp.report.export import sections_text
 
     if args.pdf or args.csv:
+        from relapp.report.assemble import ReportOptions, make_report
+
         write_documents(
             make_report(
                 source, sections, ReportOptions(author=args.author, paper=args.paper), project=project
             ),
             args,
         )
-    print(
-        sections_text(shown or sections[:1])
-        if data is None
-        else json.dumps(strict(data), allow_nan=False, ensure_ascii=False)
-    )
+    print(sections_text(shown or sections[:1]) if data is None else as_json(data))

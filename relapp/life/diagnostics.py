@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relapp.arrays import Floats
+from relapp.arrays import Floats, Ints, located
 from relapp.life.estimation import ranks
 from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
@@ -88,19 +88,22 @@ def residuals(data: Lifetimes, model: LifeModel, values: Floats | None = None) -
     ages = np.linspace(data.entry.min(), time.max(), 101)
     weights = data.count * multiplier
 
-    def up_to(at: Floats, amounts: Floats) -> Floats:
-        checkpoint()
-        return np.cumsum(np.bincount(np.searchsorted(ages, at), amounts, len(ages)), dtype=float)[: len(ages)]
+    # How many of the ages lie below each entry, and below each exit.
+    entered, left = (located(np.nextafter(ages, np.inf), at) for at in (data.entry, time))
 
-    running = up_to(data.entry, weights) - up_to(time, weights)
+    def up_to(places: Ints, amounts: Floats) -> Floats:
+        checkpoint()
+        return np.cumsum(np.bincount(places, amounts, len(ages)), dtype=float)[: len(ages)]
+
+    running = up_to(entered, weights) - up_to(left, weights)
     expected = (
-        up_to(time, weights * closing) - up_to(data.entry, weights * opening) + running * model.baseline(ages)
+        up_to(left, weights * closing) - up_to(entered, weights * opening) + running * model.baseline(ages)
     )
     return Residuals(
         spent,
         hazard,
         ages,
-        up_to(time, data.failed),
+        up_to(left, data.failed),
         expected,
         _proportionality(data, model, values, weights),
     )
@@ -133,15 +136,17 @@ def _proportionality(
     group = (rank * min(8, max(2, data.failures // 10))).astype(np.int64)
     risk = RiskSets(data.entry, data.midpoint, ages)
     total = np.maximum(risk.total(weights), 1e-300)
-    checks = []
-    for term, column, centre, coefficient in zip(
+    checks, failed = [], np.flatnonzero(data.event)
+    column, weighted = np.empty((2, len(data)))
+    for term, raw, centre, coefficient in zip(
         model.terms, values, model.centre, model.coefficients, strict=True
     ):
-        column = column - centre
-        mean = risk.total(weights * column) / total
-        information = failures * np.maximum(risk.total(weights * column**2) / total - mean**2, 0)
-        score = np.bincount(place, count * column[data.event]) - failures * mean
-        floor = 1e-7 * float(np.mean(column**2)) * data.failures
+        np.subtract(raw, centre, out=column)
+        mean = risk.total(np.multiply(weights, column, out=weighted)) / total
+        square = risk.total(np.multiply(weighted, column, out=weighted)) / total
+        information = failures * np.maximum(square - mean**2, 0)
+        score = np.bincount(place, count * column[failed]) - failures * mean
+        floor = 1e-7 * float(column @ column) / len(column) * data.failures
         if information.sum() <= floor:  # as for `age`: all units at risk share one value
             continue
         drift = rank - rank @ information / information.sum()

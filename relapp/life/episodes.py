@@ -7,14 +7,14 @@ dated up to its start, so what is written on the day of a failure never predicts
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from relapp.arrays import Flags, Floats, Ints
 from relapp.life.lifetimes import Categories, Covariate, Lifetimes
 from relapp.life.model import History, LifeModel
-from relapp.progress import checkpoint
+from relapp.progress import MANY_ROWS, checkpoint, together
 
 YEAR = 365.25
 BUILT_IN = ("preventive_count", "corrective_count", "age", "health")
@@ -176,19 +176,20 @@ def covariates_on(fleet: Fleet, recipe: Recipe, device: Ints, day: Floats) -> di
     born = fleet.commissioned[device]
     refreshing = {"corrective": fleet.failures, "preventive": fleet.preventive}.get(recipe.refresh)
     seen = day if refreshing is None else refreshing.last_day(device, day, born)
-    found: dict[str, Covariate] = {}
-    for name in recipe.covariates:
+
+    def column(name: str) -> Covariate:
         if name in BUILT_IN[:2]:
             records = fleet.preventive if name == "preventive_count" else fleet.failures
-            found[name] = records.up_to(device, day)[0].astype(float)
-        elif name == "age":
+            return records.up_to(device, day)[0].astype(float)
+        if name == "age":
             aged_to = np.minimum(seen, clock_origin(fleet, recipe, device, day)) if recipe.restart else seen
-            found[name] = np.floor((aged_to - born) / YEAR)
-        elif name in fleet.attributes:
-            found[name] = fleet.attributes[name][device]
-        else:
-            found[name] = _reading(fleet.readings[name], device, seen, 0.0 if name == "health" else np.nan)
-    return found
+            return np.floor((aged_to - born) / YEAR)
+        if name in fleet.attributes:
+            return fleet.attributes[name][device]
+        return _reading(fleet.readings[name], device, seen, 0.0 if name == "health" else np.nan)
+
+    columns = together(*(partial(column, name) for name in recipe.covariates), worth_it=len(day) > MANY_ROWS)
+    return dict(zip(recipe.covariates, columns, strict=True))
 
 
 def _reading(records: Dated, device: Ints, day: Floats, unread: float) -> Covariate:
@@ -265,30 +266,40 @@ def episodes(fleet: Fleet, recipe: Recipe) -> Lifetimes:
         device, first, last, unseen = _with_unseen_spans(fleet, device, first, last)
     checkpoint()
     ends = _key(device, last)
-    place = np.searchsorted(fleet.failures.keys, ends, side="left")
-    failures = np.searchsorted(fleet.failures.keys, ends, side="right") - place
+    ended = np.searchsorted(ends, fleet.failures.keys)
+    failed = np.flatnonzero(ended < len(ends))
+    failed = failed[ends[ended[failed]] == fleet.failures.keys[failed]]
+    ended = ended[failed]
     checkpoint()
     # A second failure on one day is a row of no length, with the covariates of the first.
-    rows = np.repeat(np.arange(len(device)), np.maximum(failures, 1))
-    nth = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    again = np.diff(ended, prepend=-1) == 0
+    if again.any():
+        rows = np.insert(np.arange(len(ends)), ended[again], ended[again])
+        device, first, last = device[rows], first[rows], last[rows]
+        unseen = None if unseen is None else unseen[rows]
+    ended += np.cumsum(again)
+    event = np.zeros(len(device), dtype=bool)
+    event[ended] = True
     checkpoint()
-    device, first, last, event = device[rows], first[rows], last[rows], failures[rows] > 0
     origin = clock_origin(fleet, recipe, device, first)
+    time, entry = (last - origin) / YEAR, (first - origin) / YEAR
+    entry[ended[again]] = time[ended[again]]
     modes = fleet.failures.values
     mode = None
     if isinstance(modes, Categories) and len(modes.codes):
-        mode = modes[np.where(event, place[rows] + nth, 0)]
+        mode = Categories(np.full(len(device), modes.codes[0]), modes.levels)
+        mode.codes[ended] = modes.codes[failed]
     data = Lifetimes(
-        time=(last - origin) / YEAR,
+        time=time,
         event=event,
-        entry=(np.where(nth > 0, last, first) - origin) / YEAR,
-        count=np.ones(len(rows)),
+        entry=entry,
+        count=np.ones(len(device)),
         covariates=covariates_on(fleet, recipe, device, first),
         unit=device if fleet.renews is None else _lives(fleet, device, first),
         mode=mode,
     )
     if unseen is not None and unseen.any():
-        data = replace(data, time=np.where(unseen[rows] & (nth == 0), data.entry, data.time), upper=data.time)
+        data = replace(data, time=np.where(unseen, entry, time), upper=time)
     checkpoint()
     missing = unknown(data.covariates, len(data))
     return data.take(~missing) if missing.any() else data

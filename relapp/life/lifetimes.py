@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relapp.arrays import Flags, Floats, Ints
+from relapp.arrays import Flags, Floats, Ints, factorize
 from relapp.errors import InputError
 from relapp.wording import counted, listed
 
@@ -31,7 +31,8 @@ class Categories:
         """Empty cells become the last level, `blank`."""
         import pandas as pd
 
-        codes, found = pd.factorize(pd.Series(values))
+        plain = isinstance(values, np.ndarray) and values.dtype == object and values.ndim == 1
+        codes, found = factorize(values) if plain else pd.factorize(pd.Series(values))
         names = [str(level) for level in found]
         levels = sorted(set(names), key=lambda level: (level.casefold(), level))
         place = {level: i for i, level in enumerate(levels)}
@@ -104,7 +105,7 @@ class Lifetimes:
         """`time`, with a failure inside an interval put at its middle: for starts and pictures only."""
         return self.time if self.upper is None else (self.time + self.upper) / 2
 
-    def take(self, rows: Flags | Ints) -> "Lifetimes":
+    def take(self, rows: Flags | Ints | slice) -> "Lifetimes":
         upper = None if self.upper is None else self.upper[rows]
         time = self.time[rows]
         return Lifetimes(
@@ -121,6 +122,14 @@ class Lifetimes:
 
     def plain(self) -> "Lifetimes":
         return replace(self, covariates={})
+
+    def joined(self) -> "Lifetimes":
+        """Without the covariates, and with one row where only a change in those had cut a unit's time."""
+        if self.unit is None or not len(self):
+            return self.plain()
+        goes_on = (self.unit[1:] == self.unit[:-1]) & (self.entry[1:] == self.time[:-1]) & ~self.event[:-1]
+        lasts = np.flatnonzero(np.append(~goes_on | (self.count[1:] != self.count[:-1]), True))
+        return replace(self.plain().take(lasts), entry=self.entry[np.append(0, lasts[:-1] + 1)])
 
 
 def numbered_row(index: int) -> str:

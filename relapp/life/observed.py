@@ -165,7 +165,7 @@ def mean_cumulative(data: Lifetimes, confidence: float) -> StepCurve:
     own = data.event / at_risk[np.maximum(risk.beyond - 1, 0)]
     weights = np.zeros(int(data.unit.max()) + 1)
     weights[data.unit] = data.count
-    rows = thinned(len(ages), max(12, min(MOST_POINTS, 20_000_000 // len(data))))
+    rows = thinned(len(ages), max(24, min(MOST_POINTS, 4_000_000 // len(data))))
     variance = np.empty(len(rows))
     for i, row in enumerate(rows):
         checkpoint()

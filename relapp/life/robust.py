@@ -9,7 +9,7 @@ from relapp.life.lifetimes import Lifetimes
 from relapp.life.model import LifeModel
 from relapp.progress import checkpoint
 
-BLOCK = 50_000
+BLOCK = 16_384
 
 
 @np.errstate(all="ignore")
@@ -42,8 +42,9 @@ def robust_covariance(rows: Lifetimes, model: LifeModel) -> Floats:
     by_unit = np.zeros((len(model.parameters), int(rows.unit.max()) + 1))
     for start in range(0, len(rows), BLOCK):
         checkpoint()
-        places = np.arange(start, min(start + BLOCK, len(rows)))
-        for total, score in zip(by_unit, _scores(rows.take(places), model), strict=True):
-            total += np.bincount(rows.unit[places], score, len(total))
+        units = rows.unit[block := slice(start, start + BLOCK)]
+        low, high = units.min(), units.max() + 1
+        for total, score in zip(by_unit, _scores(rows.take(block), model), strict=True):
+            total[low:high] += np.bincount(units - low, score)
     influence = model.covariance @ by_unit
     return np.asarray(influence @ influence.T)

@@ -34,6 +34,10 @@ class Spells:
     weight: Floats
 
     def take(self, rows: Flags | Ints) -> "Spells":
+        if rows.dtype == bool:
+            if rows.all():
+                return self
+            rows = np.flatnonzero(rows)
         return Spells(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def joined(self, *others: "Spells") -> "Spells":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Demand:
 
     def distribution(self) -> tuple[Floats, Floats]:
         """Counts, and the probability of each or fewer. Very wide distributions skip counts evenly."""
+        return self._distribution
+
+    @cached_property
+    def _distribution(self) -> tuple[Floats, Floats]:
         from scipy.special import betaincc, ndtr, pdtr
 
         if self._wide:

@@ -26,7 +26,8 @@ def weibull_baseline(fit: FleetFit) -> Life:
     """The hazard by age at a rate of 1, with the covariance of its shape and a typical device's scale."""
     shape, age = fit.shape, fit.reference_age
     log_scale = np.log(age) + np.log(shape / age) / shape
-    typical = np.average(fit.slopes, axis=0, weights=fit.rate * fit.frailty).astype(float)
+    weights = fit.rate * fit.frailty
+    typical = np.einsum("i,ij->j", weights / weights.sum(), fit.slopes)  # makes no copy of the slopes
     by_shape = np.zeros(len(typical))
     by_shape[LOG_SHAPE] = fit.aged
     jacobian = np.array([by_shape, (by_shape * (1 - np.log(shape / age)) - typical) / shape])

@@ -24,11 +24,8 @@ from relapp.report.contents import (
 from relapp.report.document import Block, DataTable, Facts, Heading, Report, Section, Text, part
 from relapp.report.gas.fleet import methods_section
 from relapp.report.gas.sections import gas_section, unit_pages
-from relapp.report.life.calculation import calculation_section
-from relapp.report.life.fit import life_section
-from relapp.report.life.groups import groups_section
-from relapp.report.life.rates import rate_section
 from relapp.report.life.solvers import without_paths
+from relapp.report.life.study import study_section
 from relapp.report.plan import summary as brief
 from relapp.report.plan.device import device_section
 from relapp.report.plan.overview import gas_counts, key_figures, manager_summary
@@ -41,12 +38,7 @@ from relapp.report.protection.two_layer import two_layer_section
 from relapp.studies import records
 from relapp.studies.gas.review import OilReview, review_oil
 from relapp.studies.identity import identity
-from relapp.studies.life.calculator import Calculation, CalculatorSettings
-from relapp.studies.life.data import LifeSettings
-from relapp.studies.life.fit import LifeResult
-from relapp.studies.life.groups import GroupResult, GroupSettings
-from relapp.studies.life.rates import RateResult, RateSettings
-from relapp.studies.life.saved import Study, is_stale, run_study, study_titles, up_to_date
+from relapp.studies.life.saved import is_stale, run_study, study_titles, up_to_date
 from relapp.studies.memo import Memo
 from relapp.studies.plan.backtest import run_back_tests
 from relapp.studies.plan.device import device_file
@@ -67,23 +59,9 @@ __all__ = [
     "make_report",
     "project_report",
     "section_choices",
-    "study_section",
 ]
 MOST_CHARTED = 4
 """With more studies than this, their brief has no charts."""
-
-
-def study_section(study: Study, currency: str = "") -> Section:
-    match study.settings, study.result:
-        case LifeSettings() as settings, LifeResult() as result:
-            return life_section(study.title, settings, result)
-        case RateSettings() as settings, RateResult() as result:
-            return rate_section(study.title, settings, result)
-        case CalculatorSettings() as settings, Calculation() as result:
-            return calculation_section(study.title, settings, result, currency)
-        case GroupSettings() as settings, GroupResult() as result:
-            return groups_section(study.title, settings, result)
-    raise TypeError(study)
 
 
 def study_sections(snapshot: Snapshot, keys: Sequence[str], progress: Progress) -> list[Section]:

@@ -2,8 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from relapp.life.episodes import date_of
 from relapp.planning.checks.dates import final_silence, last_believable_day, silence_sign
 from relapp.planning.checks.sequence import RawRecords, check_records
 from relapp.planning.checks.signs import Sign, Treatment
+from relapp.progress import MANY_ROWS, together
 from relapp.project.integrity import device_places
 from relapp.project.state import Edit, Snapshot
 from relapp.studies import records
@@ -133,6 +135,8 @@ def _record_days(snapshot: Snapshot, kinds: Iterable[str] = ("events", "inspecti
 
 def _before_later_tests(snapshot: Snapshot, last_day: float) -> float:
     """The last event or inspection, if tests go on after it: they do not show that events are complete."""
+    if not len(snapshot.table("tests")):
+        return math.inf
     others, tests = (
         days[days <= last_day].max(initial=-np.inf)
         for days in (_record_days(snapshot, ("events", "inspections")), _record_days(snapshot, ("tests",)))
@@ -259,8 +263,12 @@ def review_records(snapshot: Snapshot, population: Population, memo: Memo | None
     dates = replace(population, type=None, substation=None, where=())
     if dates not in snapshot.derived:
         inputs, key = (*records.INPUTS, "gas", "oil"), (dates, records.today())
-        snapshot.derived[dates] = (memo or Memo()).get(
-            "review", snapshot, inputs, key, lambda: _review(snapshot, dates)
-        )
+        tasks: list[Callable[[], object]] = [
+            partial((memo or Memo()).get, "review", snapshot, inputs, key, partial(_review, snapshot, dates))
+        ]
+        # The models need the health scores next, and the other core can sort them meanwhile.
+        if large := len(snapshot.table("inspections")) > MANY_ROWS:
+            tasks.append(partial(records.health_readings, snapshot))
+        snapshot.derived[dates] = together(*tasks, worth_it=large)[0]
     review: Review = snapshot.derived[dates]
     return review

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relapp.arrays import Flags, Floats, Ints, Values, factorize, taken
+from relapp.arrays import Flags, Floats, Ints, Values, factorize
 from relapp.errors import InputError
 from relapp.life.episodes import BUILT_IN, Dated, Fleet
 from relapp.life.lifetimes import Categories, Covariate
@@ -230,28 +230,38 @@ def _in_order(owner: Ints, moment: Ints, rank: Floats | None = None) -> Ints:
     return order
 
 
-def _readings(snapshot: Snapshot, devices: Table, as_of: float, names: Sequence[str]) -> dict[str, Dated]:
-    inspections, owner, day = _dated(snapshot.table("inspections"), devices, as_of)
-    readings = {}
-    for name in names:
-        read = np.flatnonzero(~is_empty(inspections[name]))
+def health_readings(snapshot: Snapshot) -> tuple[Ints, Floats, Floats]:
+    """The register's row, the day and the score of every graded inspection, in order."""
+    if "health scores" not in snapshot.derived:
+        inspections, scores = snapshot.table("inspections"), health_scores(snapshot)
+        owner = device_places(inspections, snapshot.table("devices"))
+        codes, grades = factorize(inspections["health"])
+        read = np.flatnonzero((codes >= 0) & (owner >= 0))
+        values = np.array([scores[each] if each in scores else float(each) for each in grades], dtype=float)
         checkpoint()
-        moment = inspections["date"].view(np.int64)
-        values: Covariate
-        if name == "health":
-            codes, grades = factorize(taken(inspections[name], read))
-            scores = health_scores(snapshot)
-            values = np.array(
-                [scores[grade] if grade in scores else float(grade) for grade in grades], dtype=float
-            )[codes]
-            # Of two grades at one moment the worse stands, so that the order of rows does not matter.
-            order = _in_order(owner[read], moment[read], values)
-            read, values = read[order], values[order]
-        else:
-            read = read[_in_order(owner[read], moment[read])]
-            values = as_covariate(inspections.conformed([inspections.column(name)]).take(read), name)
-        readings[name] = Dated.of(owner[read], day[read], values)
-    return readings
+        # Of two grades at one moment the worse stands, so that the order of rows does not matter.
+        read = read[_in_order(owner[read], inspections["date"].view(np.int64)[read], values[codes[read]])]
+        snapshot.derived["health scores"] = (
+            owner[read],
+            days(inspections["date"][read]),
+            values[codes[read]],
+        )
+    found: tuple[Ints, Floats, Floats] = snapshot.derived["health scores"]
+    return found
+
+
+def _reading(snapshot: Snapshot, devices: Table, as_of: float, name: str) -> Dated:
+    if name == "health":
+        row, day, scores = health_readings(snapshot)
+        owner = device_places(snapshot.table("devices"), devices)[row]
+        kept = (owner >= 0) & (day <= as_of)
+        return Dated.of(owner, day, scores) if kept.all() else Dated.of(owner[kept], day[kept], scores[kept])
+    inspections, owner, day = _dated(snapshot.table("inspections"), devices, as_of)
+    read = np.flatnonzero(~is_empty(inspections[name]))
+    checkpoint()
+    read = read[_in_order(owner[read], inspections["date"].view(np.int64)[read])]
+    values = as_covariate(inspections.conformed([inspections.column(name)]).take(read), name)
+    return Dated.of(owner[read], day[read], values)
 
 
 @dataclass(frozen=True)
@@ -296,7 +306,7 @@ def recorded(
             owner[failed], day[failed], Categories.of(events["mode"][failed]) if events.has("mode") else None
         ),
         Dated.of(owner[serviced], day[serviced]),
-        _readings(snapshot, devices, last_day, read) if read else {},
+        {name: _reading(snapshot, devices, last_day, name) for name in read},
         {name: as_covariate(devices, name) for name in in_register},
     )
     results = _results(snapshot, devices, last_day, retired)
@@ -309,11 +319,14 @@ def register_column_names(devices: Table) -> list[str]:
     return [name for name in usable if not name.endswith("_cost") and devices.has(name)]
 
 
+def _one_spelling(values: Values) -> Categories:
+    changes = respellings(values, {})
+    return Categories.of(respelt(values, changes) if changes else values)
+
+
 def register_columns(devices: Table) -> dict[str, Covariate]:
     """Those columns as covariates, with one spelling of each text."""
     return {
-        name: Categories.of(respelt(devices[name], respellings(devices[name], {})))
-        if devices[name].dtype == object
-        else as_covariate(devices, name)
+        name: _one_spelling(devices[name]) if devices[name].dtype == object else as_covariate(devices, name)
         for name in register_column_names(devices)
     }

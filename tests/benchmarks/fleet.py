@@ -16,9 +16,12 @@ with tempfile.TemporaryDirectory() as folder:
     for size in (10_000, 100_000):
         snapshot = fleet(size)
         path = saved(Path(folder) / f"{size}.relapp", *snapshot.tables.values())
-        for command in ("fit", "plan"):
-            times[command, size] = min(process(RELAPP, command, path, "--json") for _ in range(3))
-    loading = ("pandas, loading only", min(process(PANDAS, path)[0] for _ in range(3)))
+        # In turns, so that a slow spell of the machine falls on all three alike.
+        tasks = [(RELAPP, "fit", path, "--json"), (RELAPP, "plan", path, "--json"), (PANDAS, path)]
+        rounds = [[process(*task) for task in tasks] for _ in range(5)]
+        for name, runs in zip(("fit", "plan", "pandas"), zip(*rounds, strict=True), strict=True):
+            times[name, size] = (min(seconds for seconds, _ in runs), max(memory for _, memory in runs))
+    loading = ("pandas, loading only", times["pandas", 100_000][0])
     records = len(snapshot.table("events")) + len(snapshot.table("inspections"))
     for command in ("fit", "plan"):
         seconds, memory = times[command, 100_000]

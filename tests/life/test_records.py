@@ -1,5 +1,7 @@
 """From dated records to episodes, on histories small enough to work out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,8 +10,9 @@ from relapp.errors import InputError
 from relapp.life.diagnostics import residuals
 from relapp.life.episodes import YEAR, Dated, Fleet, Recipe, episodes, paper_models
 from relapp.life.estimation.fitting import fit_life
-from relapp.life.lifetimes import lifetimes
+from relapp.life.lifetimes import Categories, lifetimes
 from relapp.life.model import typed_model
+from relapp.life.observed import mean_cumulative, observed_rates
 from relapp.life.options import FitOptions
 from relapp.reading.reader import read_file
 from relapp.studies.fleets import load_records
@@ -163,3 +166,34 @@ def test_robust_errors_agree_with_a_jackknife_over_devices(run, shared, write):
     jackknife = np.std(shapes) * np.sqrt(len(shapes) - 1)
     assert fit["robust_standard_errors"]["shape"] == pytest.approx(jackknife, rel=0.08)
     assert not run("fit", shared / "life" / "generator_fan.csv", "--json").json["robust_standard_errors"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_watched_failure_ends_one_row_and_joined_rows_show_the_same(seed):
+    """So few days make failures coincide with each other, with readings and with the ends of the watch."""
+    rng, size = np.random.default_rng(seed), 6
+    start, end = rng.integers(0, 4, size) * 1.0, rng.integers(8, 14, size) * 1.0
+    (owner, day), (served, when) = ((rng.integers(0, size, 30), rng.integers(0, 15, 30) * 1.0) for _ in "ab")
+    modes = Categories(rng.integers(0, 3, 30), ("a", "b", "c"))
+    fleet = Fleet(np.zeros(size), start, end, Dated.of(owner, day, modes), Dated.of(served, when))
+    data = episodes(fleet, Recipe(["preventive_count"]))
+    watched = (day > start[owner]) & (day <= end[owner])
+    found = (data.unit, (data.time * YEAR).round(), data.mode.codes)
+    assert sorted(zip(*(each[data.event] for each in found), strict=True)) == sorted(
+        zip(owner[watched], day[watched], modes.codes[watched], strict=True)
+    )
+    assert np.bincount(data.unit, data.time - data.entry) * YEAR == approx(end - start)
+    joined = data.joined()
+    assert len(joined) <= size + watched.sum() < len(data)
+    assert observed_rates(joined, 0.9).rate.value == approx(observed_rates(data, 0.9).rate.value)
+    assert mean_cumulative(joined, 0.9).band.upper == approx(mean_cumulative(data, 0.9).band.upper)
+
+
+def test_two_cores_give_the_same_study_as_one(monkeypatch):
+    snapshot = simulated_fleet(0, 300, Truth())
+    alone = run_life(snapshot, LifeSettings("records"))
+    for module in ("life.episodes", "studies.checks", "studies.life.fit"):
+        monkeypatch.setattr(f"relapp.{module}.MANY_ROWS", 1000)
+    shared = run_life(replace(snapshot), LifeSettings("records"))
+    assert shared.sample.rows > 1000
+    assert (shared.fit.coefficients, shared.robust_errors) == (alone.fit.coefficients, alone.robust_errors)

@@ -19,7 +19,7 @@ from relapp.errors import InputError
 from relapp.project import format
 from relapp.project.project import Project, read_project
 from relapp.project.state import Edit
-from relapp.report.assemble import study_section
+from relapp.report.life.study import study_section
 from relapp.studies.identity import identity
 from relapp.studies.life.saved import load_study, study_titles
 

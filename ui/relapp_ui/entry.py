@@ -1,5 +1,6 @@
 """The executable's entry point. Qt is imported only for the window, a PDF or a Word file."""
 
+import atexit
 import gc
 import os
 import sys
@@ -92,6 +93,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not _wants_window(arguments):
         # A command makes few cycles, and searching for them takes a fifth of the time to load the libraries.
         gc.set_threshold(200_000)
+        atexit.register(gc.freeze)  # nor need they be searched for on leaving
         return cli.main(arguments, write_pdf, write_docx, read_logo)
     if obstacle := _window_obstacle():
         print(obstacle, file=sys.stderr)

@@ -12,9 +12,9 @@ from relapp.life.estimation.fitting import METHOD_MODELS
 from relapp.life.result import OK, LifeFit
 from relapp.project.project import Project, read_project
 from relapp.project.state import Snapshot
-from relapp.report.assemble import study_section
 from relapp.report.life.comparisons import life_advice
 from relapp.report.life.fit import life_notes
+from relapp.report.life.study import study_section
 from relapp.solvers.comparison import Comparison
 from relapp.studies.life.calculator import Calculation, CalculatorSettings, Maintenance
 from relapp.studies.life.comparisons import Candidate
@@ -61,7 +61,8 @@ def _put_out(
     args: Namespace, path: Path | None, snapshot: Snapshot, study: Study, data: dict[str, Any]
 ) -> None:
     source = path.name if path else "A typed model"
-    put_out(args, source, [study_section(study)], data if args.json else None, snapshot)
+    sections = [study_section(study)] if args.pdf or args.csv or not args.json else []
+    put_out(args, source, sections, data if args.json else None, snapshot)
 
 
 def _fit_json(fit: LifeFit) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from relapp.choices import require_choice
-from relapp.cli.common import Records, load_project, put_out, warn
+from relapp.cli.common import load_project, put_out, warn
+from relapp.cli.json_text import Records
 from relapp.cli.plan import scenarios as scenario_flags
 from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.dga.priority import PRIORITIES

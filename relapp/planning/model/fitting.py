@@ -282,7 +282,7 @@ def _slopes(problem: _Problem, expectation: Expectation) -> np.typing.NDArray[np
     mapping = problem.to_likelihood[: OWN + likelihood.periods, :coefficients].astype(np.float32)
     slopes[:, :coefficients] = (expectation.slopes / -room).astype(np.float32) @ mapping
     slopes[:, INTERCEPT] += 1
-    slopes[:, coefficients:] = likelihood.design * (problem.theta / room)
+    np.multiply(likelihood.design, problem.theta / room, out=slopes[:, coefficients:])
     return slopes
 
 
@@ -323,7 +323,9 @@ def fit_fleet(
     problem = _Problem(likelihood, [block.values.shape[1] for block in blocks], rich, aged, prior)
     start = np.zeros(len(problem.penalty))
     start[LOG_SHAPE] = np.log(np.clip(exposure.best_shape(), 0.5, 4)) * aged
-    at_unit_rate = likelihood.expectation(problem.to_likelihood @ start).total.sum()
+    sample = likelihood.thinned() or likelihood
+    at_unit_rate = sample.expectation(problem.to_likelihood @ start).total.sum()
+    at_unit_rate *= 1 if sample is likelihood else likelihood.counts.sum() / sample.counts.sum()
     start[INTERCEPT] = np.log((exposure.count + prior[0]) / (at_unit_rate + prior[1]))
     if (settled := _settle_large(attempt := problem.copied(), start, length, progress)) is not None:
         problem = attempt

@@ -21,9 +21,10 @@ from relapp.progress import checkpoint
 
 LOG_SHAPE, AGELESS, HEALTH, OWN = range(4)
 """The places of the first three parameters, and how many those are. Then come levels, then coefficients."""
-PART = 16_000
-"""The device-periods that are taken at a time, so that the working arrays stay in the processor's cache."""
-SAMPLED_PARTS, LEAST_SAMPLED = 8, 500
+PART = 40_000
+"""The device-periods that are taken at a time: few for the processor's cache, but enough that two threads
+seldom wait for each other."""
+SAMPLED_PARTS, LEAST_SAMPLED = 3, 500
 """The size of a sample that gives a start, and the failures that it must hold."""
 HealthOn = Callable[[Ints, Floats], Floats]
 """Gives each device's health score as it was known on a day."""

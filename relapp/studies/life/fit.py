@@ -22,7 +22,7 @@ from relapp.life.model import History, LifeModel
 from relapp.life.observed import ObservedRates, StepCurve
 from relapp.life.result import NO_MAXIMUM, LifeFit
 from relapp.life.robust import robust_covariance
-from relapp.progress import SILENT, Progress, together
+from relapp.progress import MANY_ROWS, SILENT, Progress, together
 from relapp.project.state import Snapshot
 from relapp.solvers.comparison import Comparison
 from relapp.studies.life.comparisons import (
@@ -35,8 +35,6 @@ from relapp.studies.life.comparisons import (
 from relapp.studies.life.data import LifeData, LifeSettings, life_data
 
 B_LIVES = (0.01, 0.05, 0.10, 0.50)
-MANY_ROWS = 200_000
-"""Above this, the parts of a study that do not need each other run side by side."""
 RATIO_FAILURES, RATIO_ROWS = 100, 30_000
 """Beyond this many failures or rows, likelihood-ratio bounds are slow, and close to Fisher's."""
 TESTED_ROWS = 5_000
@@ -190,9 +188,10 @@ def summarise(data: LifeData, confidence: float) -> Sample:
     )
     if not rows.failures:
         return sample
-    sample = replace(sample, rates=observed.observed_rates(rows, confidence))
+    joined = rows.joined()
+    sample = replace(sample, rates=observed.observed_rates(joined, confidence))
     if repairable:
-        return replace(sample, curve=observed.mean_cumulative(rows, confidence))
+        return replace(sample, curve=observed.mean_cumulative(joined, confidence))
     curve = observed.survival(rows, confidence)
     positions = np.array(diagnostics.plotting_positions(rows, curve))
     return replace(sample, curve=curve.thin(), positions=positions[:, observed.thinned(positions.shape[1])])

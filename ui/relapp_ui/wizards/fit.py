@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 from relapp.life.estimation.trace import Trace
 from relapp.life.options import checked_start
 from relapp.progress import Progress
-from relapp.report.assemble import study_section
 from relapp.report.document import Section
 from relapp.report.life.solvers import convergence_charts
+from relapp.report.life.study import study_section
 from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.rates import RateSettings
 from relapp.studies.life.saved import Study, run_study, study_titles

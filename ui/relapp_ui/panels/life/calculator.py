@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relapp.errors import InputError
-from relapp.report.assemble import study_section
 from relapp.report.glossary import TIPS
+from relapp.report.life.study import study_section
 from relapp.studies.identity import identity
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings, Maintenance

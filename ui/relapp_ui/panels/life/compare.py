@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QWidget
 
 from relapp.errors import InputError
 from relapp.progress import Progress
-from relapp.report.assemble import study_section
 from relapp.report.document import Section
+from relapp.report.life.study import study_section
 from relapp.studies import records
 from relapp.studies.life.data import RECORDS, LifeSettings, default_source, plural
 from relapp.studies.life.groups import GroupSettings, grouping_columns

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget
 
 from relapp.errors import InputError
 from relapp.progress import Progress
-from relapp.report.assemble import study_section
+from relapp.report.life.study import study_section
 from relapp.studies.identity import identity
 from relapp.studies.life import saved as studies
 from relapp.studies.life.calculator import CalculatorSettings
