@@ -33,18 +33,8 @@ RUNS = (
     ("read", "worklist.xlsx", "--kind", "devices", "--map", "As of=keep"),
     ("record", PROJECT, "inspection", "ASH-B1-A", "--health", "normal"),
     ("report", PROJECT, "--pdf", "report.pdf", "--csv", "report"),
-    (
-        "report",
-        PROJECT,
-        "--docx",
-        "report.docx",
-        "--xlsx",
-        "report.xlsx",
-        "--paper",
-        "Letter",
-        "--preset",
-        "summary",
-    ),
+    ("report", PROJECT, "--docx", "report.docx", "--xlsx", "report.xlsx", "--preset", "engineering"),
+    ("report", PROJECT, "--pdf", "summary.pdf", "--paper", "Letter", "--preset", "summary"),
 )
 FAULT_GASES = {
     "PD": (900, 60, 10, 2, 0.2),
