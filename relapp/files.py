@@ -156,6 +156,13 @@ def all_or_none() -> Iterator[None]:
         _remove(*(output.draft for output in outputs))
 
 
+def finish_outputs() -> None:
+    """Put the files that `all_or_none` holds back in place now, so that what follows can speak of them."""
+    if outputs := _WAITING.get():
+        _commit(outputs)
+        outputs.clear()
+
+
 @contextmanager
 def replacing(path: Path, project: bool = False) -> Iterator[Path]:
     """Gives a temporary file beside `path`, which takes its place only if the block ends well.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from relapp.cli.json_text import as_json
 from relapp.errors import InputError
-from relapp.files import all_or_none
+from relapp.files import all_or_none, finish_outputs
 from relapp.progress import together
 from relapp.project.importing import plan_import
 from relapp.project.opening import is_project
@@ -211,4 +211,5 @@ def put_out(
             ),
             args,
         )
+    finish_outputs()
     print(sections_text(shown or sections[:1]) if data is None else as_json(data))

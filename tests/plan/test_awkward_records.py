@@ -219,3 +219,17 @@ def test_a_short_log_with_few_failures_begins_with_its_routine_jobs():
     ]
     plan = run_plan(fleet.snapshot, PlanSettings(AS_OF))
     assert plan.types[0].failures < 8 and "from about 2024-01" in plan.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("commissioned", "warned"), [("2024-06-01", True), ("2024-02-01", False), ("1990-01-01", False)]
+)
+def test_an_active_fault_from_before_commissioning_is_questioned(snapshot_of, commissioned, warned):
+    snapshot = snapshot_of(
+        f"device_id,type,commissioned\nT1,transformer,{commissioned}\n",
+        "device_id,date,H2,CH4,C2H6,C2H4,C2H2\nT1,2024-01-01,10,5,3,2,0\nT1,2024-03-01,900,400,90,600,80\n",
+    )
+    plan = run_plan(snapshot, PlanSettings(as_of="2025-01-01"))
+    assert plan.worklist.active.tolist() == [True]
+    for notes in (plan.notes, plan.gas.notes):
+        assert any("T1 are older than the commissioning date" in note for note in notes) == warned

@@ -111,6 +111,25 @@ def test_a_report_in_several_forms_is_written_whole_or_not_at_all(run, project, 
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize(
+    ("command", "flag"),
+    [
+        ("plan", "--worklist"),
+        ("check", "--rows"),
+        ("tests", "--list"),
+        ("dga", "--export-limits"),
+        ("markov", "--export"),
+    ],
+)
+def test_a_commands_own_file_waits_for_its_report(run, sample, write, tmp_path, command, flag):
+    own, pdf = write("own.csv", "old"), write("r.pdf", "old")
+    source = {"markov": "single-relay", "dga": write("g.csv", "H2,CH4,C2H6,C2H4,C2H2\n9,5,3,2,0\n")}
+    before = contents(tmp_path)
+    with held(pdf, READING):
+        told = run(command, source.get(command, sample), flag, own, "--pdf", pdf, code=2)
+    assert "No file was changed" in told.err and not told.out and contents(tmp_path) == before
+
+
 @pytest.mark.parametrize("sharing", [NOTHING, READING])
 def test_a_file_that_is_held_for_a_moment_is_waited_for(run, project, write, tmp_path, monkeypatch, sharing):
     with held_for_a_moment(old := write("gas.csv", "old"), sharing, monkeypatch):

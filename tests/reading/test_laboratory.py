@@ -243,3 +243,11 @@ def test_compartments_side_by_side():
 def test_the_register(header, cells, name, values):
     rows = "".join(f"T{i},1990,{cell}\n" for i, cell in enumerate(cells.split(";")))
     assert reading_of(f"Asset,Installed,{header}\n{rows}").settled()[name].tolist() == values
+
+
+def test_fractions_under_a_header_in_per_cent_draw_a_warning():
+    """That is what a column holds which Excel formats as per cent."""
+    header = "Tan delta 90°C (%)"
+    doubtful, usual = beside_gases(header, 0.012, 0.15, 0.03), beside_gases(header, 1.2, 15, 0.03)
+    told = beside_gases(header, 0.012, 0.15, 0.03, units={header: "fraction"})
+    assert ["very low" in " ".join(each.warnings) for each in (doubtful, usual, told)] == [True, False, False]

@@ -12,7 +12,7 @@ from relapp.dga.gases import FAULTS
 from relapp.dga.limits import changed_limits, limits_from_toml, limits_to_toml
 from relapp.dga.priority import PRIORITIES
 from relapp.errors import InputError
-from relapp.files import parse_toml, read_text, write_text
+from relapp.files import all_or_none, parse_toml, read_text, write_text
 from relapp.project.project import Project, read_project
 from relapp.project.state import Snapshot
 from relapp.report.document import Part, Section, part
@@ -157,6 +157,11 @@ def run_dga(args: Namespace) -> int:
         raise InputError("--save keeps the settings and models in a project. Import the file into one first.")
     snapshot = load_source(args.source, args, "gas")
     settings, fitted = _settings(snapshot, args), _models(snapshot, args)
+    return _put_out(args, snapshot, settings, fitted)
+
+
+@all_or_none()
+def _put_out(args: Namespace, snapshot: Snapshot, settings: GasSettings, fitted: GasModels) -> int:
     review = _reviewed(snapshot, settings, fitted, args)
     if args.export_limits:
         write_text(args.export_limits, limits_to_toml(changed_limits(settings.limits)))

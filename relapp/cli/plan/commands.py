@@ -16,6 +16,7 @@ from relapp.cli.plan import scenarios as scenario_flags
 from relapp.cli.plan.flags import WORK_FLAGS
 from relapp.dga.priority import PRIORITIES
 from relapp.errors import InputError
+from relapp.files import all_or_none
 from relapp.life.episodes import date_of
 from relapp.planning.forecast import Demand
 from relapp.planning.worklist import groups
@@ -186,6 +187,7 @@ def _save(
         project.apply(replace(edit, documents={**edit.documents, **documents, **(more or {})}))
 
 
+@all_or_none()
 def run_check(args: Namespace) -> int:
     snapshot, settings = _as_told(args)
     types = records.device_types(records.chosen_devices(snapshot, Population(args.type, args.substation)))
@@ -201,6 +203,7 @@ def run_check(args: Namespace) -> int:
     return 0
 
 
+@all_or_none()
 def run_plan(args: Namespace) -> int:
     snapshot, settings = _as_told(args)
     scope = Population(args.type, args.substation)

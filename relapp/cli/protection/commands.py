@@ -12,7 +12,7 @@ from relapp.cli.common import put_out, warn
 from relapp.cli.protection.flags import Quantity
 from relapp.cli.protection.programme import run_tests as run_tests
 from relapp.errors import InputError
-from relapp.files import write_text
+from relapp.files import all_or_none, write_text
 from relapp.markov import intervals, optimise
 from relapp.markov.files import Model, preset, read_model, to_toml
 from relapp.markov.layers import RETRACTED, TwoLayerModel
@@ -28,6 +28,7 @@ from relapp.studies.protection.study import Protection, ProtectionSettings
 Outcome = tuple[Model, Section | None, dict[str, Any]]
 
 
+@all_or_none()
 def run_markov(args: Namespace) -> int:
     model = preset(args.model) if args.model in PRESETS else read_model(Path(args.model))
     if args.rate_from:

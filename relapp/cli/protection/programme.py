@@ -12,7 +12,7 @@ from relapp.arrays import places
 from relapp.choices import TEST_RULES
 from relapp.cli.common import put_out, warn
 from relapp.errors import InputError
-from relapp.files import read_text, write_text
+from relapp.files import all_or_none, read_text, write_text
 from relapp.life.episodes import date_of
 from relapp.programme.rules import rules_from, whole_months
 from relapp.project.project import Project, read_project
@@ -94,6 +94,7 @@ def _data(due: DueList, found: list[Segment]) -> dict[str, Any]:
     }
 
 
+@all_or_none()
 def run_tests(args: Namespace) -> int:
     snapshot = read_project(args.project)
     settings = _settings(args, snapshot)

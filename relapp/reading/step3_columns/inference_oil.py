@@ -17,6 +17,8 @@ from relapp.wording import listed
 
 MOST_FURFURAL = 15.0
 """In mg/kg. Paper is at its end at about 7, so a column with no unit that passes this is likelier in ppb."""
+LOW_PER_CENT = 0.05
+"""Even new oil seldom has a lower dissipation factor at 90 °C."""
 
 
 def named_test(profile: Profile) -> OilHeader | None:
@@ -108,14 +110,20 @@ def _with_units_settled(columns: Columns) -> Columns:
                 f"Column '{header}' gives no temperature, and was taken to be the oil's at 90 °C. If it is "
                 "not, keep it as it is (--map)."
             )
-        if each.unit or each.target not in ("furfural", "tan_delta") or _unit_in_cells(each.profile):
+        if each.target not in ("furfural", "tan_delta") or _unit_in_cells(each.profile):
             continue
         # Detection limits count too: '<10' is a laboratory's limit in ppb.
         values = np.abs(parse_numbers(each.profile.cells.values, True, fallback="point-only").values)
         if not len(values := values[np.isfinite(values) & (values > 0)]):
             continue
         top = values.max()
-        if each.target == "furfural" and (top > MOST_FURFURAL or (top >= 10 and not (values % 1).any())):
+        if each.unit:
+            if each.unit in ("%", "percent") and np.median(values) < LOW_PER_CENT:
+                columns = columns.warning(
+                    f"Column '{header}' was read as per cent, and is then very low. If Excel shows its cells "
+                    "with a % sign, they hold fractions: give 'fraction' as the unit (--column-unit)."
+                )
+        elif each.target == "furfural" and (top > MOST_FURFURAL or (top >= 10 and not (values % 1).any())):
             choices = {"ppb": "µg/kg (ppb)", "mg/kg": "mg/kg (ppm)"}
             columns = _ask_unit(columns, each, f"{top:g} is likelier µg/kg than mg/kg", choices)
         elif each.target == "tan_delta" and (top > 1 or (each.rank != 0 and np.median(values) >= 0.2)):

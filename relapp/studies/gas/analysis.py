@@ -16,11 +16,12 @@ from relapp.dga.methods import TITLES, apply_where_valid
 from relapp.dga.outlook import Outlook, outlook
 from relapp.dga.priority import ACT, Cause, Triage, triage
 from relapp.dga.status import Verdict, judge
+from relapp.life.episodes import YEAR
 from relapp.progress import SILENT, Progress
 from relapp.project.state import Change, Edit, Snapshot
 from relapp.studies.gas.data import GasData, gas_data, nameplates
 from relapp.studies.gas.models import GasModels, GasSettings, gas_models, gas_settings, keeping
-from relapp.studies.records import day_of, days
+from relapp.studies.records import day_of, days, today
 from relapp.tables.schema import COMPARTMENTS, FLUIDS
 from relapp.tables.table import Table
 from relapp.wording import counted, listed
@@ -186,6 +187,18 @@ def _notes(data: GasData, histories: Histories, settings: GasSettings, oil_mass:
     return notes
 
 
+def earlier_units(data: GasData, register: Table, among: Flags | bool = True) -> list[str]:
+    """A warning of the units whose samples begin over a year before their commissioning, or end before it."""
+    born = np.append(days(register["commissioned"]), np.nan)[places(data.devices, register["device_id"])]
+    first, last = data.samples.day[data.bounds[:-1]], data.samples.day[data.latest]
+    early = among & data.dated & data.named & (born <= today()) & ((first < born - YEAR) | (last < born))
+    warning = (
+        f"Samples of {listed(data.names[early], 3)} are older than the commissioning date, and count all the "
+        "same. If they are of a unit that was replaced, give them another identifier."
+    )
+    return [warning] * bool(early.any())
+
+
 def analyse_gas(
     snapshot: Snapshot,
     settings: GasSettings | None = None,
@@ -214,7 +227,10 @@ def analyse_gas(
         progress.report("Working out the severity index")
         index = models.calibration.model.mode_index(mode, histories.levels)
         modes[mode] = np.where(data.equipment.standard, index, np.nan)
-    notes = tuple(_notes(data, histories, settings, plates.oil_mass))
+    notes = (
+        *earlier_units(data, snapshot.table("devices")),
+        *_notes(data, histories, settings, plates.oil_mass),
+    )
     return GasAnalysis(
         data,
         settings,

@@ -23,7 +23,7 @@ from relapp.project.state import Snapshot
 from relapp.studies import records
 from relapp.studies.checks import NEVER_COMMISSIONED, Finding, Review, review_records
 from relapp.studies.fleets import treated_records
-from relapp.studies.gas.analysis import GasAnalysis
+from relapp.studies.gas.analysis import GasAnalysis, earlier_units
 from relapp.studies.gas.condition import Condition
 from relapp.studies.identity import identity
 from relapp.studies.life.data import plural
@@ -360,9 +360,11 @@ def run_plan(
         condition,
         findings,
     )
+    register = snapshot.table("devices")
+    replaced = earlier_units(gas.data, register, plan.gas_units & (gas.unit_priority == ACT)) if gas else []
     return replace(
         plan,
-        warnings=(*_warnings(plan), *_counted_twice(snapshot)),
+        warnings=(*_warnings(plan), *_counted_twice(snapshot), *replaced),
         remarks=tuple(_remarks(snapshot, plan)),
         currency=identity(snapshot).currency,
     )
