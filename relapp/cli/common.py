@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from relapp.cli.json_text import as_json
+from relapp.cli.json_text import json_pieces
 from relapp.errors import InputError
 from relapp.files import all_or_none, finish_outputs
 from relapp.progress import together
@@ -212,4 +212,4 @@ def put_out(
             args,
         )
     finish_outputs()
-    print(sections_text(shown or sections[:1]) if data is None else as_json(data))
+    print(*([sections_text(shown or sections[:1])] if data is None else json_pieces(data)), sep="")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from relapp.arrays import Values
 
+BLOCK = 4096
 _encoded = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
 
 
@@ -19,10 +20,13 @@ class Records:
     def __init__(self, **columns: Values) -> None:
         self._columns = columns
 
-    def text(self) -> str:
+    def pieces(self) -> Iterator[str]:
         row = "{" + ", ".join(f'"{name}": %s' for name in self._columns) + "}"
-        cells = zip(*map(_cells, self._columns.values()), strict=True)
-        return f"[{', '.join(map(row.__mod__, cells))}]"
+        yield "["
+        for start in range(0, max(map(len, self._columns.values())), BLOCK):
+            cells = (_cells(values[start : start + BLOCK]) for values in self._columns.values())
+            yield ", " * bool(start) + ", ".join(map(row.__mod__, zip(*cells, strict=True)))
+        yield "]"
 
 
 def _cells(values: Values) -> list[str]:
@@ -30,22 +34,29 @@ def _cells(values: Values) -> list[str]:
         values = np.where(np.isfinite(values), values, np.array(None))
     # JSON escapes a line break within text, so those that remain part the cells.
     text = json.dumps(values.tolist(), allow_nan=False, ensure_ascii=False, separators=("\n", ":"))
-    return text[1:-1].split("\n") if len(values) else []
+    return text[1:-1].split("\n")
 
 
-def as_json(value: Any) -> str:
-    """Return the text of plain data, arrays, dataclasses and `Records`, nested in any way."""
+def _strict(value: Any) -> Any:
     if isinstance(value, float):
-        return _encoded(value if math.isfinite(value) else None)
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, str | int | None):
-        return _encoded(value)
+        return value
     if isinstance(value, Records):
-        return value.text()
+        return json.loads("".join(value.pieces()))
     if isinstance(value, np.ndarray | np.generic):
-        return as_json(value.tolist())
+        return _strict(value.tolist())
     if is_dataclass(value) and not isinstance(value, type):
-        return as_json(asdict(value))
+        return _strict(asdict(value))
     if isinstance(value, Mapping):
-        names = (_encoded(key if isinstance(key, str) else as_json(key)) for key in value)
-        return "{" + ", ".join(map("{}: {}".format, names, map(as_json, value.values()))) + "}"
-    return f"[{', '.join(map(as_json, value))}]"
+        return {key: _strict(item) for key, item in value.items()}
+    return [_strict(item) for item in value]
+
+
+def json_pieces(data: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the text of an object that holds plain data, arrays, dataclasses and `Records`."""
+    yield "{"
+    for place, (key, value) in enumerate(data.items()):
+        yield f"{', ' * bool(place)}{_encoded(key)}: "
+        yield from value.pieces() if isinstance(value, Records) else [_encoded(_strict(value))]
+    yield "}"

@@ -260,7 +260,7 @@ def _settle_large(
             return None
         step, total = (
             np.linalg.solve(hessian, gradient),
-            likelihood.expectation(problem.to_likelihood @ free).total,
+            likelihood.total(problem.to_likelihood @ free),
         )
         logs, free = np.log(total + 1e-12), free - step * LONGEST_LEAP / max(np.abs(step).max(), LONGEST_LEAP)
         moved = np.inf if before is None else np.average((logs - before) ** 2, weights=total)
@@ -280,7 +280,9 @@ def _slopes(problem: _Problem, expectation: Expectation) -> np.typing.NDArray[np
     room = (problem.theta + expectation.total)[:, None]
     slopes = np.empty((likelihood.size, len(problem.penalty)), dtype=np.float32)
     mapping = problem.to_likelihood[: OWN + likelihood.periods, :coefficients].astype(np.float32)
-    slopes[:, :coefficients] = (expectation.slopes / -room).astype(np.float32) @ mapping
+    for start in range(0, likelihood.size, 4096):  # so that no second copy of the whole is made
+        rows = slice(start, start + 4096)
+        slopes[rows, :coefficients] = (expectation.slopes[rows] / -room[rows]).astype(np.float32) @ mapping
     slopes[:, INTERCEPT] += 1
     np.multiply(likelihood.design, problem.theta / room, out=slopes[:, coefficients:])
     return slopes
@@ -324,7 +326,7 @@ def fit_fleet(
     start = np.zeros(len(problem.penalty))
     start[LOG_SHAPE] = np.log(np.clip(exposure.best_shape(), 0.5, 4)) * aged
     sample = likelihood.thinned() or likelihood
-    at_unit_rate = sample.expectation(problem.to_likelihood @ start).total.sum()
+    at_unit_rate = sample.total(problem.to_likelihood @ start).sum()
     at_unit_rate *= 1 if sample is likelihood else likelihood.counts.sum() / sample.counts.sum()
     start[INTERCEPT] = np.log((exposure.count + prior[0]) / (at_unit_rate + prior[1]))
     if (settled := _settle_large(attempt := problem.copied(), start, length, progress)) is not None:

@@ -181,11 +181,19 @@ class Likelihood:
         sample.size, sample.design, sample.counts = len(rows), self.design[rows], self.counts[rows]
         return sample if sample.counts.sum() >= LEAST_SAMPLED else None
 
+    def _by_part(self, parameters: Floats) -> Sequence[Expectation]:
+        if not np.array_equal(parameters, self._last[0]):
+            self._last = (np.zeros(0), ())
+            self._last = (parameters, [part.expectation(parameters)[0] for part in self._parts])
+        return self._last[1]
+
+    def total(self, parameters: Floats) -> Floats:
+        """That of `expectation`, without its slopes."""
+        return np.concatenate([each.total for each in self._by_part(parameters)])
+
     def expectation(self, parameters: Floats) -> Expectation:
         """`parameters` are the log shape, the ageless offset, health, the levels and the coefficients."""
-        seen, parts = self._last
-        if not np.array_equal(parameters, seen):
-            parts = [part.expectation(parameters)[0] for part in self._parts]
+        parts, self._last = self._by_part(parameters), (np.zeros(0), ())
         return Expectation(
             np.concatenate([each.total for each in parts]), np.vstack([each.slopes for each in parts])
         )
@@ -198,6 +206,7 @@ class Likelihood:
             np.zeros((len(parameters),) * 2),
             [],
         )
+        self._last = (np.zeros(0), ())  # so that the old and the new are not held at once
         for part in self._parts:
             own = part.negative(parameters, theta)
             value, gradient, hessian = value + own[0], gradient + own[1], hessian + own[2]
