@@ -2,6 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Iterable
+from itertools import count, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ Values = NDArray[Any]
 """A column of any type: objects with None for empty, floats with NaN, or datetime64[s] with NaT."""
 
 
+_TEXTS = 8192
 _KEPT: dict[tuple[int, str], Any] = {}
 """What has been worked out of columns that cannot be written to, by their identity, while they live."""
 
@@ -95,6 +97,17 @@ def occurrence(codes: Ints) -> Ints:
 def _looked_up(wanted: Values, among: Values) -> Ints:
     import pandas as pd
 
+    if wanted.dtype == among.dtype == object:
+        # Hashing text keeps every other thread waiting, so it goes a block at a time.
+        rows: dict[object, int] = {}
+        found = np.empty(len(wanted), dtype=np.int64)
+        for start in range(0, len(among), _TEXTS):
+            rows.update(zip(among[start : start + _TEXTS].tolist(), count(start)))
+        for start in range(0, len(wanted), _TEXTS):
+            block = slice(start, start + _TEXTS)
+            found[block] = list(map(rows.get, wanted[block].tolist(), repeat(-1)))
+        if len(rows) == len(among):  # else pandas refuses them
+            return found
     index = pd.Index(among, dtype=among.dtype)
     return np.asarray(index.get_indexer(pd.Index(wanted, dtype=wanted.dtype)), dtype=np.int64)
 
