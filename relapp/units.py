@@ -93,6 +93,11 @@ def is_unit(text: str) -> bool:
     return any(word in sizes for name, sizes in _SIZES.items() if name != "fraction")
 
 
+def is_percent(unit: str) -> bool:
+    """Whether this is per cent, alone or as a part: 'vol%', '%/year'."""
+    return bool(re.search("%|percent|pct", _plain(unit)))
+
+
 def is_currency(text: str) -> bool:
     """Whether this is a sign or code of money, alone or with a multiple: '$', 'k€', 'TEUR', '万元'."""
     return bool(re.fullmatch(rf"([kmt万]|mio|tsd|us|r)?({_CURRENCY})(k|m|'000)?", _plain(text)))

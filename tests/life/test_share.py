@@ -20,7 +20,8 @@ from relapp.studies.life.fit import run_life
 from relapp.studies.life.saved import load_study, run_study
 
 # Hours to failure of 28 of 4,156 integrated circuits, in a test stopped at 1,370 hours: W. Q. Meeker (1987),
-# "Limited failure population life tests: application to integrated circuit reliability", Technometrics 29.
+# "Limited failure population life tests: application to integrated circuit reliability", Technometrics 29,
+# as the R package SMRD gives them (lfp1370).
 CIRCUITS = [0.1, 0.1, 0.15, 0.6, 0.8, 0.8, 1.2, 2.5, 3, 4, 4, 6, 10, 10, 12.5, 20, 20, 43, 43, 48, 48, 54]
 CIRCUITS += [74, 84, 94, 168, 263, 593]
 CIRCUIT_TABLE = "time (h),event,count\n" + "".join(f"{age},1,1\n" for age in CIRCUITS) + "1370,0,4128\n"

@@ -25,7 +25,9 @@ def write_xlsx(path, sheets, merged, **options):
                 sheet.merge_range(span, "")
             for number, row in enumerate(rows):
                 for place, cell in enumerate(row):
-                    if cell is not None:
+                    if isinstance(cell, tuple):
+                        sheet.write(number, place, cell[0], book.add_format({"num_format": cell[1]}))
+                    elif cell is not None:
                         sheet.write(number, place, *(cell(book) if callable(cell) else [cell]))
 
 
@@ -38,12 +40,18 @@ def write_xls(path, sheets, merged, date_1904=False):
         sheet = book.add_sheet(name)
         for number, row in enumerate(rows):
             for place, cell in enumerate(row):
-                sheet.write(number, place, cell, *([dated] if hasattr(cell, "year") else []))
+                if isinstance(cell, tuple):
+                    sheet.write(number, place, cell[0], xlwt.easyxf(num_format_str=cell[1]))
+                else:
+                    sheet.write(number, place, cell, *([dated] if hasattr(cell, "year") else []))
     book.save(path)
 
 
 def write_ods(path, sheets, merged):
     def cell(value):
+        if isinstance(value, tuple):
+            type = "percentage" if value[1].endswith("0%") else "float"
+            return f'<table:table-cell office:value-type="{type}" office:value="{value[0]}"/>'
         if hasattr(value, "year"):
             return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
         if isinstance(value, int | float):
@@ -53,7 +61,7 @@ def write_ods(path, sheets, merged):
 
     def table(name, rows):
         lines = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-        return f'<table:table table:name="{name}">{lines}</table:table>'
+        return f'<table:table table:name="{escape(name)}">{lines}</table:table>'
 
     spaces = " ".join(
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
@@ -68,7 +76,10 @@ def write_ods(path, sheets, merged):
 
 @pytest.fixture
 def workbook(tmp_path):
-    """From rows, or sheets by name. In xlsx, a callable cell turns the book into write's arguments."""
+    """From rows, or sheets by name. A pair is a number and its format.
+
+    In xlsx, a callable cell turns the book into write's arguments.
+    """
 
     def workbook(sheets, ending="xlsx", merged=(), **options):
         path = tmp_path / f"book.{ending}"

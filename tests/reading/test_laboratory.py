@@ -246,7 +246,6 @@ def test_the_register(header, cells, name, values):
 
 
 def test_fractions_under_a_header_in_per_cent_draw_a_warning():
-    """That is what a column holds which Excel formats as per cent."""
     header = "Tan delta 90°C (%)"
     doubtful, usual = beside_gases(header, 0.012, 0.15, 0.03), beside_gases(header, 1.2, 15, 0.03)
     told = beside_gases(header, 0.012, 0.15, 0.03, units={header: "fraction"})

@@ -7,6 +7,16 @@ from typing import Any
 from relapp.tables.text import FORMULA_START
 
 
+class Percent(float):
+    """A workbook's number that is shown as per cent: 0.012 for 1.2 %. It equals no plain number."""
+
+    __slots__ = ()
+    __hash__ = float.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Percent) and float(self) == float(other)
+
+
 def cell_text(value: Any) -> str:
     """A cell as a spreadsheet would show it, with no surrounding space."""
     if isinstance(value, str):

@@ -63,9 +63,9 @@ def _grid(book: CalamineWorkbook, name: str, origin: str, facts: Survey, progres
         for number, cells in enumerate(sheet.iter_rows() if sheet.start else ()):
             # True and 1.0 are one key in a dictionary, and a column's values are kept in one.
             row = [""] * left + [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
-            for place, text in shown.get(number, ()):
+            for place, value in shown.get(number, ()):
                 row += [""] * (place + 1 - len(row))
-                row[place] = text
+                row[place] = value
             yield row
 
     columns, widths = columns_of(rows(), origin, progress)

@@ -1,7 +1,7 @@
 """A look inside a workbook before it is parsed: for its size, and for what the parser does not pass on.
 
 python-calamine builds each sheet as a full rectangle, so one stray cell far away could exhaust the memory. It
-also gives error values as empty cells, and the number 7 for a cell that Excel shows as 007.
+also gives error values as empty cells, 7 for a cell that Excel shows as 007, and 0.5 for one shown as 50 %.
 """
 
 import html
@@ -10,8 +10,10 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 from relapp.progress import Progress
+from relapp.reading.notation.cell import Percent
 from relapp.reading.step1_open.limits import check_limit
 from relapp.wording import listed
 
@@ -21,6 +23,9 @@ _CELL_BODY = rb"[^>]*(?<!/)>(?:" + _TAG + rb"f\b[^>]*?(?:/>|>[^<]*</[\w:]+>))?" 
 _FORMULA = (
     rb" r=\"([A-Z]+\d+)\"([^>]*)>" + _TAG + rb"f\b[^>]*?(?:/>|>[^<]*</[\w:]+>)(?:" + _TAG + rb"v>([^<]*))?"
 )
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+Shown = dict[int, list[tuple[int, str | Percent]]]
+"""The cells that Excel shows otherwise than the parser gives them: (column, value) by row."""
 
 
 @dataclass
@@ -28,8 +33,7 @@ class Survey:
     """What a workbook holds that the parser does not pass on."""
 
     date_system: str = "1900"
-    shown: dict[str, dict[int, list[tuple[int, str]]]] = field(default_factory=dict)
-    """The cells that Excel shows otherwise than the parser gives them: (column, text) by sheet and row."""
+    shown: dict[str, Shown] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
     """The warnings for each sheet, by its name."""
 
@@ -42,12 +46,12 @@ def survey(data: bytes, origin: str, progress: Progress) -> Survey:
         check_limit("bytes unpacked", sum(entry.file_size for entry in archive.infolist()), origin)
         names = archive.namelist()
         if "content.xml" in names:
-            _measure_ods(archive, origin, progress)
+            return _survey_ods(archive, origin, progress)
         if "xl/workbook.xml" not in names:
             return Survey()
         book = _small(archive, "xl/workbook.xml")
         facts = Survey("1904" if re.search(rb"date1904=[\"'](1|true)", book) else "1900")
-        padded = _padded_styles(_small(archive, "xl/styles.xml")) if "xl/styles.xml" in names else {}
+        styles = _telling_styles(_small(archive, "xl/styles.xml")) if "xl/styles.xml" in names else {}
         targets = {
             tag.get("Id"): tag.get("Target", "")
             for tag in _tags(_small(archive, "xl/_rels/workbook.xml.rels"), b"Relationship")
@@ -58,7 +62,7 @@ def survey(data: bytes, origin: str, progress: Progress) -> Survey:
             if path in names:
                 name = tag.get("name", "")
                 place = f"{origin}, sheet '{name}',"
-                facts.shown[name], facts.warnings[name] = _scan_sheet(archive, path, padded, place, progress)
+                facts.shown[name], facts.warnings[name] = _scan_sheet(archive, path, styles, place, progress)
         return facts
 
 
@@ -70,7 +74,7 @@ def _survey_xls(data: bytes, progress: Progress) -> Survey:
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     formats = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
-    widths = [len(text) if re.fullmatch("00+", text or "") else 0 for text in formats]
+    telling = [code if _tells(code or "") else "" for code in formats]
     facts = Survey("1904" if book.datemode else "1900")
     for sheet in book.sheets():
         shown = facts.shown[sheet.name] = {}
@@ -79,9 +83,26 @@ def _survey_xls(data: bytes, progress: Progress) -> Survey:
             for place, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     shown.setdefault(row, []).append((place, xlrd.error_text_from_code[cell.value]))
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and widths[cell.xf_index] and cell.value % 1 == 0:
-                    shown.setdefault(row, []).append((place, f"{cell.value:0{widths[cell.xf_index]}.0f}"))
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and (code := telling[cell.xf_index]):
+                    value = _as_shown(repr(cell.value).removesuffix(".0"), code)
+                    if value is not None:
+                        shown.setdefault(row, []).append((place, value))
     return facts
+
+
+def _tells(code: str) -> bool:
+    """Whether a number format pads with zeros or shows per cent. A quoted % sign scales nothing."""
+    return bool(re.fullmatch("00+", code)) or "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", code)
+
+
+def _as_shown(number: str, code: str) -> str | Percent | None:
+    """A stored number under a format that `_tells`; None if that makes no difference."""
+    if "%" not in code:
+        return number.zfill(len(code)) if number.isdecimal() else None
+    try:
+        return Percent(number)
+    except ValueError:
+        return None
 
 
 def _uncalculated(formulas: int, valueless: list[bytes], zeros: int) -> list[str]:
@@ -100,10 +121,13 @@ def _small(archive: zipfile.ZipFile, path: str) -> bytes:
         return part.read(32 * _CHUNK)
 
 
+def _attributes(text: bytes) -> dict[str, str]:
+    pairs = re.findall(r"(\w+)=(?:\"([^\"]*)\"|'([^']*)')", text.decode("utf-8", "replace"))
+    return {key: html.unescape(one or other) for key, one, other in pairs}
+
+
 def _tags(xml: bytes, name: bytes) -> Iterator[dict[str, str]]:
-    for tag in re.finditer(_TAG + name + rb"(\s[^>]*)?>", xml):
-        pairs = re.findall(r"(\w+)=(?:\"([^\"]*)\"|'([^']*)')", (tag[1] or b"").decode("utf-8", "replace"))
-        yield {key: html.unescape(one or other) for key, one, other in pairs}
+    return (_attributes(tag[1] or b"") for tag in re.finditer(_TAG + name + rb"(\s[^>]*)?>", xml))
 
 
 def _pieces(
@@ -120,19 +144,13 @@ def _pieces(
     yield rest
 
 
-def _padded_styles(styles: bytes) -> dict[bytes, int]:
-    """The cell styles whose number format is all zeros, with its width."""
-    widths = {
-        t.get("numFmtId"): len(t["formatCode"])
-        for t in _tags(styles, b"numFmt")
-        if re.fullmatch("00+", t.get("formatCode", ""))
-    }
+def _telling_styles(styles: bytes) -> dict[bytes, str]:
+    """The cell styles whose number format `_tells`, with that format."""
+    own = _tags(styles.partition(b"cellXfs")[0], b"numFmt")
+    codes = _BUILT_IN_FORMATS | {tag.get("numFmtId", ""): tag.get("formatCode", "") for tag in own}
     formats = _tags(styles.partition(b"cellXfs")[2].partition(b"cellXfs")[0], b"xf")
-    return {
-        b"%d" % i: widths[tag.get("numFmtId")]
-        for i, tag in enumerate(formats)
-        if tag.get("numFmtId") in widths
-    }
+    used = (codes.get(tag.get("numFmtId", ""), "") for tag in formats)
+    return {b"%d" % i: code for i, code in enumerate(used) if _tells(code)}
 
 
 def _column_place(letters: bytes) -> int:
@@ -140,10 +158,12 @@ def _column_place(letters: bytes) -> int:
 
 
 def _scan_sheet(
-    archive: zipfile.ZipFile, path: str, padded: dict[bytes, int], origin: str, progress: Progress
-) -> tuple[dict[int, list[tuple[int, str]]], list[str]]:
+    archive: zipfile.ZipFile, path: str, styles: dict[bytes, str], origin: str, progress: Progress
+) -> tuple[Shown, list[str]]:
     """The cells that Excel shows otherwise than the parser gives them, and warnings."""
-    shown: dict[int, list[tuple[int, str]]] = {}
+    shown: Shown = {}
+    marks = rb'(?:t="e"' + b"".join(b'|s="%s"' % style for style in styles) + b")"
+    marked = re.compile(rb' r="([A-Z]+)(\d+)"(?=[^>]* ' + marks + rb")(?=([^>]*))" + _CELL_BODY)
     valueless: list[bytes] = []
     rows = columns = cells = formulas = zeros = 0
     for piece in _pieces(archive, path, b"row>", origin, progress):
@@ -157,25 +177,20 @@ def _scan_sheet(
         for cell, tail, value in re.findall(_FORMULA, piece) if re.search(_TAG + rb"f\b", piece) else ():
             formulas, zeros = formulas + 1, zeros + (value == b"0")
             valueless += [cell] * (not value and b't="str"' not in tail)
-        if not (b't="e"' in piece or padded):
-            continue
-        for letter, row, tail, value in re.findall(rb" r=\"([A-Z]+)(\d+)\"(?=([^>]*))" + _CELL_BODY, piece):
-            style = re.search(rb' s="(\d+)"', tail)
-            width = (
-                padded.get(style[1], 0)
-                if style and value.isdigit() and (b"t=" not in tail or b't="n"' in tail)
-                else 0
-            )
-            if width or b't="e"' in tail:
-                shown.setdefault(int(row) - 1, []).append(
-                    (_column_place(letter), value.decode().zfill(width))
-                )
+        for letter, row, tail, value in marked.findall(piece) if b't="e"' in piece or styles else ():
+            cell = value.decode() if b't="e"' in tail else None
+            if (b"t=" not in tail or b't="n"' in tail) and (style := re.search(rb' s="(\d+)"', tail)):
+                cell = _as_shown(value.decode(), styles[style[1]])
+            if cell is not None:
+                shown.setdefault(int(row) - 1, []).append((_column_place(letter), cell))
     return shown, _uncalculated(formulas, valueless, zeros)
 
 
-def _measure_ods(archive: zipfile.ZipFile, origin: str, progress: Progress) -> None:
-    """Refuse an ods file past a limit: a few bytes can repeat a row or a cell millions of times."""
-    row = column = widest = cells = 0
+def _survey_ods(archive: zipfile.ZipFile, origin: str, progress: Progress) -> Survey:
+    """The survey of an ods file, in which a few bytes can repeat a row or a cell millions of times."""
+    facts = Survey()
+    shown: Shown = {}
+    first = row = column = widest = cells = 0
     for piece in _pieces(archive, "content.xml", b"table-row>", origin, progress):
         for name, attributes in re.findall(
             rb"<table:(table-row|(?:covered-)?table-cell|table)(?=[\s/>])([^>]*)>", piece
@@ -188,11 +203,18 @@ def _measure_ods(archive: zipfile.ZipFile, origin: str, progress: Progress) -> N
             times = int(repeat[1]) if repeat else 1
             if name == b"table":
                 cells, row, widest = cells + (row * widest if row < 1_000_000 else 0), 0, 0
+                shown = facts.shown[_attributes(attributes).get("name", "")] = {}
             elif name == b"table-row":
-                row, column = row + times, 0
+                first, row, column = row, row + times, 0
             else:
                 column += times
                 if b"value" in attributes:
                     widest = max(widest, column)
                     for what, amount in (("rows", row), ("columns", widest), ("cells", cells + row * widest)):
                         check_limit(what, amount, origin)
+                if re.search(rb"value-type=.percentage", attributes):
+                    value = _as_shown(_attributes(attributes).get("value", ""), "%")
+                    if value is not None:
+                        for each, place in product(range(first, row), range(column - times, column)):
+                            shown.setdefault(each, []).append((place, value))
+    return facts

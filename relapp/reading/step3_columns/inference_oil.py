@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from relapp import units
+from relapp.reading.notation.cell import Percent
 from relapp.reading.notation.numbers import parse_numbers
 from relapp.reading.notation.oil_tests import ASTM_BREAKDOWN, NOT_AT_90, NOT_IEC, OilHeader, oil_header
 from relapp.reading.notation.vocabulary import EVENTS, GRADES, plain
@@ -113,15 +114,16 @@ def _with_units_settled(columns: Columns) -> Columns:
         if each.target not in ("furfural", "tan_delta") or _unit_in_cells(each.profile):
             continue
         # Detection limits count too: '<10' is a laboratory's limit in ppb.
-        values = np.abs(parse_numbers(each.profile.cells.values, True, fallback="point-only").values)
+        cells = [cell for cell in each.profile.cells.values if not isinstance(cell, Percent)]
+        values = np.abs(parse_numbers(cells, True, fallback="point-only").values)
         if not len(values := values[np.isfinite(values) & (values > 0)]):
             continue
         top = values.max()
         if each.unit:
             if each.unit in ("%", "percent") and np.median(values) < LOW_PER_CENT:
                 columns = columns.warning(
-                    f"Column '{header}' was read as per cent, and is then very low. If Excel shows its cells "
-                    "with a % sign, they hold fractions: give 'fraction' as the unit (--column-unit)."
+                    f"Column '{header}' was read as per cent, and is then very low. If its cells hold "
+                    "fractions, give 'fraction' as the unit (--column-unit)."
                 )
         elif each.target == "furfural" and (top > MOST_FURFURAL or (top >= 10 and not (values % 1).any())):
             choices = {"ppb": "µg/kg (ppb)", "mg/kg": "mg/kg (ppm)"}

@@ -21,7 +21,12 @@ from relapp.reading.step1_open.grid import Cells
 from relapp.reading.step2_layout.layout import NO_HEADER
 from relapp.reading.step3_columns.mapping import CLOCK, Assignment
 from relapp.reading.step4_rows.body import Body
-from relapp.reading.step5_values.shorthand import with_both_ends, with_load_in_percent, written_out
+from relapp.reading.step5_values.shorthand import (
+    with_both_ends,
+    with_load_in_percent,
+    with_percent_cells,
+    written_out,
+)
 from relapp.tables.conversion import harmonised, with_whole_dates
 from relapp.tables.schema import GAS, KINDS, LIMITED_TYPES, OIL, OIL_NAMES, Kind
 from relapp.tables.spellings import with_one_spelling
@@ -88,6 +93,8 @@ def parse_body(reading: Reading, kind: Kind, body: Body, progress: Progress) -> 
     tests = [a.target for a, _ in body.columns if a.target in OIL_NAMES]
     for assignment, cells, type, parsed in _parse_all(reading, kind, body, progress):
         header = assignment.header.text
+        if type in _MEASURED and (field := kind.field(assignment.target) or OIL.field(assignment.target)):
+            parsed = with_percent_cells(parsed, cells, field, assignment.unit or parsed.unit)
         warnings += [f"Column '{header}': {warning}" for warning in parsed.warnings]
         if parsed.question:
             questions.append(replace(parsed.question, text=f"In column '{header}', {parsed.question.text}"))

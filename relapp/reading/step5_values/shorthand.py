@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from relapp import units
 from relapp.errors import InputError
-from relapp.reading.notation.cell import cell_text
+from relapp.reading.notation.cell import Percent, cell_text
+from relapp.reading.notation.parsed import Parsed
 from relapp.reading.step1_open.grid import Cells
-from relapp.tables.schema import OIL_NAMES
+from relapp.tables.schema import OIL_NAMES, Field
 from relapp.tables.table import Column, Table
 
 _OPEN_END = {
@@ -28,8 +30,25 @@ def _without_bounds(cells: Cells) -> tuple[Cells, list[str]]:
     return replace(cells, values=[bounds.get(value, value) for value in cells.values]), warnings[:1]
 
 
+def with_percent_cells(parsed: Parsed, cells: Cells, field: Field, unit: str) -> Parsed:
+    """The numbers with each cell that is shown as per cent in the column's `unit`, not as its fraction."""
+    shown = np.array([isinstance(value, Percent) for value in cells.values], dtype=bool)
+    if not shown.any():
+        return parsed
+    fractions, notes = parsed.values[shown], []
+    if field.name == "load_percent" or units.is_percent(unit):
+        factor = 1e2
+    elif field.type == "gas" and not unit and not (fractions > 1).any():
+        factor, notes = 1e6, ["cells shown as per cent were converted to ppm."]
+    else:
+        return parsed
+    values = parsed.values.copy()
+    values[shown] = [float(f"{value * factor:.14g}") for value in fractions.tolist()]
+    return replace(parsed, values=values, warnings=[*parsed.warnings, *notes])
+
+
 def with_load_in_percent(table: Table) -> tuple[Table, list[str]]:
-    """The table with loads that are all fractions, as Excel holds a cell that shows 65 %, in per cent."""
+    """The table with loads that are all fractions, such as 0.65, in per cent."""
     if table.kind != "devices" or not table.has("load_percent"):
         return table, []
     column, loads = table.column("load_percent"), table["load_percent"]
