@@ -173,6 +173,9 @@ def test_the_command_ranks_it_first_for_a_bad_batch(run, write):
     assert any("--model weibull-share" in note for note in printed["notes"])
 
 
-def test_the_plan_declines_it_and_says_why(run, sample):
+def test_it_is_not_offered_to_the_plan_and_displaces_no_study(run, sample):
+    run("fit", sample, "--type", "relay", "--covariates", "health", "--save", "Relays")
     run("fit", sample, "--type", "relay", "--model", "weibull-share", "--save", "Batch", code=1)
-    assert "'Batch' is not used. A model in which only a share" in " ".join(run("plan", sample).out.split())
+    printed = " ".join(run("plan", sample).out.split())
+    assert "The study 'Relays'" in printed
+    assert "Batch" not in printed

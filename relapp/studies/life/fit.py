@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from relapp.arrays import Floats
-from relapp.errors import InputError
 from relapp.life import diagnostics, observed
 from relapp.life.bounds import RatioBounds, fisher_parameters, has_ratio_bounds
 from relapp.life.episodes import episodes
@@ -104,11 +103,6 @@ def fit_data(data: LifeData, settings: LifeSettings, progress: Progress) -> tupl
 
     Of the default terms, `age` is given up if it leaves the likelihood with no maximum.
     """
-    if settings.model == SHARE:
-        raise InputError(
-            "A model in which only a share can fail says nothing of repeated failures or of wear-out, which "
-            "a plan needs. Choose another model for the plan."
-        )
     fit = fit_life(data.rows, settings.model, settings.method, settings.options, progress)
     if data.recipe is None or data.records is None or "age" not in data.recipe.covariates:
         return data, fit

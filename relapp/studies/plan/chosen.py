@@ -1,6 +1,7 @@
 """The saved life study, if any, that takes the place of the plan's own model for a type."""
 
 from relapp.errors import InputError
+from relapp.life.families import SHARE
 from relapp.project.state import Edit, Snapshot
 from relapp.studies import codec, records
 from relapp.studies.life.data import RECORDS, LifeSettings
@@ -11,6 +12,7 @@ from relapp.tables.spellings import folded
 def planned_type(snapshot: Snapshot, key: str, types: set[str] | None = None) -> str | None:
     """The type that this study could plan: it must be a likelihood fit to all the records of one type.
 
+    A model in which only a share can fail says nothing of repeated failures or wear-out, and so plans none.
     `types` are those of the plan, by default all that the register has.
     """
     stored = snapshot.documents.get(key)
@@ -18,7 +20,7 @@ def planned_type(snapshot: Snapshot, key: str, types: set[str] | None = None) ->
         return None
     settings = codec.decode(LifeSettings, stored["settings"])
     partial = settings.population.substation or settings.population.where
-    if (settings.source, settings.method) != (RECORDS, "mle") or partial:
+    if (settings.source, settings.method) != (RECORDS, "mle") or partial or settings.model == SHARE:
         return None
     types = set(records.device_types(snapshot.table("devices"))) if types is None else types
     if wanted := settings.population.type:
