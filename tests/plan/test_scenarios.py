@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import poisson
 
 import awkward_fleets as fleets
 from relapp.errors import InputError
@@ -103,6 +104,26 @@ def test_doing_nothing_is_the_plans_own_forecast(plan):
     for year, demand in enumerate(scenarios.prospect.demand(scenarios.courses["nothing"])):
         own = plan.demand(year, year + 1)
         assert (demand.mean, demand.interval()) == (pytest.approx(own.mean), own.interval())
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("shape", "scale"), [(3, 20), (1.5, 10)])
+@pytest.mark.parametrize("budget", [9_000, 30_000])
+def test_the_band_holds_the_true_count_as_the_fleet_is_replaced(shape, scale, budget):
+    held = []
+    for seed in range(30):
+        fleet = fleets.simulate(fleets.clean, seed, shape=shape, scale=scale, oldest=30)
+        plan = run_plan(fleet.snapshot, PlanSettings(as_of=fleets.AS_OF))
+        scenarios = plan_scenarios(plan, ScenarioSettings(10, budget))
+        course, age = scenarios.courses["by_value"], plan.worklist.age[scenarios.prospect.rows]
+        for bought, demand in zip(course.replaced, scenarios.prospect.demand(course), strict=True):
+            age[bought] = 0
+            true = poisson((((age + 1) / scale) ** shape - (age / scale) ** shape).sum())
+            low, high = demand.interval()
+            held.append(true.cdf(high) - true.cdf(low - 1))
+            age += 1
+    by_year = np.reshape(held, (30, 10)).mean(axis=0)
+    assert by_year.min() >= 0.88 and by_year.max() <= 0.99
 
 
 def test_pins_and_exclusions_are_kept_within_the_budget(plan):
