@@ -78,6 +78,15 @@ def test_the_usual_level_is_the_median_of_24_months_or_else_the_sample_before(an
     np.testing.assert_array_equal(usual, [np.nan, 5, 10, 50, 20, 30])
 
 
+def test_each_rise_says_what_it_is_counted_from(analysed):
+    found = analysed(
+        history(*((day, h2, 5, 3, 3, 0) for day, h2 in ((0, 10), (90, 20), (180, 90), (210, 400))))
+    )
+    step = next(each for each in found.verdict.checks if (each.gas, each.measure) == ("H2", "change"))
+    assert "H2 rose from a usual 20 to 400 µL/L" in words.finding(found, 3)
+    assert words.breach(found, step, 3).startswith("H2 rose by 310 µL/L in 30 days (limit ")
+
+
 def test_act_holds_for_180_days_unless_a_treatment_is_confirmed(analysed):
     rows = [(0, 10, 5, 3, 3, 0), (100, 10, 5, 3, 3, 9), (280, 10, 5, 3, 3, 1), (281, 10, 5, 3, 3, 1)]
     found = analysed(history(*rows))

@@ -238,7 +238,7 @@ def unit_page(analysis: GasAnalysis, unit: int) -> Section:
     diagnosis = analysis.diagnose(np.array([row]))
     blocks: list[Block | None] = list(trend_charts(analysis, unit))
     passed = [
-        words.breach(c, row)
+        words.breach(analysis, c, row)
         for c in {(c.gas, c.measure): c for c in analysis.verdict.checks if c.passed[row]}.values()
     ]
     facts = [("Limits exceeded", "; ".join(passed) * (len(passed) > 1))]

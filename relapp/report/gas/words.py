@@ -48,12 +48,14 @@ def _after(analysis: GasAnalysis, row: int, days: float, word: str) -> str:
     return f"{word} {date}" if (date := when(analysis, row, days)) else f"within {days:.0f} days"
 
 
-def breach(check: Check, row: int) -> str:
+def breach(analysis: GasAnalysis, check: Check, row: int) -> str:
     """Describe how the sample in `row` exceeds this check's limit."""
     value, limit = amount(check.values[row]), check.limits[check.column[row]]
     verb = {"level": "is", "change": "rose by", "rate": "is rising by"}[check.measure]
     against = f"limit {amount(limit)}" if limit else "any rise counts"
-    return f"{check.gas} {verb} {value} {check.unit} ({against})"
+    days = analysis.verdict.trends[check.gas].days[row] if check.measure == "change" else math.nan
+    span = "" if math.isnan(days) else f" in {_span(max(days, 1))}"
+    return f"{check.gas} {verb} {value} {check.unit}{span} ({against})"
 
 
 def _gas_cause(analysis: GasAnalysis, cause: int, gas: str, row: int) -> str:
@@ -63,7 +65,8 @@ def _gas_cause(analysis: GasAnalysis, cause: int, gas: str, row: int) -> str:
         zone = switching_zones(picked(analysis.histories.levels, [row]))[0]
         return f"Duval triangle 2 gives {zone}, with {amount(level)} µL/L of {gas}"
     if cause in (Cause.RISING, Cause.UNCONFIRMED, Cause.CREEPING):
-        rose = f"{gas} rose from {amount(trend.usual[row])} to {amount(max(level, trend.now[row]))} µL/L"
+        before = "a usual " * bool(trend.count[row] > 1) + amount(trend.usual[row])
+        rose = f"{gas} rose from {before} to {amount(max(level, trend.now[row]))} µL/L"
         return f"{rose} (typical: up to {amount(typical)})" + ", which may be scatter" * (
             cause == Cause.UNCONFIRMED
         )
@@ -82,7 +85,7 @@ def _cause(analysis: GasAnalysis, row: int) -> str:
     if cause == Cause.OXIDES:
         exceeded = [c for c in analysis.verdict.checks if c.gas in CARBON_OXIDES and c.passed[row]]
         worst = max(exceeded, key=lambda check: (check.measure == "level", check.status), default=None)
-        return breach(worst, row) if worst else "CO or CO2 is high"
+        return breach(analysis, worst, row) if worst else "CO or CO2 is high"
     return {
         Cause.TREATED: "the oil was treated after a finding, and the fault may remain",
         Cause.MERGED: "the gases jump back and forth, and may be those of several units",
@@ -161,7 +164,7 @@ def _status_words(analysis: GasAnalysis, row: int) -> str:
     if status == 1 or analysis.priority[row]:
         return f"status {status} by {STANDARDS[analysis.settings.standard]}"
     worst = analysis.verdict.checks[analysis.outlook(np.array([row])).worst[0]]
-    return f"its status is {status}, as {breach(worst, row)}, but the amount is small"
+    return f"its status is {status}, as {breach(analysis, worst, row)}, but the amount is small"
 
 
 def earlier_words(analysis: GasAnalysis, row: int) -> str:
