@@ -61,7 +61,7 @@ def write_ods(path, sheets, merged):
 
     def table(name, rows):
         lines = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-        return f'<table:table table:name="{escape(name)}">{lines}</table:table>'
+        return f'<table:table table:name="{escape(name)}" table:style-name="ta1">{lines}</table:table>'
 
     spaces = " ".join(
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")

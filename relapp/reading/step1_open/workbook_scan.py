@@ -122,7 +122,7 @@ def _small(archive: zipfile.ZipFile, path: str) -> bytes:
 
 
 def _attributes(text: bytes) -> dict[str, str]:
-    pairs = re.findall(r"(\w+)=(?:\"([^\"]*)\"|'([^']*)')", text.decode("utf-8", "replace"))
+    pairs = re.findall(r"([\w-]+)=(?:\"([^\"]*)\"|'([^']*)')", text.decode("utf-8", "replace"))
     return {key: html.unescape(one or other) for key, one, other in pairs}
 
 
