@@ -9,6 +9,7 @@ import sqlite3
 import sys
 import tempfile
 import time
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 
@@ -26,7 +27,7 @@ from relapp.reading.reader import read_file
 from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.saved import run_study
 from relapp.tables.writer import export_tables
-from relapp_ui.app import prepare
+from relapp_ui.app import WARMED, prepare
 from relapp_ui.main_window import MainWindow
 
 SHOWN = (
@@ -94,8 +95,11 @@ with tempfile.TemporaryDirectory() as name:
     window.show()
     session = window.session
     shutil.copy(saved(folder / "fleet.relapp", *large.tables.values()), folder / "peer.relapp")
+    for module in WARMED:
+        import_module(module)
     session.open(folder / "fleet.relapp")
-    settle()
+    seconds, stall = timed(settle, 1)
+    show("Longest stall: the first project after starting", stall, "the job in the window's thread", seconds)
     registry, rows = window.workspace.show_panel("devices"), large.table("inspections")
     settle()
     frame, size = pd.DataFrame(rows.data), f"{len(rows):,} rows"

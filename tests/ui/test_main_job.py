@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QAbstractEventDispatcher, QObject, QPointF, Qt
 from PySide6.QtWidgets import QLabel
 from pytest import approx
 
@@ -132,6 +132,23 @@ def test_a_cancelled_jobs_late_result_is_dropped(user):
     job.cancel()
     user.wait()
     assert results == []
+
+
+def test_jobs_give_way_until_a_result_is_drawn_though_the_loop_claims_to_rest(user):
+    jobs, resting = user.session.jobs, []
+
+    def drawing():
+        QAbstractEventDispatcher.instance().aboutToBlock.emit()
+        resting.append(jobs._idle.is_set())
+
+    later = QObject()
+    later.objectNameChanged.connect(drawing, Qt.ConnectionType.QueuedConnection)
+    jobs.start("Quick", lambda progress: "result", user.window, later.setObjectName)
+    user.wait(lambda: resting)
+    assert resting == [False]
+    user.wait(lambda: not jobs._drawing.isActive())
+    drawing()
+    assert resting == [False, True]
 
 
 def test_closing_during_a_job_is_clean(user, sample):

@@ -16,6 +16,8 @@ from relapp.progress import SILENT, Progress, watched
 
 REPORT_EVERY = 60
 """Milliseconds. A job may report thousands of times a second; only the latest report is shown."""
+DRAWN_AFTER = 5
+"""Milliseconds. A timer as short as this fires once the layouts and repaints that were waiting are done."""
 
 
 @dataclass(eq=False)
@@ -62,12 +64,16 @@ class Jobs(QObject):
         dispatcher = QAbstractEventDispatcher.instance()
         dispatcher.awake.connect(self._window_woke)
         dispatcher.aboutToBlock.connect(self._window_rests)
+        # GLib's loop, which Linux uses, says that it rests before it draws. So jobs also wait for each result
+        # to be drawn.
+        self._drawing = QTimer(self, singleShot=True, interval=DRAWN_AFTER)
 
     def _window_woke(self) -> None:
         self._idle.clear()
 
     def _window_rests(self) -> None:
-        self._idle.set()
+        if not self._drawing.isActive():
+            self._idle.set()
 
     def _give_way(self) -> None:
         if not self._idle.is_set() and not self._idle.wait(0.1):
@@ -130,7 +136,9 @@ class Jobs(QObject):
         ):
             return
         if error is None:
+            self._window_woke()
             job.done(result)
+            self._drawing.start()
         else:
             (job.failed or self.failed.emit)(explanation(error))
 
