@@ -22,6 +22,14 @@ def ticked(dialog):
     return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
 
 
+def test_a_message_leaves_the_list_of_sections_its_size(user, dialog):
+    user.wait(dialog.pdf_button.isEnabled)
+    before = dialog.sections.geometry()
+    dialog.status.complain("Something is wrong. " * 12)
+    user.qtbot.wait(20)
+    assert dialog.status.isVisible() and dialog.sections.geometry() == before
+
+
 def test_the_preset_sets_the_ticks(user, dialog):
     summary = ticked(dialog)
     assert summary[:3] == ["What to do", "Devices that need attention", "What it costs"]

@@ -56,8 +56,8 @@ class Preview(QWidget):
         self._pages: Pages | None = None
         self.stepper = Stepper(self, failed)
         self.sheet = QLabel(alignment=Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
-        self._area = scrolling(self.sheet)
-        self._area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.area = scrolling(self.sheet)
+        self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.number = named(QSpinBox(minimum=1, maximum=1, prefix="Page "), "Page")
         self.number.valueChanged.connect(lambda _: self._draw())
         self._count = label(wrap=False)
@@ -69,7 +69,7 @@ class Preview(QWidget):
             button("Next", self.number.stepUp),
             None,
         )
-        layout = column(self._area, turning, grow=self._area)
+        layout = column(self.area, turning, grow=self.area)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -84,7 +84,7 @@ class Preview(QWidget):
             self.stepper.start(self._drawing(self._pages, self.number.value() - 1))
 
     def _drawing(self, pages: Pages, number: int) -> Iterator[None]:
-        scale = min(1.1, (self._area.width() - 30) / pages.size.width()) * self.devicePixelRatioF()
+        scale = min(1.1, (self.area.width() - 30) / pages.size.width()) * self.devicePixelRatioF()
         image = QImage((pages.size * scale).toSize(), QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
         charts, painter = ChartPrinter(), QPainter(image)
@@ -96,4 +96,4 @@ class Preview(QWidget):
             charts.close()
         image.setDevicePixelRatio(self.devicePixelRatioF())
         self.sheet.setPixmap(QPixmap.fromImage(image))
-        self._area.verticalScrollBar().setValue(0)
+        self.area.verticalScrollBar().setValue(0)

@@ -26,7 +26,8 @@ from relapp_ui.pdf.writer import blank_pages, font_warnings, pdf_steps, picture_
 from relapp_ui.session import Session
 from relapp_ui.theme import preferences
 from relapp_ui.widgets import dialogs
-from relapp_ui.widgets.basic import Banner, Choice, button, column, form, holder, label, named, row
+from relapp_ui.widgets.basic import Choice, button, column, form, holder, label, named, row
+from relapp_ui.widgets.notice import Notice
 from relapp_ui.wizards.identity import IdentityDialog
 
 ONE = object()
@@ -43,9 +44,9 @@ class ReportDialog(QDialog):
         self._session, self._path = session, session.project.path
         self._job = Latest(session.jobs, self)
         self._ready: tuple[Report, Pages] | None = None
-        self.status = Banner()
         self._stepper = Stepper(self, self._refuse)
-        self.preview = Preview(self.status.complain)
+        self.preview = Preview(lambda why: self.status.complain(why))
+        self.status: Notice = Notice(self.preview.area.viewport())
         self.title = QLineEdit(ReportOptions().title, maxLength=120)
         self.author = QLineEdit(str(preferences().value("author", "")), maxLength=80)
         self.paper = Choice({"A4": "A4", "Letter": "Letter"}, preferences().value("paper", "A4"))
@@ -96,7 +97,7 @@ class ReportDialog(QDialog):
         )
         heading = row(label("Sections", "heading"), None, self.all_button, self.none_button)
         self._settings = holder(column(self._form, heading, self.sections, grow=self.sections))
-        side = holder(column(self._settings, self.status, buttons, grow=self._settings))
+        side = holder(column(self._settings, buttons, grow=self._settings))
         side.setFixedWidth(370)
         self.setLayout(row(side, self.preview, grow=self.preview))
         self.finished.connect(lambda _: self._stop())
