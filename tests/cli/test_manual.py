@@ -39,7 +39,7 @@ def test_the_tour_quotes_the_figures_of_the_sample(run, sample):
     tour = PAGES[DOCS / "tour.md"]
     for pattern in (
         r"\d+ devices need attention now",
-        r"from [\d.]+ to 172 µL/L",
+        r"from a usual [\d.]+ to 172 µL/L",
         r"44 (?:failures )?in 2026 (?:and|to) (\d+) in 2035",
         r"level takes [\d,]+ a year",
         r"leaves (\d+) failures",
