@@ -9,7 +9,6 @@ import sqlite3
 import sys
 import tempfile
 import time
-from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 
@@ -27,8 +26,9 @@ from relapp.reading.reader import read_file
 from relapp.studies.life.data import LifeSettings
 from relapp.studies.life.saved import run_study
 from relapp.tables.writer import export_tables
-from relapp_ui.app import WARMED, prepare
+from relapp_ui.app import prepare
 from relapp_ui.main_window import MainWindow
+from relapp_ui.warming import warm_up
 
 SHOWN = (
     "from PySide6.QtWidgets import *; QApplication.exec = lambda *_: (peak(), sys.stderr.flush(), "
@@ -95,8 +95,8 @@ with tempfile.TemporaryDirectory() as name:
     window.show()
     session = window.session
     shutil.copy(saved(folder / "fleet.relapp", *large.tables.values()), folder / "peer.relapp")
-    for module in WARMED:
-        import_module(module)
+    app.processEvents()
+    warm_up(session.jobs)
     session.open(folder / "fleet.relapp")
     seconds, stall = timed(settle, 1)
     show("Longest stall: the first project after starting", stall, "the job in the window's thread", seconds)

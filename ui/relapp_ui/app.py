@@ -3,7 +3,6 @@
 import gc
 import os
 import sys
-from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
@@ -13,8 +12,8 @@ from relapp import __version__
 from relapp_ui.jobs import explanation
 from relapp_ui.main_window import MainWindow
 from relapp_ui.theme import app_icon, apply_theme, preferences
+from relapp_ui.warming import warm_up
 
-WARMED = ("numpy", "pandas", "scipy.special", "relapp.report.assemble")
 SWITCH_INTERVAL = 0.001 if sys.platform == "win32" else 0.0005
 """Seconds that the window waits for a job to hand over the interpreter.
 
@@ -50,16 +49,9 @@ def run_window(project: Path | None) -> int:
     sys.excepthook = lambda kind, error, trace: window.session.complain(explanation(error))
     window.show()
     app.processEvents()
+    warm_up(window.session.jobs)
     if project is not None:
         window.session.open(project)
-    # In the writing queue, so that no other job imports the same modules at the same time.
-    window.session.jobs.start(
-        "",
-        lambda progress: [import_module(name) for name in WARMED],
-        window,
-        lambda _: gc.freeze(),
-        writes=True,
-    )
     if checked:
         from relapp_ui.self_check import start_self_check
 
