@@ -4,6 +4,7 @@ import gc
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 
@@ -67,8 +68,9 @@ def name_of(widget):
 
 
 class Walker:
-    def __init__(self, user, project, files, seed):
-        self.user, self.window, self.project, self.files = user, user.window, project, files
+    def __init__(self, user, project, seed):
+        self.user, self.window, self.project, self.files = user, user.window, project, []
+        self.untouched = shutil.copy(project, user.folder / "untouched")
         self.rng = random.Random(seed)
         self.closed_during_a_job = 0
         self.reached = set()
@@ -92,7 +94,8 @@ class Walker:
             self.user.dialog.close()
         self.user.session.close()  # the walk may have left a filter that hides every row
         self.settle()
-        self.user.open(self.project)
+        # It may also have undone the sample's import, which leaves an errand nothing to work on.
+        self.user.open(shutil.copy(self.untouched, self.user.folder / "errand.relapp"))
         QGuiApplication.clipboard().setText(AGES)
         self.search(words)
         for name in names:
@@ -217,10 +220,10 @@ def contents(project):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("actions", [ACTIONS, pytest.param(2000, marks=pytest.mark.long)])
 def test_a_random_walk_leaves_the_project_whole(user, qapp, sample, papers, seed, actions):
+    walker = Walker(user, sample, seed)
     user.open(sample)
     export_tables(user.session.snapshot.tables, user.folder / "tables")
-    files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
-    walker = Walker(user, sample, files, seed)
+    walker.files = [*sorted((user.folder / "tables").iterdir()), *sorted(papers.glob("*.csv"))]
     for number in range(actions):
         if number % ERRAND_EVERY == ERRAND_EVERY - 1 and ERRANDS.keys() - walker.reached:
             walker.run_an_errand()
