@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class Session(QObject):
+    leaving = Signal()
+    """Just before `opened`. An edit that is asked for now is dropped, since its project is closed."""
     opened = Signal()
     """Another project, or none."""
     changed = Signal()
@@ -65,6 +67,7 @@ class Session(QObject):
             return project
 
         def adopt(project: "Project | None") -> None:
+            self.leaving.emit()
             self.jobs.cancel_all(writes=False)
             self.project, self.memo = project, Memo()
             self._catch_up()

@@ -67,6 +67,12 @@ class Workspace(QWidget):
         self.sidebar.currentRowChanged.connect(lambda _: self._turn())
         self.sidebar.setCurrentRow(0)
         session.followed.connect(self.follow)
+        session.leaving.connect(self._end_typing)
+
+    def _end_typing(self) -> None:
+        """A field saves on losing the focus, which must not wait until the next project is open."""
+        if (field := self.focusWidget()) is not None:
+            field.clearFocus()
 
     def _show_icons(self) -> None:
         for place, name in enumerate(ICONS):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QStackedWidget, QTabWidget, QWidget
 
 from relapp.choices import PRESETS
@@ -169,6 +169,11 @@ class ProtectionPanel(Panel):
         self._show(self.saved)
 
     def _show(self, shown: Protection) -> None:
+        # A field that is hidden while it is typed in commits, which would save one model's form to another.
+        with QSignalBlocker(self.form), QSignalBlocker(self.layers):
+            self._fill(shown)
+
+    def _fill(self, shown: Protection) -> None:
         model = shown.model
         for widgets, wanted in (
             ((self._forms[0], self.view), MarkovModel),
