@@ -314,18 +314,22 @@ def test_the_two_layer_rates_take_the_unit_chosen(user, panel):
     assert "Failure rate, per year" in visible_texts(panel)
 
 
-@pytest.mark.parametrize("other", list(PRESETS))
-def test_a_half_typed_value_reaches_no_other_model(user, panel, other):
-    for name in (other, "single-relay"):
-        panel.add(Protection(preset(name), ProtectionSettings(margin=0.2 if name == other else 0.05)))
-        user.wait()
-    before = dict(user.session.snapshot.documents)
+def half_type(user, panel):
     user.window.activateWindow()
     field = panel.form.rows["mtbf_primary"].field
     field.setFocus()
     user.wait(field.hasFocus)
     field.selectAll()
     user.qtbot.keyClicks(field, "20")
+
+
+@pytest.mark.parametrize("other", list(PRESETS))
+def test_a_half_typed_value_reaches_no_other_model(user, panel, other):
+    for name in (other, "single-relay"):
+        panel.add(Protection(preset(name), ProtectionSettings(margin=0.2 if name == other else 0.05)))
+        user.wait()
+    before = dict(user.session.snapshot.documents)
+    half_type(user, panel)
     user.session.followed.emit("protection/1")
     user.wait()
     assert user.session.snapshot.documents["protection/1"] == before["protection/1"]
@@ -334,12 +338,7 @@ def test_a_half_typed_value_reaches_no_other_model(user, panel, other):
 
 def test_a_half_typed_value_reaches_no_other_project(user, panel):
     user.click("Single relay")
-    user.window.activateWindow()
-    field = panel.form.rows["mtbf_primary"].field
-    field.setFocus()
-    user.wait(field.hasFocus)
-    field.selectAll()
-    user.qtbot.keyClicks(field, "20")
+    half_type(user, panel)
     user.session.create(user.folder / "other.relapp")
     user.wait()
     assert not user.session.snapshot.documents
